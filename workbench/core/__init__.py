@@ -1,0 +1,1 @@
+"""Problems, algorithms, results and the registry. Imports nothing else of the workbench."""

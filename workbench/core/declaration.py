@@ -1,0 +1,105 @@
+"""Fields and settings are declared once, as a pydantic model; this module reads such declarations."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from types import UnionType
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field
+from pydantic.fields import FieldInfo
+
+# Strict, so that `true` is not taken for 1.
+Positive = Annotated[float, Field(gt=0, strict=True)]
+NonNegative = Annotated[float, Field(ge=0, strict=True)]
+
+
+class Declaration(BaseModel):
+    """An immutable, validated set of named values."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __eq__(self, other: object) -> bool:
+        # Compare fields alone: cached properties may hold arrays.
+        return type(other) is type(self) and self.model_dump() == other.model_dump()
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A validated copy. Pydantic's own would carry over values cached from the old fields."""
+        return self.model_validate(self.model_dump(exclude_unset=True) | dict(update or {}))
+
+
+@dataclass(frozen=True)
+class Tune:
+    """Marks a setting as worth tuning: `Annotated[float, Tune(0.8, 0.99)]`; `Tune()` for a choice.
+
+    `log` also tells designs to space the setting's levels by ratios.
+    """
+
+    low: float | None = None
+    high: float | None = None
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One declared field or setting."""
+
+    name: str
+    description: str
+    required: bool
+    default: Any
+    number: type | None
+    choices: tuple[Any, ...]
+    limits: dict[str, float]
+    tune: Tune | None
+    nested: tuple[type[BaseModel], ...]
+    is_text: bool
+    is_list: bool
+    annotations: tuple[Any, ...]
+
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        signs = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+        limits = " and ".join(f"{signs[key]} {value:g}" for key, value in self.limits.items())
+        kinds = [f"{'integer' if self.number is int else 'number'} {limits}".strip()] if self.number else []
+        kinds += [str(choice).lower() if isinstance(choice, bool) else str(choice) for choice in self.choices]
+        kinds += ["text"] * self.is_text + ["table"] * bool(self.nested and not self.is_list)
+        return " | ".join(["list"] * self.is_list + kinds)
+
+
+def parameters(model: type[BaseModel]) -> dict[str, Parameter]:
+    return {name: _parameter(name, field) for name, field in model.model_fields.items()}
+
+
+def _parameter(name: str, field: FieldInfo) -> Parameter:
+    parts = [*_flatten(field.annotation), *field.metadata]
+    choices = [choice for part in parts if get_origin(part) is Literal for choice in get_args(part)]
+    marks = [part for part in parts if not isinstance(part, type)]
+    return Parameter(
+        name=name,
+        description=field.description or "",
+        required=field.is_required(),
+        default=None if field.is_required() else field.get_default(call_default_factory=True),
+        number=float if float in parts else int if int in parts else None,
+        choices=(*choices, *((False, True) if bool in parts else ())),
+        limits={key: getattr(m, key) for key in ("gt", "ge", "lt", "le") for m in marks if hasattr(m, key)},
+        tune=next((mark for mark in marks if isinstance(mark, Tune)), None),
+        nested=tuple(part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)),
+        is_text=str in parts,
+        is_list=list in parts,
+        annotations=tuple(marks),
+    )
+
+
+def _flatten(annotation: Any) -> Iterator[Any]:
+    """Every type and mark inside unions, lists and `Annotated`."""
+    origin = get_origin(annotation)
+    if origin in (list, tuple):
+        yield list
+    if origin in (Annotated, Union, UnionType, list, tuple):
+        for argument in get_args(annotation):
+            yield from _flatten(argument)
+    elif isinstance(annotation, FieldInfo):
+        yield from annotation.metadata
+    else:
+        yield annotation

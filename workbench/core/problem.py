@@ -1,0 +1,72 @@
+"""What a problem and a family of random instances must offer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from workbench.core.declaration import Declaration
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Solution = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A picture of a solution. `draw` takes a Matplotlib axes."""
+
+    title: str
+    draw: Callable[[Any], object]
+
+
+class Problem(Declaration):
+    """An instance to minimise. Its pydantic fields are the problem's data.
+
+    Only `objective` is required. A solution is a dict of plain JSON values.
+    """
+
+    name: ClassVar[str]
+    search_settings: ClassVar[type[Declaration]] = Declaration
+    """Choices about the search state (bounds, start), offered beside each search algorithm's own."""
+
+    def objective(self, solution: Solution) -> float:
+        """The true cost. Every reported objective comes from here, never from an algorithm."""
+        raise NotImplementedError(f"{type(self).__name__} must define objective(solution)")
+
+    def feasible(self, solution: Solution) -> bool:
+        return True
+
+    def metrics(self, solution: Solution) -> dict[str, float]:
+        return {}
+
+    def plan(self, solution: Solution) -> list[dict[str, Any]]:
+        """The solution as the rows of a table for people."""
+        return [solution]
+
+    def summary(self, solution: Solution) -> list[str]:
+        """Sentences to print with the plan."""
+        return []
+
+    def drawings(self, solution: Solution) -> list[Drawing]:
+        return []
+
+    def search(self, settings: Any, slots: int, rng: np.random.Generator) -> Any:
+        """A search state (see `Search`) at its starting solution, with `slots` places to save in."""
+        raise NotImplementedError
+
+    @classmethod
+    def searchable(cls) -> bool:
+        return cls.search is not Problem.search
+
+
+class Family(Declaration):
+    """A recipe for random instances. Its pydantic fields are what a study's grid can vary."""
+
+    name: ClassVar[str]
+
+    def generate(self, rng: np.random.Generator) -> dict[str, Any]:
+        """The fields of one instance."""
+        raise NotImplementedError(f"{type(self).__name__} must define generate(rng)")

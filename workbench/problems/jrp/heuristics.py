@@ -1,0 +1,91 @@
+"""The constructive baselines."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workbench.core.algorithm import Algorithm, Outcome
+from workbench.core.registry import register
+from workbench.core.run import Run
+from workbench.problems.jrp.cost import Costs, best_cycle, total_cost
+from workbench.problems.jrp.solution import joint_solution, separate_solution
+
+if TYPE_CHECKING:
+    from workbench.problems.jrp.problem import Jrp
+
+
+@register("eynan-kropp", problem="jrp")
+class EynanKropp(Algorithm):
+    """The heuristic of Eynan and Kropp (1998), as published: its base cycle is not polished."""
+
+    stochastic = False
+    citation = """@article{eynan1998,
+  author = {Eynan, A. and Kropp, D. H.},
+  title = {Periodic review and joint replenishment in stochastic demand environments},
+  journal = {IIE Transactions}, volume = {30}, number = {11}, pages = {1025--1033}, year = {1998}
+}"""
+
+    def solve(self, problem: "Jrp", run: Run) -> Outcome:
+        return Outcome(joint_solution(problem.ordered, *eynan_kropp(problem.costs, run)))
+
+
+def eynan_kropp(costs: Costs, run: Run | None = None) -> tuple[float, np.ndarray]:
+    major, order, holding, safety, lead = costs
+
+    def alone(fixed: np.ndarray) -> np.ndarray:
+        exposure = np.sqrt(np.sqrt(2 * fixed / holding) + lead)
+        return np.sqrt(2 * fixed / (holding + np.divide(safety, exposure, np.zeros(len(lead)), where=fixed > 0)))
+
+    # Steps 1 to 3: the most frequent item is on every order, and sets the first cycle.
+    intervals = alone(order)
+    first = int(intervals.argmin())
+    cycle = float(alone(major + order)[first])
+    least, best = math.inf, (cycle, np.ones(len(order)))
+    while not (run and run.meter.done()):
+        # Step 4: the k with k(k − 1) ≤ (T*/T)² < k(k + 1).
+        multiples = np.floor(0.5 + np.sqrt(0.25 + (intervals / cycle) ** 2))
+        multiples[first] = 1
+        # Step 5: the cycle without safety stock, corrected once for it.
+        fixed = major + float((order / multiples).sum())
+        rough = math.sqrt(2 * fixed / (multiples * holding).sum())
+        cycle = math.sqrt(2 * fixed / (multiples * (holding + safety / np.sqrt(multiples * rough + lead))).sum())
+        # Step 6: go on while the cost falls.
+        cost = total_cost(costs, cycle, multiples)
+        if run:
+            run.meter.spend()
+            run.meter.improves(cost)
+        if not cost < least:
+            break
+        least, best = cost, (cycle, multiples)
+    return best
+
+
+@register("silver", problem="jrp")
+class Silver(Algorithm):
+    """Silver's (1976) heuristic. Its multiples ignore safety stock; its base cycle is the best for them."""
+
+    stochastic = False
+    citation = """@article{silver1976,
+  author = {Silver, E. A.},
+  title = {A simple method of determining order quantities in joint replenishments under deterministic demand},
+  journal = {Management Science}, volume = {22}, number = {12}, pages = {1351--1361}, year = {1976}
+}"""
+
+    def solve(self, problem: "Jrp", run: Run) -> Outcome:
+        costs = problem.costs
+        ratios = costs.order / costs.holding
+        first = ratios.argmin()
+        scale = costs.holding[first] / (costs.major + costs.order[first])
+        multiples = np.maximum(1, np.floor(np.sqrt(ratios * scale) + 0.5))
+        return Outcome(joint_solution(problem.ordered, best_cycle(costs, multiples), multiples))
+
+
+@register("independent", problem="jrp")
+class Independent(Algorithm):
+    """Each item ordered alone, paying the major cost every time: what a saving is measured from."""
+
+    stochastic = False
+
+    def solve(self, problem: "Jrp", run: Run) -> Outcome:
+        return Outcome(separate_solution(problem.ordered, problem.separate_intervals))
