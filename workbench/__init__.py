@@ -10,6 +10,8 @@ _HOMES = {
     "run": "experiment.runner",
     "open_results": "experiment.results",
     "write_report": "report.publish",
+    "figures": "report.publish",
+    "compare": "analysis.comparison",
     "Budget": "core.budget",
     "Result": "core.result",
     "InputError": "core.errors",

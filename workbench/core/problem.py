@@ -16,10 +16,11 @@ Solution = dict[str, Any]
 
 @dataclass(frozen=True)
 class Drawing:
-    """A picture of a solution. `draw` takes a Matplotlib axes."""
+    """A picture of a solution. `draw` takes a Matplotlib axes; a `wide` one gets a page's width."""
 
     title: str
     draw: Callable[[Any], object]
+    wide: bool = False
 
 
 class Problem(Declaration):

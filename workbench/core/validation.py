@@ -38,9 +38,7 @@ def faults_of(model: type[BaseModel], error: ValidationError) -> dict[Place, str
     return faults
 
 
-def report_faults(
-    where: str, faults: Mapping[Place, str], locate: Callable[[Place], str] = spell_place
-) -> InputError:
+def report_faults(where: str, faults: Mapping[Place, str], locate: Callable[[Place], str] = spell_place) -> InputError:
     lines = list(dict.fromkeys(f"{locate(at)}: {cause}" if at else cause for at, cause in faults.items()))
     if len(lines) == 1:
         return InputError(f"{where}: {lines[0]}")

@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
 from workbench.core.declaration import Declaration, NonNegative
-from workbench.core.problem import Problem, Solution
+from workbench.core.problem import Drawing, Problem, Solution
 from workbench.core.registry import register
 from workbench.problems.jrp.cost import Costs, item_costs, own_intervals
+from workbench.problems.jrp.drawings import drawings
 from workbench.problems.jrp.plan import plan_rows, plan_summary
 from workbench.problems.jrp.search import JrpSearch, JrpSearchSettings, start_search
 from workbench.problems.jrp.solution import is_joint, review_intervals
@@ -139,3 +140,6 @@ class Jrp(Problem):
 
     def summary(self, solution: Solution) -> list[str]:
         return plan_summary(self, solution)
+
+    def drawings(self, solution: Solution) -> list[Drawing]:
+        return drawings(self, solution)

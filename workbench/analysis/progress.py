@@ -1,0 +1,47 @@
+"""Best-so-far traces, summarised over runs."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+RUN = ["instance", "algorithm", "replication"]
+
+
+def gap_traces(traces: pd.DataFrame, scored_runs: pd.DataFrame, tolerance: float) -> pd.DataFrame:
+    """Each traced point with its `gap` and a number for its `run`. An unsolved run never has a finite gap."""
+    runs = scored_runs.loc[
+        scored_runs["instance"].isin(traces["instance"].unique()), [*RUN, "yardstick", "scale", "cost"]
+    ]
+    points = runs.assign(run=np.arange(len(runs))).merge(traces, on=RUN, how="left")
+    points = points[points["objective"].notna() | np.isinf(points["cost"])]
+    gap = ((points["objective"] - points["yardstick"]) / points["scale"]).where(np.isfinite(points["cost"]), np.inf)
+    return points.assign(gap=gap.mask(gap.abs() <= tolerance, 0.0)).fillna({"evaluations": 1, "seconds": 0})
+
+
+def quartile_curves(traces: pd.DataFrame, points: int = 64) -> pd.DataFrame:
+    """Quartiles of the gap at evaluation counts on a log scale. A run that has ended keeps its last gap."""
+    grid = np.unique(np.geomspace(1, max(traces["evaluations"].max(), 10), points).round())
+    frames = []
+    for label, own in traces.groupby("algorithm", sort=False):
+        rows, runs = pd.factorize(own["run"])
+        gaps = np.full((len(runs), len(grid)), np.inf)
+        np.minimum.at(gaps, (rows, np.searchsorted(grid, own["evaluations"])), own["gap"].to_numpy())
+        quartiles = np.quantile(np.minimum.accumulate(gaps, axis=1), [0.25, 0.5, 0.75], axis=0, method="nearest")
+        frame = pd.DataFrame(
+            np.where(np.isfinite(quartiles), quartiles, np.nan).T, columns=["lower", "median", "upper"]
+        )
+        frames.append(frame.assign(algorithm=label, evaluations=grid))
+    return pd.concat(frames, ignore_index=True)
+
+
+def times_to_target(traces: pd.DataFrame, target: float) -> dict[str, np.ndarray]:
+    """For each algorithm, the seconds until each run's gap was at most `target`; infinite if it never was."""
+    times = traces["seconds"].where(traces["gap"] <= target, np.inf).groupby([traces["algorithm"], traces["run"]]).min()
+    return {label: times[label].to_numpy() for label in traces["algorithm"].unique()}
+
+
+def default_target(gaps: pd.DataFrame) -> float:
+    """The power of ten that the middle algorithm meets on three instances in four."""
+    typical = gaps.where(np.isfinite(gaps)).quantile(0.75).median()
+    return 10.0 ** math.ceil(math.log10(typical)) if typical > 0 else 0.0

@@ -1,0 +1,48 @@
+"""Options that several commands share, and the reading of their values."""
+
+import contextlib
+import json
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from workbench.core.errors import InputError
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Plugins = Annotated[list[Path] | None, typer.Option("--plugin", metavar="FILE", help="A Python file to load first.")]
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The seed of the random numbers.")]
+
+
+def load_plugins(paths: list[Path] | None) -> None:
+    from workbench.core.plugins import load_plugin
+
+    for path in paths or []:
+        load_plugin(path)
+
+
+def assignments(flag: str, texts: list[str] | None) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for text in texts or []:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} {text}: write it as NAME=VALUE")
+        if name in values:
+            raise InputError(f"{flag} {name}: given twice")
+        values[name] = parse_value(value)
+    return values
+
+
+def parse_value(text: str) -> Any:
+    """A number, a list or a table as JSON or TOML spells it; anything else is text."""
+    for parse in (json.loads, lambda text: tomllib.loads(f"value = {text}")["value"], float):
+        with contextlib.suppress(ValueError):
+            return parse(text)
+    return text
+
+
+def print_json(value: Any) -> None:
+    from workbench.core.result import plain
+
+    print(json.dumps(plain(value), indent=2, allow_nan=False))

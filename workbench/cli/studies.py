@@ -1,0 +1,101 @@
+"""The commands that start, run and publish a study."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from workbench.core.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from workbench.experiment.results import Results
+
+STARTERS = Path(__file__).parent / "starters"
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file; `workbench init` writes one.")]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder; by default results/NAME.")]
+Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker processes; by default one per core.")]
+
+
+def init(template: Annotated[str, typer.Argument(help="compare, design, tune or plugin.")] = "compare") -> None:
+    """Write a starter study here, as study.toml."""
+    from workbench.tables.writing import write_bytes
+
+    known = {path.name: path for path in sorted(STARTERS.iterdir()) if path.is_dir()}
+    if template not in known:
+        raise unknown("template", template, known)
+    sources = [path for path in sorted(known[template].rglob("*")) if path.is_file() and path.suffix != ".pyc"]
+    targets = {path.relative_to(known[template]): path for path in sources}
+    if taken := [str(target) for target in targets if target.exists()]:
+        raise InputError(f"{taken[0]}: already exists, and init overwrites nothing; move it, or use another folder")
+    for target, source in targets.items():
+        write_bytes(target, source.read_bytes())
+    print(f"Wrote {', '.join(map(str, targets))}. The first lines of study.toml say how to run it.")
+
+
+def run(
+    study: StudyFile,
+    out: Out = None,
+    jobs: Jobs = None,
+    retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Run the failed runs again.")] = False,
+) -> None:
+    """Run or resume a study, then write its HTML report."""
+    from workbench.experiment.runner import run
+
+    with resumable():
+        results = run(study, out=out, jobs=jobs, retry_failed=retry_failed)
+    conclude(results)
+    if failures := int((results.runs["status"] == "failed").sum()):
+        first = results.runs["error"].dropna().iloc[0]
+        print(
+            f"error: {failures:,} run(s) failed, the first with {first}. --retry-failed repeats them", file=sys.stderr
+        )
+        raise typer.Exit(1)
+
+
+@contextlib.contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Interrupted. What was finished is stored; run the same command again to resume.", file=sys.stderr)
+        raise typer.Exit(130) from None
+
+
+def conclude(results: "Results", *, quiet: bool = False) -> None:
+    """Write the page, and print the findings with the first table."""
+    from workbench.report.compose import compose
+    from workbench.report.publish import write_page
+    from workbench.report.writers.text import text
+
+    document, page = compose(results), results.folder / "report.html"
+    write_page(document, page)
+    if not quiet:
+        print(text([*document.tables[:1], *document.sections[0].blocks]), end="\n\n")
+    print(f"Report: {page}", file=sys.stderr if quiet else sys.stdout)
+
+
+def report(
+    folder: Folder,
+    formats: Annotated[
+        list[str] | None, typer.Option("--format", metavar="html|markdown|latex|pdf", help="By default all.")
+    ] = None,
+) -> None:
+    """Write the report, with each table and figure as files of its own. Nothing is run again."""
+    from workbench.report.publish import write_report
+
+    print(*write_report(folder, formats=formats), sep="\n")
+
+
+def export(folder: Folder, file: Annotated[Path, typer.Argument(help="A .csv, .xlsx or .parquet file.")]) -> None:
+    """Write the runs as a table."""
+    from workbench.experiment.results import open_results
+    from workbench.tables.writing import write_frame
+
+    runs = open_results(folder).runs
+    write_frame(file, runs)
+    print(f"Wrote {len(runs):,} runs to {file}")

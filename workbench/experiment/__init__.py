@@ -1,0 +1,1 @@
+"""Study files, designs, the runner, the result store and tuning."""

@@ -1,0 +1,119 @@
+"""Reading a results folder. It needs neither the study file nor its plugins."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.core.errors import InputError
+from workbench.experiment import store
+from workbench.experiment.study import Study
+
+_CURRENT = """
+FROM runs JOIN instances ON instances.id = runs.instance JOIN arms ON arms.id = runs.arm
+WHERE instances.position IS NOT NULL AND arms.position IS NOT NULL
+"""
+
+
+class Results:
+    """The stored runs of a study. Public: `folder`, `runs`, `traces` and `solution`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        with store.reading(folder) as database:
+            self.facts = {key: json.loads(value) for key, value in database.execute("SELECT key, value FROM facts")}
+            if "study" not in self.facts:
+                raise InputError(f"{folder}: holds no results yet; `workbench run` makes them")
+            self.sittings = [
+                {"started": started, "text": text, **json.loads(environment)}
+                for started, text, environment in database.execute(
+                    "SELECT started, study, environment FROM sittings ORDER BY id"
+                )
+            ]
+            listed = "WHERE position IS NOT NULL ORDER BY position"
+            self.arms = [json.loads(text) for (text,) in database.execute(f"SELECT definition FROM arms {listed}")]
+            self._instances = database.execute(f"SELECT name, cell FROM instances {listed}").fetchall()
+        self.study = Study.model_validate(self.facts["study"])
+
+    @property
+    def instance_count(self) -> int:
+        return len(self._instances)
+
+    @property
+    def planned(self) -> int:
+        """The number of runs in the finished study."""
+        return self.instance_count * sum(arm["replications"] for arm in self.arms)
+
+    @property
+    def citations(self) -> list[str]:
+        return [arm["citation"] for arm in self.arms]
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row per run, with a column for each grid parameter, design factor and metric."""
+        frame = self._select("seed, objective, status, evaluations, seconds, lower_bound, error, metrics")
+        frame = frame.astype(
+            {"seed": "int64", "evaluations": "Int64", "status": "str", "error": "str"}
+            | dict.fromkeys(("objective", "seconds", "lower_bound"), "float64")
+        )
+        cells = _frame([json.loads(cell) for _, cell in self._instances]).reindex(
+            columns=list(self.study.instances.grid)
+        )
+        factors = _frame([arm["factors"] for arm in self.arms])
+        parts = [
+            self._named(frame.drop(columns="metrics")),
+            cells.iloc[frame["instance"]].reset_index(drop=True),
+            factors.iloc[frame["algorithm"]].reset_index(drop=True),
+        ]
+        taken = {name for part in parts for name in part.columns}
+        metrics = pd.DataFrame(json.loads(f"[{','.join(frame['metrics'].fillna('{}'))}]"), index=frame.index)
+        return pd.concat([*parts, metrics.rename(columns=lambda n: f"metric_{n}" if n in taken else n)], axis=1)
+
+    @cached_property
+    def traces(self) -> pd.DataFrame:
+        """The best-so-far points of a study with `trace = true`."""
+        return self.sample_traces(every=1)
+
+    def sample_traces(self, every: int) -> pd.DataFrame:
+        """The traces on every so-manyth instance."""
+        frame = self._select("trace", f"AND trace IS NOT NULL AND instances.position % {every:d} = 0")
+        blobs = frame.pop("trace").tolist()
+        points = np.frombuffer(b"".join(blobs), dtype="<f8").reshape(-1, 3)
+        frame = frame.loc[frame.index.repeat([len(blob) // 24 for blob in blobs])].reset_index(drop=True)
+        return self._named(frame).assign(evaluations=points[:, 0], seconds=points[:, 1], objective=points[:, 2])
+
+    def solution(self, instance: str, algorithm: str, replication: int = 1) -> dict[str, Any]:
+        with store.reading(self.folder) as database:
+            query = f"SELECT solution {_CURRENT} AND name = ? AND label = ? AND replication = ?"
+            row = database.execute(query, (instance, algorithm, int(replication))).fetchone()
+        if not row or row[0] is None:
+            raise InputError(f"{self.folder}: no solution of '{algorithm}' on '{instance}', replication {replication}")
+        return json.loads(row[0])
+
+    def _select(self, columns: str, condition: str = "") -> pd.DataFrame:
+        """In the study's order, whatever order the runs finished in. Instances and arms are positions."""
+        keys = ["instance", "algorithm", "replication"]
+        query = f"SELECT instances.position AS instance, arms.position AS algorithm, replication, {columns}"
+        with store.reading(self.folder) as database:
+            frame = pd.read_sql_query(f"{query} {_CURRENT} {condition}", database).astype(dict.fromkeys(keys, "int64"))
+        wanted = np.array([arm["replications"] for arm in self.arms], dtype=int)[frame["algorithm"]]
+        return frame[frame["replication"] <= wanted].sort_values(keys, ignore_index=True)
+
+    def _named(self, frame: pd.DataFrame) -> pd.DataFrame:
+        names = pd.array([name for name, _ in self._instances], dtype="str")
+        labels = pd.array([arm["label"] for arm in self.arms], dtype="str")
+        return frame.assign(instance=names.take(frame["instance"]), algorithm=labels.take(frame["algorithm"]))
+
+
+def _frame(records: list[dict[str, Any]]) -> pd.DataFrame:
+    """A grid value that is itself a table or a list becomes text, so that runs can be grouped by it."""
+    flat = [{key: json.dumps(v) if isinstance(v, dict | list) else v for key, v in row.items()} for row in records]
+    return pd.DataFrame(flat, index=range(len(records)))
+
+
+def open_results(folder: str | Path) -> Results:
+    """The results in a folder that `run` or `tune` wrote, finished or not."""
+    return Results(Path(folder))

@@ -1,0 +1,86 @@
+"""Running a study: whatever its store does not hold yet."""
+
+import contextlib
+import random
+import re
+import sqlite3
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from workbench.core.errors import InputError
+from workbench.experiment import store
+from workbench.experiment.enrolment import enrol
+from workbench.experiment.jobs import Job
+from workbench.experiment.plan import Plan, plan_study
+from workbench.experiment.results import Results, open_results
+from workbench.experiment.workers import Workers
+
+
+def run(
+    study: str | Path,
+    *,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    retry_failed: bool = False,
+    progress: bool = True,
+) -> Results:
+    """Run or resume a study file. By default it uses all cores and stores in results/NAME."""
+    plan = plan_study(Path(study))
+    if not plan.arms:
+        raise InputError(f"{study}: there is nothing to run; add an [[algorithms]] table")
+    folder = results_folder(plan, out)
+    with Workers(jobs, plugin_names(plan)) as workers, store.writing(folder) as database:
+        arm_ids = enrol(database, plan, folder)
+        with progress_bar("runs", _missing(database, plan, arm_ids, retry_failed), progress) as advance:
+            for rows in workers.rows(_pending(database, plan, arm_ids, retry_failed)):
+                store.add_rows(database, rows)
+                advance(len(rows))
+    return open_results(folder)
+
+
+def results_folder(plan: Plan, out: str | Path | None) -> Path:
+    return Path(out) if out else Path("results", re.sub(r"[^\w-]+", "-", plan.study.name).strip("-") or "study")
+
+
+def plugin_names(plan: Plan) -> set[str]:
+    return {plan.problem.name, plan.study.instances.family or "", *(arm.algorithm for arm in plan.arms)}
+
+
+@contextlib.contextmanager
+def progress_bar(unit: str, total: int, shown: bool) -> Iterator[Callable[[int], None]]:
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), disable=not (shown and total), refresh_per_second=2) as bar:
+        task = bar.add_task(unit, total=total)
+        yield lambda count: bar.advance(task, count)
+
+
+def _missing(database: sqlite3.Connection, plan: Plan, arm_ids: list[int], retry_failed: bool) -> int:
+    (instances,) = database.execute("SELECT count(position) FROM instances").fetchone()
+    wanted = {arm_id: arm.replications for arm_id, arm in zip(arm_ids, plan.arms, strict=True)}
+    done = database.execute(
+        "SELECT arm, replication, count(*) FROM runs JOIN instances ON instances.id = instance "
+        "WHERE position IS NOT NULL AND NOT (? AND status = 'failed') GROUP BY arm, replication",
+        (retry_failed,),
+    )
+    return instances * sum(wanted.values()) - sum(n for arm, number, n in done if number <= wanted.get(arm, 0))
+
+
+def _pending(database: sqlite3.Connection, plan: Plan, arm_ids: list[int], retry_failed: bool) -> Iterator[Job]:
+    """On each instance the runs are shuffled, so that a drift in the machine favours no arm."""
+    wanted = [
+        (arm_id, arm, replication)
+        for arm_id, arm in zip(arm_ids, plan.arms, strict=True)
+        for replication in range(1, arm.replications + 1)
+    ]
+    shuffler = random.Random(plan.study.seed)
+    for instance in plan.instances():
+        [(instance_id,)] = database.execute("SELECT id FROM instances WHERE name = ?", (instance.name,))
+        query = "SELECT arm, replication FROM runs WHERE instance = ? AND NOT (? AND status = 'failed')"
+        done = set(database.execute(query, (instance_id, retry_failed)))
+        shuffler.shuffle(wanted)
+        for arm_id, arm, replication in wanted:
+            if (arm_id, replication) not in done:
+                yield Job(instance_id, instance, arm_id, arm, replication, plan.study.trace)

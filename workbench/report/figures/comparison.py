@@ -1,0 +1,120 @@
+"""Figures that compare algorithms."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.analysis.comparison import Comparison
+from workbench.report.figures.style import GREY, gap_axis, label_rows, legend, literal, look, point, thinned
+
+
+def gap_scale(comparison: Comparison) -> float:
+    return 100 if comparison.relative else 1
+
+
+def gap_unit(comparison: Comparison) -> str:
+    return "(%)" if comparison.relative else "(units of the objective)"
+
+
+def gap_distribution(ax: Any, comparison: Comparison) -> None:
+    gaps = comparison.gaps[comparison.contestants] * gap_scale(comparison)
+    for row, label in enumerate(gaps):
+        values = gaps[label][np.isfinite(gaps[label])].to_numpy()
+        if not len(values):
+            continue
+        style = point(comparison.position(label))
+        least, lower, median, upper, most = np.quantile(values, [0, 0.25, 0.5, 0.75, 1], method="nearest")
+        ax.plot([least, most], [row, row], color=style["color"], linewidth=0.7, marker="|")
+        ax.plot([lower, upper], [row, row], color=style["color"], linewidth=7, alpha=0.4, solid_capstyle="butt")
+        ax.plot(median, row, **style, markersize=5.5)
+    label_rows(ax, list(gaps))
+    gap_axis(ax, "x", gaps, f"Gap {gap_unit(comparison)}")
+    ax.grid(axis="x")
+
+
+def performance_profile(ax: Any, comparison: Comparison) -> None:
+    excess = comparison.excess_over_best() * gap_scale(comparison)
+    gap_axis(ax, "x", excess, f"Excess over the best algorithm on the instance {gap_unit(comparison)}")
+    share_curves(ax, comparison, {label: excess[label].dropna().to_numpy() for label in excess})
+    ax.set_ylabel("Instances within that excess (%)")
+
+
+def share_curves(ax: Any, comparison: Comparison, values: Mapping[str, np.ndarray]) -> None:
+    """Empirical distribution functions across the axis as it is set. Infinite values are never reached."""
+    to_screen = ax.xaxis.get_transform()
+    left, right = to_screen.transform(ax.get_xlim())
+    grid = to_screen.inverted().transform(np.linspace(left, right, 400))
+    grid = np.unique(np.maximum(grid, 0))
+    handles = []
+    for row, (label, own) in enumerate(values.items()):
+        reached = 100 * np.searchsorted(np.sort(own), grid, side="right") / max(len(own), 1)
+        marks = (4 * row % 48, 48)
+        handles += ax.plot(grid, reached, drawstyle="steps-post", markevery=marks, **look(comparison.position(label)))
+    ax.set_ylim(-2, 102)
+    ax.grid()
+    legend(ax, handles, values)
+
+
+def by_parameter(ax: Any, comparison: Comparison, title: str, means: pd.DataFrame) -> None:
+    """`means` has a row for each value of the parameter and a column for each algorithm."""
+    means = means * gap_scale(comparison)
+    handles = [ax.plot(range(len(means)), means[label], **look(comparison.position(label)))[0] for label in means]
+    shown = thinned(len(means), 12)
+    ax.set_xticks(shown, [literal(value, 16) for value in means.index[shown]])
+    ax.set_xlabel(literal(title))
+    gap_axis(ax, "y", means, f"Mean gap {gap_unit(comparison)}")
+    ax.grid(axis="y")
+    legend(ax, handles, means)
+
+
+def quality_against_time(ax: Any, comparison: Comparison) -> None:
+    summary = comparison.summary
+    gaps = summary["gap"] * gap_scale(comparison)
+    handles = [
+        ax.plot(summary.loc[label, "seconds"], gaps[label], **point(comparison.position(label)), markersize=6)[0]
+        for label in summary.index
+    ]
+    ax.set(xscale="log", xlabel="Mean time per run (s)")
+    gap_axis(ax, "y", gaps, f"Mean gap {gap_unit(comparison)}")
+    ax.grid()
+    legend(ax, handles, summary.index)
+
+
+def best_so_far(ax: Any, comparison: Comparison, curves: pd.DataFrame) -> None:
+    quartiles = curves[["lower", "median", "upper"]] * gap_scale(comparison)
+    handles = {}
+    for row, (label, own) in enumerate(quartiles.groupby(curves["algorithm"], sort=False)):
+        style, evaluations = look(comparison.position(str(label))), curves.loc[own.index, "evaluations"]
+        ax.fill_between(evaluations, own["lower"], own["upper"], color=style["color"], alpha=0.13, linewidth=0)
+        (handles[label],) = ax.plot(evaluations, own["median"], markevery=(row % 8, 8), **style)
+    ax.set(xscale="log", xlabel="Evaluations")
+    gap_axis(ax, "y", quartiles, f"Gap of the best so far {gap_unit(comparison)}")
+    ax.grid()
+    legend(ax, list(handles.values()), handles)
+
+
+def time_to_target(ax: Any, comparison: Comparison, times: Mapping[str, np.ndarray]) -> None:
+    reached = np.concatenate(list(times.values()))
+    reached = reached[np.isfinite(reached) & (reached > 0)]
+    limits = (reached.min() / 1.5, reached.max() * 1.5) if len(reached) else (1e-3, 1)
+    ax.set(xscale="log", xlim=limits, xlabel="Time (s)", ylabel="Runs that have reached the target (%)")
+    share_curves(ax, comparison, times)
+
+
+def critical_difference(ax: Any, comparison: Comparison) -> None:
+    """Mean ranks. Each bar's dots mark algorithms of which no two differ by the corrected pairwise tests."""
+    ranks = comparison.summary["mean_rank"].sort_values(kind="stable")
+    rows = {label: row for row, label in enumerate(ranks.index)}
+    for label, rank in ranks.items():
+        ax.plot([1, rank], [rows[label]] * 2, color="#cccccc", linewidth=0.6)
+        ax.plot(rank, rows[label], **point(comparison.position(str(label))), markersize=6, clip_on=False)
+        ax.annotate(f"{rank:.2f}", (rank, rows[label]), (6, 0), textcoords="offset points", va="center", fontsize=7)
+    groups, step = comparison.indistinguishable(), 0.03 * len(ranks)
+    for column, group in enumerate(groups, start=2):
+        members = sorted(rows[label] for label in group)
+        ax.plot([len(ranks) + step * column] * len(members), members, color=GREY, marker="o", markersize=3.5)
+    label_rows(ax, list(ranks.index))
+    ax.set(xlim=(1 - step, len(ranks) + step * (len(groups) + 2)), xlabel="Mean rank (1 is best)")
+    ax.set_xticks(thinned(len(ranks), 15) + 1)

@@ -1,0 +1,90 @@
+"""Figures as files. The same drawing always gives the same bytes."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure as Canvas
+
+from workbench.core.errors import InputError, warn
+from workbench.report.document import WIDE, Figure
+from workbench.report.figures.style import COLOURS
+from workbench.tables.writing import write_bytes
+
+_STYLE = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7.5,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,  # TrueType; publishers refuse Type 3
+    "svg.hashsalt": "workbench",
+    "savefig.dpi": 300,
+}
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None},
+    "png": {"Software": None},
+}
+FORMATS = tuple(_UNDATED)
+
+
+def render(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:
+    def fill(canvas: Canvas) -> None:
+        figure.draw(canvas.add_subplot(projection=figure.projection))
+
+    return _rendered(fill, (figure.width, figure.height), formats)
+
+
+def picture_format(path: Path) -> str:
+    if (suffix := path.suffix.lower().lstrip(".")) not in FORMATS:
+        raise InputError(f"{path}: the name of a picture must end in .png, .svg or .pdf")
+    return suffix
+
+
+def write_panels(path: Path, figures: Sequence[Figure]) -> None:
+    """Several figures on one sheet: the narrow ones two abreast, then the wide ones."""
+    narrow, wide = [f for f in figures if f.width < WIDE], [f for f in figures if f.width >= WIDE]
+    rows = [narrow[2 * row : 2 * row + 2] for row in range(math.ceil(len(narrow) / 2))] + [[f] for f in wide]
+    heights = [max(figure.height for figure in row) for row in rows]
+
+    def fill(canvas: Canvas) -> None:
+        strips = canvas.subfigures(len(rows), 1, height_ratios=heights, squeeze=False)[:, 0]
+        for strip, row in zip(strips, rows, strict=True):
+            for ax, figure in zip(strip.subplots(1, len(row), squeeze=False)[0], row, strict=True):
+                figure.draw(ax)
+                ax.set_title(figure.caption.replace("$", r"\$"), loc="left", fontweight="bold")
+
+    kind = picture_format(path)
+    write_bytes(path, _rendered(fill, (WIDE, sum(heights)), [kind])[kind])
+
+
+def _rendered(fill: Callable[[Canvas], None], size: tuple[float, float], formats: Sequence[str]) -> dict[str, bytes]:
+    files = {}
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        canvas = Canvas(figsize=size, layout="constrained")
+        fill(canvas)
+        canvas.draw_without_rendering()
+        canvas.set_layout_engine("none")  # so that a file does not depend on which others were asked for
+        for kind in formats:
+            canvas.savefig(buffer := io.BytesIO(), format=kind, metadata=_UNDATED[kind])
+            files[kind] = buffer.getvalue()
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        warn("a label has characters that the figures' font lacks" if "Glyph" in message else f"figure: {message}")
+    return files

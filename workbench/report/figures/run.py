@@ -1,0 +1,53 @@
+"""One run seen from inside, and the pictures that a problem draws of its solution."""
+
+from functools import partial
+from typing import Any
+
+from workbench.core.problem import Problem
+from workbench.core.result import Result
+from workbench.report.document import NARROW, WIDE, Figure, slug
+from workbench.report.figures.style import gap_axis, literal, look
+
+
+def run_figures(result: Result, problem: Problem | None = None) -> list[Figure]:
+    figures = []
+    if result.history:
+        evaluations, costs = result.history["evaluations"], {}
+        for name, values in result.history.items():
+            if name.endswith("cost"):
+                costs[name] = values
+            elif name != "evaluations":
+                draw = partial(history, evaluations=evaluations, name=name, values=values)
+                figures.append(Figure(slug(name), name.capitalize(), draw, height=2.1))
+    else:
+        trace = result.trace or {"evaluations": [], "objective": []}
+        evaluations, costs = trace["evaluations"], {"best cost": trace["objective"]}
+    if costs and len(evaluations) > 1:
+        draw = partial(cost_history, evaluations=evaluations, costs=costs, final=result.objective)
+        figures.append(Figure("cost", "Cost during the run", draw, height=2.1))
+    drawings = problem.drawings(result.solution) if problem is not None else []
+    return figures + [Figure(slug(d.title), d.title, d.draw, WIDE if d.wide else NARROW, 2.6) for d in drawings]
+
+
+def history(ax: Any, evaluations: list[float], name: str, values: list[float]) -> None:
+    ax.plot(evaluations, values, color=look(0)["color"])
+    if min(values) > 0 and max(values) > 100 * min(values):
+        ax.set_yscale("log")
+    _finish(ax, literal(name.capitalize()))
+
+
+def cost_history(ax: Any, evaluations: list[float], costs: dict[str, list[float]], final: float) -> None:
+    excesses = []
+    for index, (name, values) in enumerate(costs.items()):
+        excesses.append([value - final if abs(value - final) > 1e-11 * abs(final) else 0.0 for value in values])
+        style = look(index) | {"marker": None}
+        ax.plot(evaluations, excesses[-1], drawstyle="steps-post", label=literal(name), **style)
+    gap_axis(ax, "y", excesses, "")
+    ax.legend(frameon=False)
+    _finish(ax, "Cost above the final best")
+
+
+def _finish(ax: Any, title: str) -> None:
+    ax.set(xlabel="Evaluations", ylabel=title)
+    ax.ticklabel_format(axis="x", scilimits=(0, 4))
+    ax.grid()

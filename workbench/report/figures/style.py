@@ -1,0 +1,93 @@
+"""What all figures share: a look for each algorithm, safe labels, and an axis for gaps."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+
+from workbench.report.numbers import power_of_ten
+
+# Okabe and Ito's colours, then some of Paul Tol's. Markers and dashes tell them apart in greyscale.
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00"),
+    *("#56B4E9", "#882255", "#999933", "#332288", "#777777", "#44AA99"),
+)
+MARKERS = "osD^vPX<>*ph"
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+GREY = "#666666"
+MOST_POINTS = 1500
+LEGEND_COLUMNS = 3
+
+
+def look(index: int) -> dict[str, Any]:
+    colour, marker = COLOURS[index % len(COLOURS)], MARKERS[(index + index // len(MARKERS)) % len(MARKERS)]
+    return {"color": colour, "marker": marker, "linestyle": DASHES[index % len(DASHES)]}
+
+
+def point(index: int) -> dict[str, Any]:
+    return look(index) | {"linestyle": "none"}
+
+
+def literal(label: object, width: int = 34) -> str:
+    """A user's text, on at most three lines, with nothing that Matplotlib would read as mathematics."""
+    lines = textwrap.wrap(str(label), width)
+    if len(lines) > 3:  # labels often differ only at their ends
+        lines = [lines[0], f"{lines[1]}…", lines[-1]]
+    return "\n".join(lines).replace("$", r"\$")
+
+
+def row_height(labels: Iterable[object]) -> float:
+    """Inches for each of these labels in a list."""
+    return 0.1 + 0.125 * max(literal(label).count("\n") + 1 for label in labels)
+
+
+def legend_height(labels: Sequence[object], columns: int = LEGEND_COLUMNS) -> float:
+    return math.ceil(len(labels) / columns) * (row_height(labels) - 0.05)
+
+
+def legend(ax: Any, handles: Sequence[Any], labels: Iterable[object], columns: int = LEGEND_COLUMNS) -> None:
+    """Above the axes, where it hides no data."""
+    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "ncols": columns}
+    ax.legend(handles, [literal(label) for label in labels], frameon=False, handlelength=3, **place)
+
+
+def label_rows(ax: Any, labels: Sequence[object]) -> None:
+    ax.set_yticks(range(len(labels)), [literal(label) for label in labels])
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+
+
+def gap_axis(ax: Any, which: str, values: Any, title: str) -> None:
+    """Logarithmic, with a place of its own for zero and, if need be, a mirrored part below it."""
+    values = np.asarray(values, dtype=float).ravel()
+    values = values[np.isfinite(values)]
+    sizes = np.abs(values[values != 0]) if values.any() else np.ones(1)
+    top = math.floor(math.log10(sizes.max())) + 1
+    bottom = max(math.floor(math.log10(sizes.min())), top - 12)
+    axis, signs = getattr(ax, f"{which}axis"), [-1, 1] if (values < 0).any() else [1]
+    axis.set_label_text(title)
+    if (values > 0).all() and len(values):
+        ax.set(**{f"{which}scale": "log", f"{which}lim": (10.0**bottom, 10.0**top)})
+        ticks = [10.0**power for power in range(top, bottom - 1, -math.ceil((top - bottom) / 8))]
+    else:
+        step = math.ceil((top - bottom) * len(signs) / 8)
+        getattr(ax, f"set_{which}scale")("symlog", linthresh=10.0**bottom, linscale=0.9 * step)
+        ticks = [0.0, *(sign * 10.0**power for power in range(top, bottom - 1, -step) for sign in signs)]
+        lowest = min(-0.5 * 10.0**bottom, 2 * values.min(initial=0))
+        ax.set(**{f"{which}lim": (lowest, 10.0**top)})
+    axis.set_major_locator(ticker.FixedLocator(sorted(ticks)))
+    axis.set_major_formatter(ticker.FuncFormatter(_tick))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def _tick(value: float, _: object) -> str:
+    if value == 0 or 1e-3 <= abs(value) <= 1e3:
+        return f"{value:g}".replace("-", "−")
+    return "−" * bool(value < 0) + power_of_ten(round(math.log10(abs(value))))
+
+
+def thinned(count: int, most: int = MOST_POINTS) -> np.ndarray:
+    """Evenly spaced positions that include both ends."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

@@ -1,0 +1,71 @@
+"""A comparison in sentences."""
+
+import math
+from typing import Any
+
+from workbench.analysis.comparison import Comparison
+from workbench.analysis.inference import ALPHA
+from workbench.report import numbers as n
+
+TINY = 1e-3
+"""A relative difference in cost below this is called tiny, however significant."""
+MOST_NAMED = 4
+
+
+def yardstick(comparison: Comparison) -> str:
+    if comparison.proven:
+        return "the proven optimum"
+    return f"the result of {comparison.reference}" if comparison.reference else "the best result found"
+
+
+def findings(comparison: Comparison) -> list[str]:
+    summary, best, baseline = comparison.summary, comparison.best, comparison.baseline
+    row = summary.loc[best]
+    if math.isnan(row["gap"]):
+        return ["No algorithm solved an instance, so there is nothing to compare."]
+    if len(summary) == 1 and not comparison.proven:
+        return [f"Only {best} ran, and it proves no optimum, so its gaps are measured from its own best results."]
+    if len(summary) > 1 and not comparison.pairs["wins"].any():
+        return [f"All algorithms tie on all {n.counted(len(comparison.gaps), 'instance')}."]
+    superlative = "the least" if len(comparison.contestants) > 1 else "a"
+    among = " among the algorithms that solved the most" if summary["unsolved"].nunique() > 1 else ""
+    gap = n.estimate(row["gap"], row["gap_low"], row["gap_high"], _size(comparison))
+    sentences = [
+        f"On {n.counted(len(comparison.gaps), 'instance')}, {best} has {superlative} mean gap to "
+        f"{yardstick(comparison)}{among}: {gap}. "
+        f"It has no gap in {n.share(row['share_optimal'])}% of its runs."
+    ]
+    if peers := [label for label in comparison.contestants if label in comparison.as_good_as_best() - {best}]:
+        sentences[0] += f" {n.listed(peers)} {'is' if len(peers) == 1 else 'are'} not significantly worse."
+    ranked = summary.loc[comparison.contestants].sort_values(["unsolved", "gap"], kind="stable").index
+    if baseline:
+        pairs = [(label, baseline) for label in ranked if label != baseline][:MOST_NAMED]
+    else:
+        pairs = [(best, label) for label in ranked[1:2]]
+    return sentences + [_duel(comparison, first, second) for first, second in pairs]
+
+
+def _size(comparison: Comparison) -> n.Format:
+    return n.percent if comparison.relative else n.number
+
+
+def _duel(comparison: Comparison, first: str, second: str) -> str:
+    pair: Any = comparison.against(second).loc[first]
+    record = f"Against {second}, {first} wins {pair.wins:,}, ties {pair.ties:,} and loses {pair.losses:,}"
+    if math.isnan(pair.saving) or not (pair.wins or pair.losses):
+        return f"{record}."
+    if pair.saving >= 0:
+        size = f"saves {n.estimate(pair.saving, pair.saving_low, pair.saving_high, _size(comparison))}"
+    else:
+        size = f"costs {n.estimate(-pair.saving, -pair.saving_high, -pair.saving_low, _size(comparison))} more"
+    test = n.p_clause(pair.p_holm)
+    if pair.p_holm >= ALPHA:
+        verdict = f"The difference is not significant ({test})."
+    elif pair.effect * pair.saving < 0:
+        verdict = (
+            f"By ranks {first if pair.effect > 0 else second} is better ({test}), but the mean points the other way."
+        )
+    else:
+        tiny = comparison.relative and abs(pair.saving) < TINY
+        verdict = f"The difference is significant ({test}){' but tiny' if tiny else ''}."
+    return f"{record}; on average it {size}. {verdict}"

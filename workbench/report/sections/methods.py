@@ -1,0 +1,94 @@
+"""The methods section of a paper, and what is needed to repeat the study."""
+
+import shlex
+from typing import Any
+
+from workbench.analysis.comparison import Comparison
+from workbench.analysis.inference import ALPHA, MOST_TO_RESAMPLE, RESAMPLES
+from workbench.experiment.results import Results
+from workbench.report import numbers as n
+from workbench.report.document import Block, Code, Paragraph, Section, Table
+from workbench.report.sections.comparison_findings import TINY, yardstick
+
+
+def methods_section(results: Results, comparison: Comparison | None, commands: list[str]) -> Section:
+    blocks: list[Block] = [Paragraph(_instances(results))]
+    if arms := [arm for arm in results.arms if not arm["factors"]]:
+        blocks.append(_algorithms(arms))
+    if comparison:
+        blocks.append(Paragraph(_statistics(comparison)))
+    environments = dict.fromkeys(_environment(sitting) for sitting in results.sittings)
+    timing = "Times are wall-clock times of single-threaded runs, without compilation."
+    blocks.append(Paragraph(f"The runs were made {', and later '.join(environments)}. {timing}"))
+    file = results.facts["file"]
+    blocks += [
+        Paragraph(f"To repeat the study, save the text below as {file} and run:"),
+        Code("\n".join(f"workbench {command} {shlex.quote(file)}" for command in commands)),
+        Code(results.sittings[-1]["text"].strip()),
+    ]
+    return Section("Methods", blocks)
+
+
+def references_section(results: Results) -> Section:
+    citations = dict.fromkeys(citation for citation in results.citations if citation)
+    return Section("References", [Code("\n\n".join(citations))] if citations else [])
+
+
+def _instances(results: Results) -> str:
+    spec = results.study.instances
+    text = f"The problem is {spec.problem}."
+    if results.arms:
+        text = f"The study has {n.counted(results.instance_count, 'instance')} of the problem {spec.problem}."
+    if spec.family:
+        text += f" Instances are drawn from the family {spec.family}"
+        text += f", {spec.count:,} for each combination of grid values." if spec.grid and results.arms else "."
+    elif spec.files:
+        text += f" Instances are read from {n.listed(spec.files)}."
+    if spec.grid:
+        grid = [f"{name} in {{{', '.join(map(n.setting, values))}}}" for name, values in spec.grid.items()]
+        text += f" The grid is {n.listed(grid)}."
+    if spec.parameters:
+        text += f" All have {n.assignments(spec.parameters)}."
+    return (
+        f"{text} The seed of each instance and of each run derives from the study's seed, {results.study.seed}, "
+        "and from its own identity, so results do not depend on the order of runs or the number of workers."
+    )
+
+
+def budget_text(budget: dict[str, Any]) -> str:
+    return n.assignments({key: value for key, value in budget.items() if value is not None}) or "its own"
+
+
+def _algorithms(arms: list[dict[str, Any]]) -> Table:
+    described = [
+        "; ".join(filter(None, [arm["algorithm"] * (arm["algorithm"] != arm["label"]), n.assignments(arm["settings"])]))
+        for arm in arms
+    ]
+    columns = [
+        n.words("Label", [arm["label"] for arm in arms]),
+        n.words("Algorithm and settings", [text or None for text in described]),
+        n.words("Budget", [budget_text(arm["budget"]) for arm in arms]),
+        n.counts("Runs per instance", [arm["replications"] for arm in arms]),
+    ]
+    return Table("algorithms", "The algorithms, with all their settings.", columns)
+
+
+def _statistics(comparison: Comparison) -> str:
+    return (
+        f"A gap is an objective's excess over {yardstick(comparison)}{', divided by it' * comparison.relative}. "
+        "Replications are averaged within each instance, and algorithms are then compared in pairs by instance; "
+        f"differences up to {n.number(comparison.tolerance, 1)} are ties. Pairs are tested with the two-sided Wilcoxon "
+        f"signed-rank test, ties dropped, with Holm's correction over all pairs at the {ALPHA:.0%} level; three or more "
+        "algorithms also with Friedman's test. Intervals are not corrected for multiplicity. They are expanded "
+        f"percentile bootstrap intervals from {RESAMPLES:,} resamples of the instances, or t intervals beyond "
+        f"{MOST_TO_RESAMPLE:,} instances. A difference under {TINY:.1%} of the cost is called tiny."
+    )
+
+
+def _environment(sitting: dict[str, Any]) -> str:
+    hardware = sitting["hardware"]
+    memory = f", {hardware['memory_gb']:g} GB" if hardware["memory_gb"] else ""
+    wanted = ("metaheuristic-workbench", "python", "numpy", "scipy", "numba", "pandas", "statsmodels", "optuna")
+    versions = [f"{name} {sitting['versions'][name]}" for name in wanted if name in sitting["versions"]]
+    machine = f"{hardware['processor']} ({n.counted(hardware['cores'], 'core')}{memory}, {hardware['system']})"
+    return f"on {machine} with {n.listed(versions)}"
