@@ -14,9 +14,12 @@ from workbench.report.writers.text import text
 if TYPE_CHECKING:
     from workbench.core.registry import Entry
 
+commands = typer.Typer()
+
 _PLURALS = {"problem": "problems", "family": "families", "algorithm": "algorithms"}
 
 
+@commands.command("list")
 def list_plugins(
     name: Annotated[str | None, typer.Argument(help="Show the fields or settings of this one.")] = None,
     as_json: AsJson = False,
@@ -41,7 +44,7 @@ def list_plugins(
 
 def _described(entry: "Entry") -> dict[str, Any]:
     summary = inspect.cleandoc(entry.plugin.__doc__ or "").partition("\n\n")[0]
-    described = {"name": entry.name, "problem": entry.problem, "description": " ".join(summary.split())}
+    described: dict[str, Any] = {"name": entry.name, "problem": entry.problem, "description": " ".join(summary.split())}
     described["settings" if entry.kind == "algorithm" else "fields"] = _fields(entry.plugin)
     if entry.kind == "problem":
         described["search_settings"] = _fields(entry.plugin.search_settings)
@@ -80,7 +83,7 @@ def _details(entry: "Entry") -> list[Block]:
     blocks += [_field_table(title, rows) for title, rows in tables.items() if rows]
     if entry.kind == "problem":
         for kind in ("family", "algorithm"):
-            usable = [e for e in registry.entries(kind, entry.name) if e.problem or entry.plugin.searchable()]  # type: ignore[arg-type]
+            usable = [e for e in registry.entries(kind, entry.name) if e.problem or entry.plugin.searchable()]
             blocks.append(Paragraph(f"{_PLURALS[kind].capitalize()}: {', '.join(e.name for e in usable) or 'none'}"))
     return blocks
 

@@ -14,12 +14,8 @@ from workbench.core.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-app.command("list")(catalogue.list_plugins)
-app.command()(solving.solve)
-app.command()(studies.init)
-app.command()(studies.run)
-app.command()(studies.report)
-app.command()(studies.export)
+for module in (catalogue, solving, studies):
+    app.add_typer(module.commands)
 
 
 @app.callback(invoke_without_command=True)

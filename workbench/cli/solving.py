@@ -8,6 +8,8 @@ import typer
 from workbench.cli.options import AsJson, Plugins, Seed, assignments, load_plugins, print_json
 from workbench.core.errors import InputError, warn
 
+commands = typer.Typer()
+
 ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="See `workbench list`.")]
 InstanceFile = Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A TOML or JSON instance, or a table.")]
 Fields = Annotated[
@@ -25,6 +27,7 @@ Limits = Annotated[
 ]
 
 
+@commands.command()
 def solve(
     problem: ProblemName,
     file: InstanceFile = None,

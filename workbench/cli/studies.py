@@ -13,6 +13,8 @@ from workbench.core.errors import InputError, unknown
 if TYPE_CHECKING:
     from workbench.experiment.results import Results
 
+commands = typer.Typer()
+
 STARTERS = Path(__file__).parent / "starters"
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file; `workbench init` writes one.")]
@@ -21,6 +23,7 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folde
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker processes; by default one per core.")]
 
 
+@commands.command()
 def init(template: Annotated[str, typer.Argument(help="compare, design, tune or plugin.")] = "compare") -> None:
     """Write a starter study here, as study.toml."""
     from workbench.tables.writing import write_bytes
@@ -37,6 +40,7 @@ def init(template: Annotated[str, typer.Argument(help="compare, design, tune or 
     print(f"Wrote {', '.join(map(str, targets))}. The first lines of study.toml say how to run it.")
 
 
+@commands.command()
 def run(
     study: StudyFile,
     out: Out = None,
@@ -79,6 +83,7 @@ def conclude(results: "Results", *, quiet: bool = False) -> None:
     print(f"Report: {page}", file=sys.stderr if quiet else sys.stdout)
 
 
+@commands.command()
 def report(
     folder: Folder,
     formats: Annotated[
@@ -91,6 +96,7 @@ def report(
     print(*write_report(folder, formats=formats), sep="\n")
 
 
+@commands.command()
 def export(folder: Folder, file: Annotated[Path, typer.Argument(help="A .csv, .xlsx or .parquet file.")]) -> None:
     """Write the runs as a table."""
     from workbench.experiment.results import open_results

@@ -15,6 +15,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.containers import BaseNamedTuple
 from numba.extending import intrinsic, overload, overload_method, register_jitable
 
 from workbench.core.clock import clock
@@ -68,7 +69,7 @@ def record(**fields: float) -> Any:
 
 
 @functools.cache
-def _layout(fields: tuple[tuple[str, type], ...]) -> np.dtype:
+def _layout(fields: tuple[Any, ...]) -> np.dtype:
     return np.dtype((np.record, np.dtype(list(fields), align=True)))
 
 
@@ -96,7 +97,7 @@ def _dispatch_method(name: str, example: Callable[..., Any]) -> None:
         return getattr(self.instance_class, name, None)
 
     choose.__signature__ = inspect.signature(example)  # type: ignore[attr-defined]
-    overload_method(types.BaseNamedTuple, name, jit_options=_INLINED, strict=False)(choose)
+    overload_method(BaseNamedTuple, name, jit_options=_INLINED, strict=False)(choose)
 
 
 def _dispatcher(function: Any, *classes: type) -> Any:

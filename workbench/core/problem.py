@@ -11,6 +11,8 @@ from workbench.core.declaration import Declaration
 if TYPE_CHECKING:
     import numpy as np
 
+    from workbench.core.simulation import Horizon, Simulated
+
 Solution = dict[str, Any]
 
 
@@ -53,6 +55,18 @@ class Problem(Declaration):
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return []
+
+    def features(self) -> dict[str, float]:
+        """Numbers that describe the instance, from which a tree learns which method suits it."""
+        return {}
+
+    def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:
+        """Run the solution against sampled demand. What is drawn from `rng` must not depend on the solution."""
+        raise NotImplementedError
+
+    @classmethod
+    def simulable(cls) -> bool:
+        return cls.simulate is not Problem.simulate
 
     def search(self, settings: Any, slots: int, rng: np.random.Generator) -> Any:
         """A search state (see `Search`) at its starting solution, with `slots` places to save in."""

@@ -26,6 +26,11 @@ def scientific(value: float, digits: int = 2) -> str:
     return f"{mantissa.replace('-', '−')}×{power_of_ten(int(exponent))}" if value else "0"
 
 
+def round_number(value: float) -> str:
+    """A tolerance or a target, with no more digits than it has."""
+    return f"{value:g}" if value == 0 or abs(value) >= 1e-4 else scientific(value).removeprefix("1.0×")
+
+
 def number(value: float, digits: int = 3) -> str:
     """To so many significant digits, for a sentence."""
     if not math.isfinite(value):

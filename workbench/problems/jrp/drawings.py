@@ -43,7 +43,7 @@ def cost_curve(ax: Any, problem: "Jrp", solution: Solution) -> None:
     low, high = min(*envelope, cost), max(*envelope, cost)
     ax.set_ylim(low - 0.05 * (high - low), high + 0.6 * (high - low))
     ax.set(xlabel="Base cycle (time units)", ylabel="Cost per time unit")
-    ax.legend(frameon=False, loc="upper right")
+    ax.legend(loc="upper right", edgecolor="none", framealpha=0.95)
 
 
 def calendar(ax: Any, problem: "Jrp", solution: Solution) -> None:
@@ -56,7 +56,7 @@ def calendar(ax: Any, problem: "Jrp", solution: Solution) -> None:
             for k, count in zip(multiples.tolist(), counts.tolist(), strict=True)
         ]
         if rest := int(counts[MOST_ROWS:].sum()):
-            ax.set_ylabel(f"{rest} rarer items not shown")
+            ax.set_title(f"{rest} rarer items are not shown", loc="right")
     rows = rows[:MOST_ROWS]
     orders = min(max(12, 2 * max(k for _, k in rows)), MOST_ORDERS)
     for row, (_, multiple) in enumerate(rows):

@@ -1,53 +1,19 @@
 """The problem's data, and what a solution costs."""
 
 from functools import cached_property
-from statistics import NormalDist
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
-from workbench.core.declaration import Declaration, NonNegative
 from workbench.core.problem import Drawing, Problem, Solution
 from workbench.core.registry import register
 from workbench.problems.jrp.cost import Costs, item_costs, own_intervals
 from workbench.problems.jrp.drawings import drawings
+from workbench.problems.jrp.item import SAFETY_FIELDS, Amount, Item
 from workbench.problems.jrp.plan import plan_rows, plan_summary
 from workbench.problems.jrp.search import JrpSearch, JrpSearchSettings, start_search
 from workbench.problems.jrp.solution import is_joint, review_intervals
-
-DEFAULT_SERVICE_LEVEL = 0.95
-SAFETY_FIELDS = {"z", "service_level"}
-
-# The upper limit keeps products and squares of these far from overflow.
-Amount = Annotated[NonNegative, Field(lt=1e30)]
-
-
-class Item(Declaration):
-    model_config = ConfigDict(coerce_numbers_to_str=True)
-
-    item: str | None = Field(None, description="a name or code")
-    demand: Amount = Field(description="mean demand per time unit")
-    demand_sd: Amount = Field(0, description="standard deviation of demand over one time unit")
-    order_cost: Amount = Field(description="per order that includes the item")
-    holding_cost: Amount = Field(description="per unit and time unit")
-    lead_time: Amount = Field(0, description="in time units")
-    z: Amount | None = Field(None, description="safety factor; or give service_level")
-    service_level: float | None = Field(
-        None, ge=0.5, lt=1, description=f"chance of no shortage in a cycle; {DEFAULT_SERVICE_LEVEL} if not given"
-    )
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.z is not None and self.service_level is not None:
-            raise ValueError("give z or service_level, not both")
-        if self.demand > 0 and self.holding_cost * self.demand < 1e-30:
-            raise ValueError("holding_cost must be above zero: with free storage no order is large enough")
-        return self
-
-    @property
-    def safety_factor(self) -> float:
-        return NormalDist().inv_cdf(self.service_level or DEFAULT_SERVICE_LEVEL) if self.z is None else self.z
 
 
 @register("jrp")

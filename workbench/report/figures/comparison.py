@@ -38,7 +38,7 @@ def performance_profile(ax: Any, comparison: Comparison) -> None:
     excess = comparison.excess_over_best() * gap_scale(comparison)
     gap_axis(ax, "x", excess, f"Excess over the best algorithm on the instance {gap_unit(comparison)}")
     share_curves(ax, comparison, {label: excess[label].dropna().to_numpy() for label in excess})
-    ax.set_ylabel("Instances within that excess (%)")
+    ax.set_ylabel("Instances within it (%)")
 
 
 def share_curves(ax: Any, comparison: Comparison, values: Mapping[str, np.ndarray]) -> None:
@@ -76,7 +76,10 @@ def quality_against_time(ax: Any, comparison: Comparison) -> None:
         ax.plot(summary.loc[label, "seconds"], gaps[label], **point(comparison.position(label)), markersize=6)[0]
         for label in summary.index
     ]
-    ax.set(xscale="log", xlabel="Mean time per run (s)")
+    ax.set_xscale("log")
+    timed = summary.loc[summary["seconds"] > 0, "seconds"]
+    ax.set(xlim=10 ** np.array([np.floor(np.log10(timed.min())), np.ceil(np.log10(timed.max()))]) * [0.8, 1.25])
+    ax.set_xlabel("Mean time per run (s)")
     gap_axis(ax, "y", gaps, f"Mean gap {gap_unit(comparison)}")
     ax.grid()
     legend(ax, handles, summary.index)
@@ -99,7 +102,7 @@ def time_to_target(ax: Any, comparison: Comparison, times: Mapping[str, np.ndarr
     reached = np.concatenate(list(times.values()))
     reached = reached[np.isfinite(reached) & (reached > 0)]
     limits = (reached.min() / 1.5, reached.max() * 1.5) if len(reached) else (1e-3, 1)
-    ax.set(xscale="log", xlim=limits, xlabel="Time (s)", ylabel="Runs that have reached the target (%)")
+    ax.set(xscale="log", xlim=limits, xlabel="Time (s)", ylabel="Runs at the target (%)")
     share_curves(ax, comparison, times)
 
 

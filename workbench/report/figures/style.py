@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 
+from workbench.report.document import WIDE
 from workbench.report.numbers import power_of_ten
 
 # Okabe and Ito's colours, then some of Paul Tol's. Markers and dashes tell them apart in greyscale.
@@ -19,7 +20,6 @@ MARKERS = "osD^vPX<>*ph"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 GREY = "#666666"
 MOST_POINTS = 1500
-LEGEND_COLUMNS = 3
 
 
 def look(index: int) -> dict[str, Any]:
@@ -44,12 +44,20 @@ def row_height(labels: Iterable[object]) -> float:
     return 0.1 + 0.125 * max(literal(label).count("\n") + 1 for label in labels)
 
 
-def legend_height(labels: Sequence[object], columns: int = LEGEND_COLUMNS) -> float:
-    return math.ceil(len(labels) / columns) * (row_height(labels) - 0.05)
+def _legend_columns(labels: Sequence[object], width: float) -> int:
+    longest = max(len(line) for label in labels for line in literal(label).splitlines() or [""])
+    fitting = max(1, int((width - 0.6) / (0.55 + 0.056 * longest)))
+    return math.ceil(len(labels) / math.ceil(len(labels) / fitting))
 
 
-def legend(ax: Any, handles: Sequence[Any], labels: Iterable[object], columns: int = LEGEND_COLUMNS) -> None:
+def legend_height(labels: Sequence[object], width: float = WIDE) -> float:
+    return math.ceil(len(labels) / _legend_columns(labels, width)) * (row_height(labels) - 0.05)
+
+
+def legend(ax: Any, handles: Sequence[Any], labels: Iterable[object]) -> None:
     """Above the axes, where it hides no data."""
+    labels = list(labels)
+    columns = _legend_columns(labels, ax.figure.bbox.width / ax.figure.dpi)
     place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "ncols": columns}
     ax.legend(handles, [literal(label) for label in labels], frameon=False, handlelength=3, **place)
 

@@ -1,5 +1,6 @@
 """The algorithms side by side, on all instances."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -43,10 +44,10 @@ def comparison_section(comparison: Comparison) -> Section:
     return Section("Comparison", blocks, findings(comparison))
 
 
-def curves(name: str, caption: str, draw: object, comparison: Comparison, **data: object) -> Figure:
+def curves(name: str, caption: str, draw: Callable[..., object], comparison: Comparison, **data: object) -> Figure:
     """A figure with room for a legend of all the algorithms."""
     height = 2.5 + legend_height(list(comparison.summary.index))
-    return Figure(name, caption, partial(draw, comparison=comparison, **data), WIDE, height)  # type: ignore[arg-type]
+    return Figure(name, caption, partial(draw, comparison=comparison, **data), WIDE, height)
 
 
 def tests_section(comparison: Comparison) -> Section | None:
@@ -124,7 +125,7 @@ def baseline_table(comparison: Comparison, baseline: str) -> Table:
     ]
     caption = (
         f"Instances won, tied and lost against {baseline}, and by how much. "
-        f"A {'relative ' * comparison.relative}difference up to {n.number(comparison.tolerance, 1)} is a tie."
+        f"A {'relative ' * comparison.relative}difference up to {n.round_number(comparison.tolerance)} is a tie."
     )
     return Table("baseline", caption, columns)
 

@@ -75,13 +75,13 @@ def _algorithms(arms: list[dict[str, Any]]) -> Table:
 
 def _statistics(comparison: Comparison) -> str:
     return (
-        f"A gap is an objective's excess over {yardstick(comparison)}{', divided by it' * comparison.relative}. "
+        f"A gap is the {'relative ' * comparison.relative}excess of the objective over {yardstick(comparison)}. "
         "Replications are averaged within each instance, and algorithms are then compared in pairs by instance; "
-        f"differences up to {n.number(comparison.tolerance, 1)} are ties. Pairs are tested with the two-sided Wilcoxon "
-        f"signed-rank test, ties dropped, with Holm's correction over all pairs at the {ALPHA:.0%} level; three or more "
-        "algorithms also with Friedman's test. Intervals are not corrected for multiplicity. They are expanded "
-        f"percentile bootstrap intervals from {RESAMPLES:,} resamples of the instances, or t intervals beyond "
-        f"{MOST_TO_RESAMPLE:,} instances. A difference under {TINY:.1%} of the cost is called tiny."
+        f"differences up to {n.round_number(comparison.tolerance)} are ties. Pairs are tested with the two-sided "
+        f"Wilcoxon signed-rank test, ties dropped, with Holm's correction over all pairs at the {ALPHA:.0%} level; "
+        "three or more algorithms also with Friedman's test. Intervals are not corrected for multiplicity. They are "
+        f"expanded percentile bootstrap intervals from {RESAMPLES:,} resamples of the instances, or t intervals "
+        f"beyond {MOST_TO_RESAMPLE:,} instances. A difference under {TINY:.1%} of the cost is called tiny."
     )
 
 

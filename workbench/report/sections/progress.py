@@ -25,7 +25,7 @@ def progress_section(results: Results, comparison: Comparison) -> Section | None
     chosen = "" if target is not None else ", chosen from the final gaps"
     target = default_target(comparison.gaps[comparison.contestants]) if target is None else target
     sample = f" One instance in {every} is used." if every > 1 else ""
-    spelt = n.percent(target, 1) if comparison.relative else n.number(target, 1)
+    spelt = f"{n.round_number(100 * target)}%" if comparison.relative else n.round_number(target)
     first = f"The best gap so far: the median over runs, in a band between the quartiles.{sample}"
     second = f"Time to reach a gap of {spelt} or less{chosen}. A curve ends below 100% if some runs never do.{sample}"
     return Section(
