@@ -34,6 +34,8 @@ class Problem(Declaration):
     name: ClassVar[str]
     search_settings: ClassVar[type[Declaration]] = Declaration
     """Choices about the search state (bounds, start), offered beside each search algorithm's own."""
+    table_row: ClassVar[type[Declaration] | None] = None
+    """For a problem of which a table holds one instance in each row: the declaration of such a row."""
 
     def objective(self, solution: Solution) -> float:
         """The true cost. Every reported objective comes from here, never from an algorithm."""
@@ -52,6 +54,10 @@ class Problem(Declaration):
     def summary(self, solution: Solution) -> list[str]:
         """Sentences to print with the plan."""
         return []
+
+    def sheets(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
+        """Further tables by title, for a plan that is written as a workbook."""
+        return {}
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return []
