@@ -1,13 +1,21 @@
 """A solution as a buyer reads it."""
 
+import heapq
+import itertools
 import math
+import operator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from workbench.core.columns import Duration
 from workbench.core.problem import Solution
 from workbench.problems.jrp.solution import is_joint, review_intervals
 
 if TYPE_CHECKING:
     from workbench.problems.jrp.problem import Jrp
+
+CALENDAR_ORDERS = 52
+CALENDAR_LINES = 20_000
 
 
 def item_names(problem: "Jrp") -> list[str]:
@@ -28,7 +36,7 @@ def plan_rows(problem: "Jrp", solution: Solution) -> list[dict[str, Any]]:
             {
                 "item": name,
                 "multiple": multiple,
-                "review_interval": interval if wanted else None,
+                "review_interval": Duration(interval) if wanted else None,
                 "mean_order": item.demand * interval,
                 "safety_stock": safety,
                 "order_up_to": item.demand * (interval + item.lead_time) + safety,
@@ -56,3 +64,27 @@ def plan_summary(problem: "Jrp", solution: Solution) -> list[str]:
         more = f" and {len(idle) - 10} more" if len(idle) > 10 else ""
         lines.append(f"No demand, so never ordered: {', '.join(idle[:10])}{more}.")
     return lines
+
+
+def plan_sheets(problem: "Jrp", solution: Solution) -> dict[str, list[dict[str, Any]]]:
+    """The calendar: a line for each item on each order, starting with an order of everything.
+
+    It ends after CALENDAR_ORDERS orders, or sooner with the order that reaches CALENDAR_LINES lines.
+    """
+    rows = [row for row in plan_rows(problem, solution) if row["review_interval"]]
+    lines: list[dict[str, Any]] = []
+    for order, (time, due) in enumerate(_orders(rows, solution), start=1):
+        head = {"order": order, "time": Duration(time)}
+        lines += [head | {key: row[key] for key in ("item", "order_up_to", "mean_order")} for row in due]
+        if order == CALENDAR_ORDERS or len(lines) >= CALENDAR_LINES:
+            break
+    return {"Calendar": lines}
+
+
+def _orders(rows: list[dict[str, Any]], solution: Solution) -> Iterator[tuple[float, list[dict[str, Any]]]]:
+    """Without end: each time at which something is ordered, and the rows that are due then."""
+    # Whole multiples keep the items of one order at exactly the same time.
+    step, scale = ("multiple", solution["base_cycle"]) if is_joint(solution) else ("review_interval", 1)
+    visits = heapq.merge(*(zip(itertools.count(0, row[step]), itertools.repeat(at)) for at, row in enumerate(rows)))
+    for time, due in itertools.groupby(visits, key=operator.itemgetter(0)):
+        yield time * scale, [rows[at] for _, at in due]
