@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.inference import ALPHA, friedman, holm, mean_interval, signed_rank, tolerant_ranks
-from workbench.analysis.scores import by_instance, require_label, scored
+from workbench.analysis.scores import by_instance, is_relative, require_label, scored
 from workbench.core.errors import InputError, unknown
 from workbench.core.result import plain
 
@@ -134,7 +134,7 @@ def compare_scored(
     summary = _summary(runs, gaps, rng)
     summary["mean_rank"] = ranks.mean(axis=0) if len(ranks) else np.nan
     test = friedman(ranks)
-    relative = bool((runs["scale"] == runs["yardstick"].abs().fillna(1.0)).all())
+    relative = is_relative(runs)
     notes = [test] if isinstance(test, str) else []
     if not relative:
         notes.append("A best objective is zero, so gaps and savings are absolute, not relative.")

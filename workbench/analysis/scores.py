@@ -55,3 +55,8 @@ def require_label(runs: pd.DataFrame, role: str, label: str | None) -> None:
     labels = runs["algorithm"].unique()
     if label is not None and label not in labels:
         raise unknown("algorithm", label, labels, role)
+
+
+def is_relative(runs: pd.DataFrame) -> bool:
+    """Whether the gaps of scored runs are relative."""
+    return bool((runs["scale"] == runs["yardstick"].abs().fillna(1.0)).all())

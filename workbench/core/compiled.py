@@ -64,8 +64,8 @@ def is_compiled(state: object) -> bool:
 
 def record(**fields: float) -> Any:
     """Named numbers that both Python and compiled code can change in place. Types follow the values."""
-    layout = _layout(tuple((name, type(value)) for name, value in fields.items()))
-    return np.array([tuple(fields.values())], dtype=layout)[0]
+    kinds: Any = tuple((name, type(value)) for name, value in fields.items())
+    return np.array([tuple(fields.values())], dtype=_layout(kinds))[0]
 
 
 @functools.cache

@@ -26,12 +26,30 @@ def enrol(database: sqlite3.Connection, plan: Plan, folder: Path) -> list[int]:
         ids = [_enrol_arm(database, plan, arm, position, folder) for position, arm in enumerate(plan.arms)]
         _enrol_instances(database, plan, folder)
         set_fact(database, "study", plan.study.model_dump(mode="json", exclude_unset=True))
-        set_fact(database, "file", plan.path.name)
-        sitting = (plan.text, json.dumps(environment()))
-        if sitting != database.execute("SELECT study, environment FROM sittings ORDER BY id DESC").fetchone():
-            started = datetime.now(UTC).isoformat(timespec="seconds")
-            database.execute("INSERT INTO sittings VALUES (NULL, ?, ?, ?)", (started, *sitting))
+        _note_sitting(database, plan)
     return ids
+
+
+def enrol_tuning(database: sqlite3.Connection, plan: Plan, identity: dict[str, Any], folder: Path) -> None:
+    """A tuning leaves alone the runs, and the study that describes them, of a folder that has any."""
+    with database:
+        _enrol_identity(database, plan, folder)
+        if database.execute("SELECT 1 FROM tuning_runs WHERE status != 'failed'").fetchone():
+            require_same(get_fact(database, "tuning identity") or {}, identity, folder, "the tuning")
+        else:
+            database.execute("DELETE FROM tuning_runs")
+        set_fact(database, "tuning identity", identity)
+        if not database.execute("SELECT 1 FROM arms").fetchone():
+            set_fact(database, "study", plan.study.model_dump(mode="json", exclude_unset=True))
+        _note_sitting(database, plan)
+
+
+def _note_sitting(database: sqlite3.Connection, plan: Plan) -> None:
+    set_fact(database, "file", plan.path.name)
+    sitting = (plan.text, json.dumps(environment()))
+    if sitting != database.execute("SELECT study, environment FROM sittings ORDER BY id DESC").fetchone():
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        database.execute("INSERT INTO sittings VALUES (NULL, ?, ?, ?)", (started, *sitting))
 
 
 def set_fact(database: sqlite3.Connection, key: str, value: Any) -> None:
@@ -44,9 +62,9 @@ def get_fact(database: sqlite3.Connection, key: str) -> Any:
 
 
 def require_same(old: dict[str, Any], new: dict[str, Any], folder: Path, subject: str, remedy: str = "") -> None:
-    """Only keys that both have count, since a later release may add settings."""
+    """Only keys that both have count, since a later release may add settings; but a tuning's space is one value."""
     for key in (key for key in old if key in new and old[key] != new[key]):
-        if isinstance(old[key], dict) and isinstance(new[key], dict):
+        if isinstance(old[key], dict) and isinstance(new[key], dict) and key != "space":
             require_same(old[key], new[key], folder, subject, remedy)
             continue
         change = "has been edited" if key.endswith("code") else f"was {old[key]!r} and is now {new[key]!r}"
@@ -67,14 +85,19 @@ def _enrol_identity(database: sqlite3.Connection, plan: Plan, folder: Path) -> N
     set_fact(database, "identity", identity)
 
 
-def _enrol_arm(database: sqlite3.Connection, plan: Plan, arm: Arm, position: int, folder: Path) -> int:
-    plugin = registry.find("algorithm", arm.algorithm, plan.problem.name)
-    results_depend_on = {
+def arm_identity(plan: Plan, arm: Arm) -> dict[str, Any]:
+    """What its results depend on."""
+    code = code_digest(registry.find("algorithm", arm.algorithm, plan.problem.name))
+    return {
         "algorithm": arm.algorithm,
         "settings": plain(arm.settings),
         "budget": arm.budget.model_dump(),
-        "code": code_digest(plugin),
+        "code": code,
     }
+
+
+def _enrol_arm(database: sqlite3.Connection, plan: Plan, arm: Arm, position: int, folder: Path) -> int:
+    plugin, results_depend_on = registry.find("algorithm", arm.algorithm, plan.problem.name), arm_identity(plan, arm)
     if known := database.execute("SELECT id, definition FROM arms WHERE label = ?", (arm.label,)).fetchone():
         try:
             require_same(json.loads(known[1]), results_depend_on, folder, f"'{arm.label}'", ", or a new label")

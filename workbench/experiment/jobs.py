@@ -34,6 +34,11 @@ class Job(NamedTuple):
         return Row(self.instance_id, self.arm_id, self.replication, self.seed, "failed", error=error)
 
 
+def turn(instance: str, label: str, replication: int) -> int:
+    """An instance's runs are made in this shuffled order, so that a drift in the machine favours no arm."""
+    return derive_seed(instance, label, replication)
+
+
 def work(jobs: list[Job]) -> list[Row]:
     """The rows of the first jobs: of all of them, unless they take long."""
     rows: list[Row] = []

@@ -2,21 +2,24 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+from workbench.analysis.linear.terms import parse_terms
 from workbench.core import registry
 from workbench.core.algorithm import Algorithm
 from workbench.core.budget import Budget
+from workbench.core.declaration import parameters
 from workbench.core.errors import InputError, unknown
 from workbench.core.plugins import load_plugin
 from workbench.core.problem import Problem
 from workbench.core.solve import configure, require_fit
 from workbench.core.validation import validated
+from workbench.experiment.designs import design_points, log_factors, point_name
 from workbench.experiment.instances import Instance, instances_of
 from workbench.experiment.store import RUN_COLUMNS
-from workbench.experiment.study import Contestant, Study
+from workbench.experiment.study import Contestant, Design, Study, Subject
 from workbench.tables.documents import parse_document
 from workbench.tables.text import read_text
 
@@ -35,6 +38,7 @@ class Arm:
     factors: dict[str, Any] = field(default_factory=dict)
     stream: str = ""
     """Arms with the same stream meet the same random numbers on an instance."""
+    role: Literal["contestant", "point", "confirmation"] = "contestant"
 
     def method(self, problem: type[Problem]) -> Algorithm:
         return configure(self.algorithm, problem, self.settings)
@@ -65,6 +69,9 @@ def plan_study(path: Path) -> Plan:
             raise InputError(f"{path}: algorithms[{number}]: '{arm.label}' is used twice; give each its own label")
     labels = {role: _label(role, study, problem, arms, path) for role in ("baseline", "reference")}
     study = study.model_copy(update={"compare": study.compare.model_dump(exclude_unset=True) | labels})
+    if study.design:
+        study, points = _design_arms(study, study.design, problem, f"{path}: design")
+        arms |= {arm.label: arm for arm in points}
     plan = Plan(study, text, path, problem, list(arms.values()))
     _check(plan)
     return plan
@@ -76,6 +83,39 @@ def make_arm(entry: Contestant, study: Study, problem: type[Problem], where: str
     # The reference is the yardstick, not a contestant: the common budget must not cut its proof short.
     budget = entry.budget or (Budget() if study.compare.reference in (label, entry.name) else study.budget)
     return Arm(label, entry.name, method.model_dump(), budget, study.replications if method.stochastic else 1)
+
+
+def subject_arm(subject: Subject, study: Study, problem: type[Problem], where: str, **more: Any) -> Arm:
+    """It inherits from the entry of [[algorithms]] that has this label, or else is the only one with this name."""
+    labelled = [entry for entry in study.algorithms if (entry.label or entry.name) == subject.algorithm]
+    named = [entry for entry in study.algorithms if entry.name == subject.algorithm]
+    entry = labelled[0] if labelled else named[0] if len(named) == 1 else Contestant(name=subject.algorithm)
+    settings = entry.settings | subject.settings | more
+    return make_arm(
+        Contestant(name=entry.name, settings=settings, budget=entry.budget or study.budget), study, problem, where
+    )
+
+
+def point_arm(
+    study: Study, design: Design, problem: type[Problem], point: dict[str, Any], runs: int, where: str
+) -> Arm:
+    """Each point has random numbers of its own, since the analysis takes their errors to be independent."""
+    arm = subject_arm(design, study, problem, where, **point)
+    runs = runs if arm.method(problem).stochastic else 1
+    label = f"{design.algorithm} {point_name(point)}"
+    return replace(arm, label=label, replications=runs, factors=point, stream=point_name(point), role="point")
+
+
+def _design_arms(study: Study, design: Design, problem: type[Problem], where: str) -> tuple[Study, list[Arm]]:
+    """Also the study with its log-scaled factors spelt out, as the report has no declarations to ask."""
+    named = next((e.name for e in study.algorithms if e.label == design.algorithm), design.algorithm)
+    declared = parameters(registry.settings_model(registry.find("algorithm", named, problem.name, where), problem))
+    points = design_points(design, declared, study.seed, study.replications, where)
+    if design.terms:
+        parse_terms(design.terms, list(design.factors))
+    spelt = design.model_dump(exclude_unset=True) | {"log": log_factors(design, declared)}
+    arms = [point_arm(study, design, problem, point, runs, where) for point, runs in points]
+    return study.model_copy(update={"design": spelt}), arms
 
 
 def _label(role: str, study: Study, problem: type[Problem], arms: dict[str, Arm], path: Path) -> str | None:
@@ -101,8 +141,6 @@ def _check(plan: Plan) -> None:
         raise InputError(f"{plan.path}: '{clash}' would name two columns of the results")
     for number, figure in enumerate(plan.study.compare.published, start=1):
         where = f"{plan.path}: compare.published[{number}]"
-        if figure.measure == "win_rate" and not plan.study.compare.baseline:
-            raise InputError(f"{where}: a win rate needs compare.baseline")
         if figure.algorithm not in labels:
             raise unknown("label", figure.algorithm, labels, where)
         for name, value in figure.where.items():

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.analysis.scores import scored
 from workbench.core.errors import InputError
 from workbench.experiment import store
 from workbench.experiment.study import Study
@@ -19,7 +20,7 @@ WHERE instances.position IS NOT NULL AND arms.position IS NOT NULL
 
 
 class Results:
-    """The stored runs of a study. Public: `folder`, `runs`, `traces` and `solution`."""
+    """The stored runs of a study. Public: `folder`, `runs`, `traces`, `solution` and `tuning`."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -49,7 +50,29 @@ class Results:
 
     @property
     def citations(self) -> list[str]:
-        return [arm["citation"] for arm in self.arms]
+        return [entry["citation"] for entry in [*self.arms, *([self.tuning] if self.tuning else [])]]
+
+    @property
+    def tuning(self) -> dict[str, Any] | None:
+        """What `workbench tune --json` prints, once a tuning has finished."""
+        return self.facts.get("tuning")
+
+    def labels(self, role: str) -> list[str]:
+        return [arm["label"] for arm in self.arms if arm["role"] == role]
+
+    @cached_property
+    def yardsticks(self) -> tuple[str | None, str | None]:
+        """The baseline and the reference, if they have runs yet."""
+        present, spec = set(self.runs["algorithm"].unique()), self.study.compare
+        return (
+            spec.baseline if spec.baseline in present else None,
+            spec.reference if spec.reference in present else None,
+        )
+
+    @cached_property
+    def scored(self) -> pd.DataFrame:
+        baseline, reference = self.yardsticks
+        return scored(self.runs, baseline=baseline, reference=reference, tolerance=self.study.compare.tolerance)
 
     @cached_property
     def runs(self) -> pd.DataFrame:

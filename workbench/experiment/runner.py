@@ -1,7 +1,7 @@
 """Running a study: whatever its store does not hold yet."""
 
 import contextlib
-import random
+import dataclasses
 import re
 import sqlite3
 from collections.abc import Callable, Iterator
@@ -10,12 +10,14 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from workbench.core.errors import InputError
+from workbench.core.declaration import parameters
+from workbench.core.errors import InputError, warn
 from workbench.experiment import store
 from workbench.experiment.enrolment import enrol
-from workbench.experiment.jobs import Job
-from workbench.experiment.plan import Plan, plan_study
+from workbench.experiment.jobs import Job, turn
+from workbench.experiment.plan import Arm, Plan, plan_study, point_arm
 from workbench.experiment.results import Results, open_results
+from workbench.experiment.study import Design
 from workbench.experiment.workers import Workers
 
 
@@ -30,15 +32,37 @@ def run(
     """Run or resume a study file. By default it uses all cores and stores in results/NAME."""
     plan = plan_study(Path(study))
     if not plan.arms:
-        raise InputError(f"{study}: there is nothing to run; add an [[algorithms]] table")
+        raise InputError(f"{study}: there is nothing to run; add an [[algorithms]] or a [design] table")
     folder = results_folder(plan, out)
     with Workers(jobs, plugin_names(plan)) as workers, store.writing(folder) as database:
-        arm_ids = enrol(database, plan, folder)
-        with progress_bar("runs", _missing(database, plan, arm_ids, retry_failed), progress) as advance:
-            for rows in workers.rows(_pending(database, plan, arm_ids, retry_failed)):
-                store.add_rows(database, rows)
-                advance(len(rows))
+
+        def complete(plan: Plan, retry: bool) -> None:
+            arm_ids = enrol(database, plan, folder)
+            with progress_bar("runs", _missing(database, plan, arm_ids, retry), progress) as advance:
+                for rows in workers.rows(_pending(database, plan, arm_ids, retry)):
+                    store.add_rows(database, rows)
+                    advance(len(rows))
+
+        complete(plan, retry_failed)
+        if (design := plan.study.design) and design.confirm:
+            try:
+                confirmation = _confirmation(plan, design, open_results(folder))
+            except InputError as error:
+                warn(f"no confirmation runs were made: {error}")
+            else:
+                complete(dataclasses.replace(plan, arms=[*plan.arms, confirmation]), retry=False)
     return open_results(folder)
+
+
+def _confirmation(plan: Plan, design: Design, results: Results) -> Arm:
+    """The predicted best point, with fresh seeds. A factor that is not in the model keeps its first level."""
+    from workbench.experiment.responses import analyse_design
+
+    declared = parameters(type(next(arm for arm in plan.arms if arm.role == "point").method(plan.problem)))
+    point = {name: levels[0] for name, levels in design.factors.items()} | analyse_design(results, design).best_point()
+    point = {n: round(v) if declared[n].number is int and isinstance(v, float) else v for n, v in point.items()}
+    arm = point_arm(plan.study, design, plan.problem, point, design.confirm, "the best point")
+    return dataclasses.replace(arm, label=f"{arm.label} (confirmation)", stream="confirmation", role="confirmation")
 
 
 def results_folder(plan: Plan, out: str | Path | None) -> Path:
@@ -69,18 +93,15 @@ def _missing(database: sqlite3.Connection, plan: Plan, arm_ids: list[int], retry
 
 
 def _pending(database: sqlite3.Connection, plan: Plan, arm_ids: list[int], retry_failed: bool) -> Iterator[Job]:
-    """On each instance the runs are shuffled, so that a drift in the machine favours no arm."""
     wanted = [
         (arm_id, arm, replication)
         for arm_id, arm in zip(arm_ids, plan.arms, strict=True)
         for replication in range(1, arm.replications + 1)
     ]
-    shuffler = random.Random(plan.study.seed)
     for instance in plan.instances():
         [(instance_id,)] = database.execute("SELECT id FROM instances WHERE name = ?", (instance.name,))
         query = "SELECT arm, replication FROM runs WHERE instance = ? AND NOT (? AND status = 'failed')"
         done = set(database.execute(query, (instance_id, retry_failed)))
-        shuffler.shuffle(wanted)
-        for arm_id, arm, replication in wanted:
-            if (arm_id, replication) not in done:
-                yield Job(instance_id, instance, arm_id, arm, replication, plan.study.trace)
+        missing = [(arm_id, arm, number) for arm_id, arm, number in wanted if (arm_id, number) not in done]
+        for arm_id, arm, number in sorted(missing, key=lambda run: turn(instance.name, run[1].label, run[2])):
+            yield Job(instance_id, instance, arm_id, arm, number, plan.study.trace)

@@ -38,6 +38,9 @@ CREATE TABLE runs (
     error TEXT, metrics TEXT, solution TEXT, trace BLOB,
     UNIQUE (instance, arm, replication)
 );
+CREATE TABLE tuning_runs (
+    key TEXT PRIMARY KEY, status TEXT NOT NULL, objective REAL, evaluations INTEGER, seconds REAL, error TEXT
+) WITHOUT ROWID;
 COMMIT;
 """
 

@@ -1,12 +1,18 @@
 """The study file, as a declaration."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from workbench.core.budget import Budget
 from workbench.core.declaration import Declaration
 from workbench.core.seeds import fingerprint
+
+
+def _require_distinct(lists: dict[str, list[Any]], fewest: int) -> None:
+    for name, values in lists.items():
+        if not fewest <= len({fingerprint(value) for value in values}) == len(values):
+            raise ValueError(f"'{name}' must list {fewest} or more values, each once")
 
 
 class Instances(Declaration):
@@ -20,9 +26,7 @@ class Instances(Declaration):
     @field_validator("grid")
     @classmethod
     def _distinct_values(cls, grid: dict[str, list[Any]]) -> dict[str, list[Any]]:
-        for name, values in grid.items():
-            if not values or len({fingerprint(value) for value in values}) < len(values):
-                raise ValueError(f"'{name}' must list one or more values, each once")
+        _require_distinct(grid, fewest=1)
         return grid
 
     @model_validator(mode="after")
@@ -61,6 +65,56 @@ class Compare(Declaration):
     published: list[Published] = []
 
 
+class Subject(Declaration):
+    """The algorithm that a design or a tuning varies."""
+
+    algorithm: str = Field(description="the name of an algorithm, or a label under [[algorithms]]")
+    settings: dict[str, Any] = {}
+
+
+class Design(Subject):
+    kind: Literal[
+        "factorial", "fractional", "plackett-burman", "central-composite", "box-behnken", "latin-hypercube"
+    ] = "factorial"
+    factors: dict[str, list[Any]] = Field(min_length=1, description="the levels of each setting")
+    log: list[str] | None = None
+    centre_points: int | None = Field(None, ge=0, description="runs at the centre, in all")
+    resolution: int | None = Field(None, ge=3)
+    generators: str | None = None
+    rotatable: bool = False
+    points: int | None = Field(None, ge=2)
+    response: Literal["gap", "objective", "seconds", "evaluations", "win_rate", "share_optimal"] = "gap"
+    terms: str | None = None
+    select: bool = False
+    transform: Literal["log", "rank"] | None = None
+    confirm: int = Field(0, ge=0, description="replications at the predicted best point")
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        _require_distinct(self.factors, fewest=2)
+        kinds = {"resolution": "fractional", "generators": "fractional", "rotatable": "central-composite"}
+        for key, kind in (kinds | {"points": "latin-hypercube"}).items():
+            if getattr(self, key) and self.kind != kind:
+                raise ValueError(f'{key} belongs to kind = "{kind}"')
+        if self.confirm and self.transform == "rank":
+            raise ValueError("a rank cannot be confirmed by new runs; drop confirm, or the transform")
+        return self
+
+
+class Tuning(Subject):
+    trials: int = Field(100, ge=1)
+    runs: int | None = Field(None, ge=1, description="no trial starts once training has made this many runs")
+    space: dict[str, Annotated[list[Any], Field(min_length=1)] | Literal[True]] = {}
+    goal: Literal["gap", "effort", "pareto"] = "gap"
+    evaluations: int | None = Field(None, ge=1, description="the budget of a run; the most, where effort is tuned")
+    measure: Literal["win_rate", "share_optimal"] = "win_rate"
+    target: float = Field(0.95, gt=0, le=1, description="the rate to keep, as a fraction")
+    training: int = Field(100, ge=1, description="instances, at most")
+    test: int = Field(1000, ge=1, description="instances, at most")
+    sampler: Literal["tpe", "random"] = "tpe"
+    prune: bool = True
+
+
 class Study(Declaration):
     name: str = Field(min_length=1, description="a name for the study")
     notes: str = ""
@@ -72,3 +126,17 @@ class Study(Declaration):
     instances: Instances = Field(description="a table that says which instances to solve")
     algorithms: list[Contestant] = []
     compare: Compare = Compare()
+    design: Design | None = None
+    tune: Tuning | None = None
+
+    @model_validator(mode="after")
+    def _has_what_it_measures(self) -> Self:
+        counts_wins = {
+            "design.response": self.design and self.design.response == "win_rate",
+            "tune.measure": self.tune and self.tune.goal == "effort" and self.tune.measure == "win_rate",
+            "compare.published": any(figure.measure == "win_rate" for figure in self.compare.published),
+        }
+        for key, needed in counts_wins.items():
+            if needed and not self.compare.baseline:
+                raise ValueError(f"{key} is a win rate, which needs compare.baseline")
+        return self

@@ -4,7 +4,7 @@ import itertools
 import os
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Self
 
@@ -41,6 +41,8 @@ class Workers:
     def rows(self, jobs: Iterable[Job]) -> Iterator[list[Row]]:
         """The rows of all jobs, in batches as they finish."""
         fresh = iter(jobs)
+        if isinstance(jobs, Sized):  # so that a short list is still shared
+            self._batch_size = max(1, min(self._batch_size, -(-len(jobs) // self.count)))
         returned: deque[Job] = deque()
         suspects: deque[Job] = deque()
         running: dict[Future[list[Row]], tuple[int, list[Job], float]] = {}

@@ -1,0 +1,57 @@
+"""Do the residuals behave as the tests assume? And the transforms that may help where they do not."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.stats.diagnostic import het_breuschpagan
+
+from workbench.analysis.linear.fit import Fit
+from workbench.core.errors import InputError, unknown
+
+TRANSFORMS = ("log", "rank")
+FEWEST_DF = 4
+MOST_FOR_SHAPIRO = 5000
+
+
+def residuals(fit: Fit, ordered: bool) -> pd.DataFrame:
+    """Studentised, without the rows that the model must fit exactly. `order` is the position within the block."""
+    room, data = 1 - fit.leverage, fit.data
+    frame = pd.DataFrame(
+        {
+            "fitted": data.response - fit.ols.resid,
+            "residual": fit.ols.resid / np.sqrt(fit.variance * np.maximum(room, 1e-9)),
+            "order": pd.Series(data.blocks).groupby(data.blocks).cumcount() + 1 if ordered else np.nan,
+        }
+    )
+    return frame[room > 1e-9].dropna(subset="residual").reset_index(drop=True)
+
+
+def residual_checks(frame: pd.DataFrame, df: int) -> pd.DataFrame:
+    rows = []
+    values = frame["residual"].to_numpy()
+    if df >= FEWEST_DF and len(values):
+        step = -(-len(values) // MOST_FOR_SHAPIRO)
+        rows.append(("normality", "Shapiro–Wilk", stats.shapiro(np.sort(values)[step // 2 :: step]).pvalue))
+        fitted = frame["fitted"].to_numpy()
+        if np.ptp(fitted) > 1e-9 * np.abs(fitted).max() and np.ptp(values**2) > 1e-9:
+            against = np.column_stack([np.ones(len(fitted)), stats.zscore(fitted)])
+            rows.append(("equal variance", "Breusch–Pagan, on the fitted values", het_breuschpagan(values, against)[1]))
+        if frame["order"].nunique() > 1:
+            rows.append(("no drift", "Spearman, on the run order", stats.spearmanr(frame["order"], values).pvalue))
+    return pd.DataFrame(rows, columns=["check", "test", "p"])
+
+
+def transformed(values: pd.Series, transform: str | None, blocks: np.ndarray | None) -> tuple[np.ndarray, str]:
+    """The values, and their name."""
+    name = str(values.name)
+    if transform is None:
+        return values.to_numpy(dtype=float), name
+    if transform == "rank":
+        return (values if blocks is None else values.groupby(blocks)).rank().to_numpy(), f"rank of {name}"
+    if transform != "log":
+        raise unknown("transform", transform, TRANSFORMS)
+    if values.min() < 0 or values.max() == 0:
+        raise InputError(f"transform: {name} goes down to {values.min():g}, so it has no logarithm; try rank")
+    # Zeros are common among gaps. Half the least other value keeps them just below the rest.
+    offset = float(f"{values[values > 0].min() / 2:.1g}") if values.min() == 0 else 0.0
+    return np.log10(values.to_numpy(dtype=float) + offset), f"log10({name}{f' + {offset:g}' * bool(offset)})"

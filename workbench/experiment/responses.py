@@ -1,0 +1,80 @@
+"""From the runs of a design to observations, with the right error term, and to their analysis."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.analysis.linear.anova import Anova, anova
+from workbench.analysis.linear.terms import interactions, term_name
+from workbench.analysis.scores import is_relative
+from workbench.experiment.jobs import turn
+from workbench.experiment.results import Results
+from workbench.experiment.study import Design
+
+RATES = {"win_rate": "win", "share_optimal": "optimal"}
+
+
+@dataclass(frozen=True)
+class DesignAnalysis:
+    design: Design
+    anova: Anova
+    observations: pd.DataFrame  # untransformed
+    confirmation: pd.DataFrame  # the observations of the confirmation runs
+    in_percent: bool
+
+    @property
+    def maximise(self) -> bool:
+        return self.design.response in RATES
+
+    def best_point(self) -> dict[str, Any]:
+        return self.anova.best_point(maximise=self.maximise)
+
+
+def analyse_design(results: Results, design: Design) -> DesignAnalysis:
+    runs = results.scored
+    in_percent = design.response in RATES or (design.response == "gap" and is_relative(runs))
+    points, confirmation = (
+        observations(runs[runs["algorithm"].isin(results.labels(role))], design, 100 if in_percent else 1)
+        for role in ("point", "confirmation")
+    )
+    found = anova(
+        points,
+        design.response,
+        list(design.factors),
+        terms=design.terms or _usual_terms(design, points),
+        block=None if design.response in RATES else "instance",
+        transform=design.transform,
+        select=design.select,
+        log=design.log or (),
+        ordered=design.response not in RATES,
+    )
+    return DesignAnalysis(design, found, points, confirmation, in_percent)
+
+
+def observations(runs: pd.DataFrame, design: Design, scale: float) -> pd.DataFrame:
+    """A rate is one observation for each point and replicate. Anything else is one for each point and instance.
+
+    Replicates on an instance are averaged: they share its reaction to the settings, so they are not independent.
+    """
+    response, levels = design.response, dict.fromkeys(design.factors, "first")
+    if response in RATES:
+        rates = runs.assign(**{response: scale * runs[RATES[response]].astype(float)})
+        return rates.groupby(["algorithm", "replication"], sort=False).agg(levels | {response: "mean"}).reset_index()
+    values = scale * runs["cost" if response == "objective" else response].astype(float)
+    cells = runs.assign(**{response: values.where(np.isfinite(values))}).groupby(["instance", "algorithm"], sort=False)
+    frame = cells.agg(levels).assign(**{response: cells[response].mean(skipna=False)}).reset_index()
+    turns = [turn(*names, 1) for names in zip(frame["instance"].tolist(), frame["algorithm"].tolist(), strict=True)]
+    return frame.iloc[np.lexsort((turns, pd.factorize(frame["instance"])[0]))].reset_index(drop=True)
+
+
+def _usual_terms(design: Design, points: pd.DataFrame) -> str | None:
+    names = list(design.factors)
+    if design.kind == "plackett-burman":  # its interactions are tangled with all the main effects
+        return " + ".join(names)
+    if design.kind in ("central-composite", "box-behnken", "latin-hypercube"):
+        squares = [(name, name) for name in names if pd.api.types.is_numeric_dtype(points[name])]
+        curved = [square for square in squares if points[square[0]].nunique() > 2]
+        return " + ".join(map(term_name, interactions(names, 2) + curved))
+    return None

@@ -1,0 +1,1 @@
+"""Calibrating an algorithm with Optuna."""
