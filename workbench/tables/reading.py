@@ -3,12 +3,16 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, unknown
 from workbench.tables.text import read_text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?|nan)", re.IGNORECASE)
 
@@ -76,3 +80,39 @@ def _from_file(path: Path) -> Table:
             raise InputError(f"{path}: row {number} has {len(row)} cells, but the header has {width}")
     rows = [[cell or None for cell in (row + [""] * width)[:width]] for _, row in body]
     return Table(str(path), headers, rows, [number for number, _ in body])
+
+
+def read_frame(
+    source: Any,
+    *,
+    numbers: Sequence[str] = (),
+    texts: Sequence[str] = (),
+    either: Sequence[str] = (),
+    optional: Sequence[str] = (),
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> "pd.DataFrame":
+    """The named columns of a table, under the names asked for and indexed by the file's row numbers.
+
+    A column in `either` holds numbers if all its cells do, and otherwise text. Those in `optional` may be absent.
+    """
+    import pandas as pd
+
+    table = read_table(source)
+    frame = pd.DataFrame(index=pd.Index(table.row_numbers, name="row"))
+    for name in dict.fromkeys([*numbers, *texts, *either]):
+        at = table.column(name)
+        if at is None:
+            if name in optional:
+                continue
+            raise unknown("column", name, table.headers, table.source)
+        cells = [row[at] for row in table.rows]
+        values = [table.number(cell) for cell in cells]
+        bad = [row for row, value in enumerate(values) if not isinstance(value, int | float | None)]
+        if name in numbers and bad:
+            raise InputError(f"{table.source}: {table.place(bad[0], at)}: '{cells[bad[0]]}' is not a number")
+        if name in numbers or (name not in texts and not bad):
+            frame[name] = pd.Series(values, index=frame.index, dtype=float)
+        else:
+            frame[name] = [None if cell is None else str(cell) for cell in cells]
+    return frame
