@@ -111,6 +111,9 @@ def compare(
             raise unknown("column", column, runs.columns, "the table of runs")
     if runs.empty:
         raise InputError("there are no runs to compare")
+    for column in ("instance", "algorithm"):
+        if runs[column].isna().any():
+            raise InputError(f"run {runs[column].isna().argmax() + 1} of the table has no {column}")
     if not 0 <= tolerance < 1:
         raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance}")
     require_label(runs, "baseline", baseline)

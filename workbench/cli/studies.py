@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from workbench.cli.options import AsJson, print_json
 from workbench.core.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from workbench.experiment.results import Results
+    from workbench.report.document import Document
 
 commands = typer.Typer()
 
@@ -49,16 +51,37 @@ def run(
 ) -> None:
     """Run or resume a study, then write its HTML report."""
     from workbench.experiment.runner import run
+    from workbench.report.writers.text import text
 
     with resumable():
         results = run(study, out=out, jobs=jobs, retry_failed=retry_failed)
-    conclude(results)
+    document, page = _write_page(results)
+    main_tables = [table for table in document.tables if table.name in ("anova", "summary")]
+    print(text([*main_tables, *document.sections[0].blocks]), f"Report: {page}", sep="\n\n")
     if failures := int((results.runs["status"] == "failed").sum()):
         first = results.runs["error"].dropna().iloc[0]
         print(
             f"error: {failures:,} run(s) failed, the first with {first}. --retry-failed repeats them", file=sys.stderr
         )
         raise typer.Exit(1)
+
+
+@commands.command()
+def tune(study: StudyFile, out: Out = None, jobs: Jobs = None, as_json: AsJson = False) -> None:
+    """Run or resume the [tune] table of a study, and judge the outcome on new instances."""
+    from workbench.experiment.tuning.tuner import tune
+    from workbench.report.document import Bullets
+    from workbench.report.sections.tuning import outcome_blocks, tuning_findings
+    from workbench.report.writers.text import text
+
+    with resumable():
+        results = tune(study, out=out, jobs=jobs)
+    outcome = results.tuning or {}
+    if as_json:
+        print_json(outcome)
+    else:
+        print(text([*outcome_blocks(outcome), Bullets(tuning_findings(outcome))]), end="\n\n")
+    print(f"Report: {_write_page(results)[1]}", file=sys.stderr if as_json else sys.stdout)
 
 
 @contextlib.contextmanager
@@ -70,17 +93,13 @@ def resumable() -> Iterator[None]:
         raise typer.Exit(130) from None
 
 
-def conclude(results: "Results", *, quiet: bool = False) -> None:
-    """Write the page, and print the findings with the first table."""
+def _write_page(results: "Results") -> tuple["Document", Path]:
     from workbench.report.compose import compose
     from workbench.report.publish import write_page
-    from workbench.report.writers.text import text
 
     document, page = compose(results), results.folder / "report.html"
     write_page(document, page)
-    if not quiet:
-        print(text([*document.tables[:1], *document.sections[0].blocks]), end="\n\n")
-    print(f"Report: {page}", file=sys.stderr if quiet else sys.stdout)
+    return document, page
 
 
 @commands.command()

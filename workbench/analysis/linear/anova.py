@@ -70,7 +70,7 @@ def anova(
     log: Collection[str] = (),
     ordered: bool = True,
 ) -> Anova:
-    """Analyse one observation per row. `log` names factors on a log scale; `ordered` says that rows are in run order."""
+    """One observation per row. `log` names factors on a log scale; `ordered` says that rows are in run order."""
     rows, notes = _complete_rows(table, response, factors, block, log)
     found = [coding.factor_of(rows[name], name in log) for name in factors]
     varied = {factor.name: factor for factor in found if len(factor.levels) > 1}

@@ -41,17 +41,21 @@ def residual_checks(frame: pd.DataFrame, df: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["check", "test", "p"])
 
 
-def transformed(values: pd.Series, transform: str | None, blocks: np.ndarray | None) -> tuple[np.ndarray, str]:
-    """The values, and their name."""
-    name = str(values.name)
+def transformed(
+    values: pd.Series, transform: str | None, blocks: np.ndarray | None, like: pd.Series | None = None
+) -> tuple[np.ndarray, str]:
+    """The values, and their name. A logarithm takes the offset that it has on the values `like`."""
+    name, like = str(values.name), values if like is None else like
     if transform is None:
         return values.to_numpy(dtype=float), name
     if transform == "rank":
         return (values if blocks is None else values.groupby(blocks)).rank().to_numpy(), f"rank of {name}"
     if transform != "log":
         raise unknown("transform", transform, TRANSFORMS)
-    if values.min() < 0 or values.max() == 0:
-        raise InputError(f"transform: {name} goes down to {values.min():g}, so it has no logarithm; try rank")
+    if like.min() < 0 or like.max() == 0:
+        raise InputError(f"transform: {name} goes down to {like.min():g}, so it has no logarithm; try rank")
     # Zeros are common among gaps. Half the least other value keeps them just below the rest.
-    offset = float(f"{values[values > 0].min() / 2:.1g}") if values.min() == 0 else 0.0
-    return np.log10(values.to_numpy(dtype=float) + offset), f"log10({name}{f' + {offset:g}' * bool(offset)})"
+    least = float(f"{like[like > 0].min() / 2:.1g}")
+    offset = least if like.min() == 0 else 0.0
+    logarithms = np.log10((values + offset).mask(values + offset <= 0, least).to_numpy(dtype=float))
+    return logarithms, f"log10({name}{f' + {offset:g}' * bool(offset)})"

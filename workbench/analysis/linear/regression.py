@@ -114,7 +114,7 @@ class Regression:
             spread = math.sqrt(self.fit.data.total / len(self.fit.data.frame)) or 1.0
             return (self.values(points(coded, levels)) - self.fit.ols.params[0]) / (-spread if maximise else spread)
 
-        candidates = [(self._least(lambda x, at=levels: cost(x, at), len(free)), levels) for levels in combinations]  # type: ignore[misc]
+        candidates = [(self._least(lambda x, at=levels: cost(x, at), len(free)), levels) for levels in combinations]
         coded, levels = min(candidates, key=lambda candidate: cost(*candidate)[0])
         best = points(coded, levels).to_dict("records")[0]
         return {name: float(f"{best[name]:.6g}") if name not in levels else best[name] for name in self.used}

@@ -73,7 +73,7 @@ class Dashboard:
         self._stored = [trial.user_attrs.get("parameters") for trial in self._study.get_trials(deepcopy=False)]
 
     def _opened(self) -> optuna.Study:
-        directions = ["minimize"] * len(self._sampler.objectives)
+        directions = [optuna.study.StudyDirection.MINIMIZE] * len(self._sampler.objectives)
         return optuna.create_study(
             storage=self._storage, study_name=self._name, directions=directions, load_if_exists=True
         )

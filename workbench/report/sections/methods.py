@@ -11,7 +11,7 @@ from workbench.report.document import Block, Code, Paragraph, Section, Table
 from workbench.report.sections.comparison_findings import TINY, yardstick
 
 
-def methods_section(results: Results, comparison: Comparison | None, commands: list[str]) -> Section:
+def methods_section(results: Results, comparison: Comparison | None) -> Section:
     blocks: list[Block] = [Paragraph(_instances(results))]
     if arms := [arm for arm in results.arms if not arm["factors"]]:
         blocks.append(_algorithms(arms))
@@ -20,7 +20,7 @@ def methods_section(results: Results, comparison: Comparison | None, commands: l
     environments = dict.fromkeys(_environment(sitting) for sitting in results.sittings)
     timing = "Times are wall-clock times of single-threaded runs, without compilation."
     blocks.append(Paragraph(f"The runs were made {', and later '.join(environments)}. {timing}"))
-    file = results.facts["file"]
+    file, commands = results.facts["file"], ["run"] * bool(results.arms) + ["tune"] * bool(results.tuning)
     blocks += [
         Paragraph(f"To repeat the study, save the text below as {file} and run:"),
         Code("\n".join(f"workbench {command} {shlex.quote(file)}" for command in commands)),

@@ -1,0 +1,69 @@
+"""Figures of a tuning. `trials` has a row for each trial, with gaps already in the unit that is shown."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.report.figures.style import COLOURS, GREY, gap_axis, label_rows, legend, literal, look, thinned
+from workbench.report.numbers import setting
+
+_COMPLETE = {"marker": "o", "linestyle": "none", "color": COLOURS[0], "markersize": 3}
+_STOPPED = {"marker": "x", "linestyle": "none", "color": "#999999", "markersize": 3, "markeredgewidth": 0.6}
+
+
+def _scatter(ax: Any, trials: pd.DataFrame, x: pd.Series, y: pd.Series) -> dict[str, Any]:
+    kinds = {"Stopped early": (~trials["complete"], _STOPPED), "Complete": (trials["complete"], _COMPLETE)}
+    return {name: ax.plot(x[rows], y[rows], **style)[0] for name, (rows, style) in kinds.items() if rows.any()}
+
+
+def history(ax: Any, trials: pd.DataFrame, key: str, title: str) -> None:
+    handles = _scatter(ax, trials, trials["number"] + 1, trials[key])
+    leading = trials[key].to_numpy()[trials["leader"]]
+    (handles["Best so far"],) = ax.plot(trials["number"] + 1, leading, drawstyle="steps-post", color=COLOURS[1])
+    ax.set_xlabel("Trial")
+    gap_axis(ax, "y", trials[key], title)
+    legend(ax, list(handles.values()), handles)
+
+
+def importances(ax: Any, shares: Mapping[str, float]) -> None:
+    ax.barh(range(len(shares)), [100 * share for share in shares.values()], height=0.65, color=COLOURS[0])
+    label_rows(ax, list(shares))
+    ax.set_xlabel("Importance (%)")
+
+
+def parameter_slice(ax: Any, trials: pd.DataFrame, name: str, space: Mapping[str, Any], key: str, title: str) -> None:
+    values = pd.Series([parameters[name] for parameters in trials["parameters"]], dtype=object)
+    if choices := space.get("choices"):
+        places = {setting(choice): place for place, choice in enumerate(choices)}
+        x = values.map(setting).map(places) + 0.5 * (trials["number"] / len(trials) - 0.5)
+        ax.set_xticks(range(len(choices)), [literal(choice, 11) for choice in places], fontsize=7)
+    else:
+        x = pd.to_numeric(values, errors="coerce")
+        ax.set_xscale("log" if space["log"] else "linear")
+    _scatter(ax, trials, x, trials[key])
+    best = trials["leader"].iloc[-1]
+    ax.plot(x[best], trials[key][best], marker="*", markersize=10, color=COLOURS[1], markeredgewidth=0)
+    ax.set_xlabel(literal(name))
+    gap_axis(ax, "y", trials[key], title)
+
+
+def pareto_front(ax: Any, trials: pd.DataFrame, front: pd.DataFrame, title: str) -> None:
+    handles = _scatter(ax, trials, trials["evaluations"], trials["gap"])
+    front = front.sort_values("evaluations")
+    (handles["Front, on the test instances"],) = ax.plot(
+        front["evaluations"], front["gap"], drawstyle="steps-post", **look(1) | {"linestyle": "-"}
+    )
+    ax.set(xscale="log", xlabel="Mean evaluations")
+    gap_axis(ax, "y", np.concatenate([trials["gap"], front["gap"]]), title)
+    legend(ax, list(handles.values()), handles)
+
+
+def tuned_against_default(ax: Any, gaps: pd.DataFrame, unit: str) -> None:
+    gaps = gaps.dropna()
+    shown = gaps.iloc[thinned(len(gaps), 600)]
+    ax.plot(shown["default"], shown["tuned"], **_COMPLETE, alpha=0.5, markeredgewidth=0)
+    gap_axis(ax, "x", gaps, f"Gap of the defaults {unit}")
+    gap_axis(ax, "y", gaps, f"Gap when tuned {unit}")
+    ax.plot(ax.get_xlim(), ax.get_ylim(), color=GREY, linestyle="--", linewidth=0.7)
