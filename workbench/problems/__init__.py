@@ -1,5 +1,5 @@
 """The built-in problems, each with the algorithms made for it alone. Importing one registers it."""
 
-from workbench.problems import jrp
+from workbench.problems import jrp, ss
 
-__all__ = ["jrp"]
+__all__ = ["jrp", "ss"]
