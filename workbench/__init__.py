@@ -21,6 +21,7 @@ _HOMES = {
     "register": "core.registry",
     "load_plugin": "core.plugins",
     "Problem": "core.problem",
+    "SimpleProblem": "core.simple",
     "Family": "core.problem",
     "Drawing": "core.problem",
     "Algorithm": "core.algorithm",
@@ -30,7 +31,9 @@ _HOMES = {
     "Tune": "core.declaration",
     "Search": "core.search",
     "compiled_search": "core.search",
+    "Box": "core.search",
     "jitable": "core.compiled",
+    "contracts": "core.contracts.catalogue",
 }
 
 __all__ = list(_HOMES)

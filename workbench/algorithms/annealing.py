@@ -58,9 +58,7 @@ class Annealing(SearchAlgorithm):
         return self
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        state = problem.search(self, 2, run.rng)
-        state.save(BEST)
-        run.meter.improves(state.cost())
+        state = self.begin(problem, run, slots=2)
         if state.size() == 0:
             return Outcome(state.solution())
         allowance = run.budget.evaluations or state.effort()
@@ -80,10 +78,9 @@ class Annealing(SearchAlgorithm):
             logs.append(np.empty((len(levels), len(HISTORY))))
             logs[-1] = logs[-1][: run.execute(anneal, state, levels, float(moves), logs[-1])]
             state.restore(BEST)
-        state.restore(BEST)
         if not (logs and len(run.meter.points)):
-            return Outcome(state.solution())
-        return Outcome(state.solution(), history=dict(zip(HISTORY, np.vstack(logs).T.tolist(), strict=True)))
+            return self.conclude(state)
+        return self.conclude(state, history=dict(zip(HISTORY, np.vstack(logs).T.tolist(), strict=True)))
 
     def _temperature_range(self, state: Any, run: Run, allowance: int) -> tuple[float, float]:
         """At the automatic start a large uphill move is often taken; at the end a small one hardly ever."""
@@ -92,7 +89,11 @@ class Annealing(SearchAlgorithm):
             return initial, final
         rises = np.zeros(256)
         run.execute(sample_rises, state, min(max(200, 20 * state.size()), max(1, allowance // 20)), rises)
-        rises = np.sort(rises[rises > 0]) if rises.any() else np.array([1e-3 * abs(state.cost()) or 1.0])
+        rises = (
+            np.sort(rises[rises > 0])
+            if rises.any()
+            else np.array([1e-3 * abs(np.nan_to_num(state.cost(), posinf=0)) or 1.0])
+        )
         hot, cold = float(rises[len(rises) * 3 // 4]), float(rises[len(rises) // 20]) / 20
         if initial != "auto":
             return initial, min(cold, initial / 10)

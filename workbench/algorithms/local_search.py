@@ -12,7 +12,7 @@ from workbench.core.meter import NOISE, UNLIMITED, Meter
 from workbench.core.problem import Problem
 from workbench.core.registry import register
 from workbench.core.run import Run
-from workbench.core.search import BEST, keep_if_best, random_index
+from workbench.core.search import jump, keep_if_best, random_index
 
 
 @register("local-search")
@@ -27,16 +27,13 @@ class LocalSearch(SearchAlgorithm):
     )
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        state = problem.search(self, 1, run.rng)
-        state.save(BEST)
-        run.meter.improves(state.cost())
+        state = self.begin(problem, run)
         if self.restarts == "auto":
             run.default_to(state.effort())
         if state.size():
             restarts = UNLIMITED if self.restarts == "auto" else self.restarts
             run.execute(restart_descents, state, self.improvement == "first", restarts)
-        state.restore(BEST)
-        return Outcome(state.solution())
+        return self.conclude(state)
 
 
 def restart_descents(state: Any, meter: Meter, rng: np.random.Generator, first: bool, restarts: int) -> None:
@@ -44,9 +41,7 @@ def restart_descents(state: Any, meter: Meter, rng: np.random.Generator, first: 
         if descent:
             if meter.done():
                 break
-            state.shuffle(rng)
-            meter.spend()
-            keep_if_best(state, meter)
+            jump(state, meter, rng)
         descend(state, meter, rng, first)
 
 

@@ -73,7 +73,7 @@ def compare(
     out: Report = None,
     as_json: AsJson = False,
 ) -> None:
-    """Compare algorithms on the columns instance, algorithm and objective (minimised); status and seconds may follow."""
+    """Compare on the columns instance, algorithm and objective (minimised); status and seconds may follow."""
     from workbench.analysis.comparison import compare
     from workbench.report.sections.comparison import comparison_section, tests_section
     from workbench.tables.reading import read_frame

@@ -5,11 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
 from workbench.core.declaration import Declaration
 from workbench.core.problem import Problem, Solution
+from workbench.core.search import BEST, offers
 
 if TYPE_CHECKING:
     from workbench.core.run import Run
+
+_state_classes: dict[type[Problem], type] = {}
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,25 @@ class SearchAlgorithm(Algorithm):
     """A general algorithm, written against the search operations."""
 
     searches = True
+    needs: ClassVar[tuple[str, ...]] = ()
+    """The optional operations that it cannot do without."""
 
     def obstacle(self, problem: Problem) -> str | None:
-        return None if problem.searchable() else "it needs a search state, and the problem has no search()"
+        if (reason := problem.search_obstacle(self)) or not self.needs:
+            return reason
+        if type(problem) not in _state_classes:
+            _state_classes[type(problem)] = type(problem.search(self, 1, np.random.default_rng(0)))
+        missing = [f"{name}()" for name in self.needs if not offers(_state_classes[type(problem)], name)]
+        return f"it needs {' and '.join(missing)}, which the problem does not offer" if missing else None
+
+    def begin(self, problem: Problem, run: Run, slots: int = 1) -> Any:
+        """The search state, with its start as the best solution so far."""
+        state = problem.search(self, slots, run.rng)
+        state.save(BEST)
+        run.meter.improves(state.cost())
+        return state
+
+    def conclude(self, state: Any, **more: Any) -> Outcome:
+        """The best solution seen."""
+        state.restore(BEST)
+        return Outcome(state.solution(), **more)

@@ -34,6 +34,8 @@ class Problem(Declaration):
     name: ClassVar[str]
     search_settings: ClassVar[type[Declaration]] = Declaration
     """Choices about the search state (bounds, start), offered beside each search algorithm's own."""
+    example: ClassVar[dict[str, Any] | None] = None
+    """The fields of a small instance for `workbench check`, where no family or default gives one."""
     table_row: ClassVar[type[Declaration] | None] = None
     """For a problem of which a table holds one instance in each row: the declaration of such a row."""
 
@@ -43,6 +45,10 @@ class Problem(Declaration):
 
     def feasible(self, solution: Solution) -> bool:
         return True
+
+    def lower_bound(self) -> float | None:
+        """A proven bound on the optimum, for results whose algorithm gives none."""
+        return None
 
     def metrics(self, solution: Solution) -> dict[str, float]:
         return {}
@@ -77,6 +83,10 @@ class Problem(Declaration):
     def search(self, settings: Any, slots: int, rng: np.random.Generator) -> Any:
         """A search state (see `Search`) at its starting solution, with `slots` places to save in."""
         raise NotImplementedError
+
+    def search_obstacle(self, settings: Any) -> str | None:
+        """Why it cannot be searched with these settings, if it cannot."""
+        return "it needs a search state, and the problem has no search()" if not self.searchable() else None
 
     @classmethod
     def searchable(cls) -> bool:

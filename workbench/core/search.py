@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,21 @@ from workbench.core.problem import Solution
 
 BEST = 0
 """The slot in which algorithms keep the best solution seen."""
+
+
+class Box(NamedTuple):
+    """The range of each entry of the vectors that `Search.assign` takes, both ends included."""
+
+    low: Any
+    high: Any
+    integer: Any = True  # for all entries, or for each
+    log: bool = False  # ratios matter, not differences; every entry is above zero
+    complete: bool = False  # some vector in it is sure to give an optimal solution
+
+    def columns(self) -> list[np.ndarray]:
+        """`low`, `high` and `integer` as arrays of one length."""
+        ends = np.array(self.low, dtype=float, ndmin=1), np.array(self.high, dtype=float, ndmin=1)
+        return [column.copy() for column in np.broadcast_arrays(*ends, np.array(self.integer, dtype=bool))]
 
 
 class Search:
@@ -72,6 +87,27 @@ class Search:
             if self.delta(move, math.inf) < math.inf:
                 self.apply(move)
 
+    def decision(self, move: Any) -> int:
+        """Which of the `size` decisions the move changes, for tabu search; −1 if there is no telling."""
+        return -1
+
+    def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
+        """Go to a child of the solutions in these two slots."""
+        raise NotImplementedError
+
+    def box(self) -> Box:
+        """With `assign`, the vector form. Never compiled."""
+        raise NotImplementedError
+
+    def assign(self, vector: np.ndarray) -> None:
+        """Go to the solution that this vector of floats stands for. If that is infeasible, the cost is infinite."""
+        raise NotImplementedError
+
+
+def offers(state: type, operation: str) -> bool:
+    """Whether this class of state has its own form of the operation."""
+    return getattr(state, operation, None) not in (None, getattr(Search, operation))
+
 
 def compiled_search(cls: Class) -> Class:
     """Make a NamedTuple of arrays a search state on which algorithms run compiled.
@@ -98,3 +134,24 @@ def random_index(rng: np.random.Generator, count: int) -> int:
 def keep_if_best(state: Any, meter: Any) -> None:
     if meter.improves(state.cost()):
         state.save(BEST)
+
+
+@jitable
+def jump(state: Any, meter: Any, rng: np.random.Generator) -> None:
+    """Go to a random solution, for one evaluation."""
+    state.shuffle(rng)
+    meter.spend()
+    keep_if_best(state, meter)
+
+
+@jitable
+def wander(state: Any, meter: Any, rng: np.random.Generator, moves: int) -> None:
+    """Try so many random moves, and take every feasible one."""
+    for _ in range(moves):
+        if meter.done():
+            break
+        move = state.propose(rng)
+        meter.spend()
+        if state.delta(move, math.inf) < math.inf:
+            state.apply(move)
+            keep_if_best(state, meter)

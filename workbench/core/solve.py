@@ -74,6 +74,7 @@ def perform(problem: Problem, method: Algorithm, seed: int, budget: Budget, trac
     if math.isnan(objective) or (feasible and math.isinf(objective)):
         raise ArithmeticError(f"the solution of {method.name} has the objective {objective}")
     bound = objective if outcome.optimal and outcome.lower_bound is None else outcome.lower_bound
+    bound = problem.lower_bound() if bound is None else bound
     evaluations = max(run.evaluations, 1)
     return Result(
         problem=problem.name,

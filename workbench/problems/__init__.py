@@ -1,5 +1,5 @@
 """The built-in problems, each with the algorithms made for it alone. Importing one registers it."""
 
-from workbench.problems import jrp, ss
+from workbench.problems import elsp, jrp, ss
 
-__all__ = ["jrp", "ss"]
+__all__ = ["elsp", "jrp", "ss"]

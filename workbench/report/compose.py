@@ -47,7 +47,7 @@ def _sections(results: Results) -> Iterator[Section | None]:
     yield tuning_section(results.tuning)
     if comparison := _comparison(results, rng):
         yield comparison_section(comparison)
-        yield published_section(comparison, spec.published, rng)
+        yield published_section(comparison, study.compare.published, rng)
         yield tests_section(comparison)
         yield progress_section(results, comparison)
         yield grid_section(comparison, list(study.instances.grid))

@@ -1,5 +1,5 @@
 """The stochastic joint replenishment problem."""
 
-from workbench.problems.jrp import exact, families, heuristics, problem
+from workbench.problems.jrp import exact, families, heuristics, lagrangian, problem
 
-__all__ = ["exact", "families", "heuristics", "problem"]
+__all__ = ["exact", "families", "heuristics", "lagrangian", "problem"]

@@ -16,6 +16,8 @@ from workbench.core.compiled import compiled, jitable, vectorised
 GOLDEN = (math.sqrt(5) - 1) / 2
 CYCLE_TOLERANCE = 1e-6
 """Relative. The cost is flat at its minimum, so it is then right to about 1e-13."""
+SLACK = 1e-12
+"""Relative. A limit that is missed by no more than this rounding error is met."""
 
 
 class Costs(NamedTuple):
@@ -26,6 +28,11 @@ class Costs(NamedTuple):
     holding: np.ndarray  # h D
     safety: np.ndarray  # h z σ
     lead: np.ndarray  # t
+    least: np.ndarray  # the shortest review interval that fills min_order
+    use: np.ndarray  # b D, of the resource
+    capacity: float  # B; infinite if there is no limit
+    step: float  # of the base cycle; 0 if it is free
+    limited: bool  # any of the above restricts the plan
 
 
 class Curve(NamedTuple):
@@ -157,14 +164,45 @@ def golden_section(costs: Costs, multiples: np.ndarray, curve: Curve, shortest: 
     return low if low == shortest else high if high == longest else (low + high) / 2
 
 
+@jitable
+def allowed_cycle(costs: Costs, multiples: np.ndarray, curve: Curve, shortest: float, longest: float) -> float:
+    """The best base cycle in the range that meets the problem's limits; NaN if none does."""
+    step = costs.step
+    if costs.limited:
+        used = 0.0
+        for i in range(len(multiples)):
+            shortest = max(shortest, costs.least[i] / multiples[i])
+            used += costs.use[i] * multiples[i]
+        if used > 0:
+            longest = min(longest, costs.capacity / used)
+        if step:
+            shortest = step * max(1.0, np.ceil(shortest / step * (1 - SLACK)))
+            longest = step * np.floor(longest / step * (1 + SLACK))
+        if shortest > longest * (1 + SLACK):
+            return math.nan
+    cycle = golden_section(costs, multiples, curve, shortest, longest)
+    if not step:
+        return cycle
+    below = max(step * np.floor(cycle / step), shortest)
+    above = min(step * (np.floor(cycle / step) + 1), longest)
+    return below if cost_at(costs, multiples, curve, below) <= cost_at(costs, multiples, curve, above) else above
+
+
 @compiled
 def best_curve(costs: Costs, multiples: np.ndarray, guess: float, shortest: float, longest: float) -> Curve:
-    """The curve at the best base cycle, to full precision: the second bracket is narrower than rounding."""
+    """The curve at the best allowed cycle, to full precision: the second bracket is narrower than rounding."""
     curve = curve_at(costs, multiples, guess)
     for _ in range(2):
-        curve = curve_at(costs, multiples, golden_section(costs, multiples, curve, shortest, longest))
+        if not math.isnan(curve.cycle):
+            curve = curve_at(costs, multiples, allowed_cycle(costs, multiples, curve, shortest, longest))
     return curve
 
 
 def best_cycle(costs: Costs, multiples: np.ndarray) -> float:
     return best_curve(costs, multiples, longest_cycle(costs), 0.0, math.inf).cycle
+
+
+def best_cost(costs: Costs, multiples: np.ndarray) -> float:
+    """At the best allowed base cycle; infinite if there is none."""
+    cost = curve_cost(best_curve(costs, multiples, longest_cycle(costs), 0.0, math.inf))
+    return math.inf if math.isnan(cost) else cost

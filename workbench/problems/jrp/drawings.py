@@ -8,6 +8,7 @@ import numpy as np
 from workbench.core.problem import Drawing, Solution
 from workbench.problems.jrp.bounds import ideal
 from workbench.problems.jrp.cost import item_costs, total_cost
+from workbench.problems.jrp.limits import fewest_multiples
 from workbench.problems.jrp.plan import item_names
 from workbench.problems.jrp.solution import is_joint
 
@@ -34,11 +35,13 @@ def cost_curve(ax: Any, problem: "Jrp", solution: Solution) -> None:
     cycles = cycle * np.geomspace(0.5, 2, 241)
     envelope = []
     for other in cycles:
-        below = np.maximum(1, np.floor(own / other))
+        below = np.maximum(fewest_multiples(costs, other), np.floor(own / other))
         least = np.minimum(item_costs(costs, below * other), item_costs(costs, (below + 1) * other))
         envelope.append(costs.major / other + least.sum())
-    ax.plot(cycles, envelope, label="best multiples")
+    ax.plot(cycles, envelope, label="best multiples" + ", with no resource limit" * bool(problem.resource_limit))
     ax.plot(cycles, [total_cost(costs, other, multiples) for other in cycles], "--", label="the plan's multiples")
+    if problem.resource_limit and (longest := problem.resource_limit / (costs.use @ multiples)) < cycles[-1]:
+        ax.axvspan(longest, cycles[-1], color="0.9", linewidth=0, label="those exceed the limit")
     ax.plot(cycle, cost := problem.objective(solution), "ko", label="the plan")
     low, high = min(*envelope, cost), max(*envelope, cost)
     ax.set_ylim(low - 0.05 * (high - low), high + 0.6 * (high - low))

@@ -4,6 +4,8 @@ For a fixed T the items separate, and each item's best multiple can only fall as
 the same best multiple at both ends of an interval keeps it throughout. Those items and A/T form a function
 that is convex in log T, which its two end tangents bound from below. Each other item is bounded by its own
 least cost on the interval. Where no other item is left, the interval is solved outright.
+
+All of this holds with `min_order`, which only raises a best multiple. With `cycle_step`, intervals end on steps.
 """
 
 import heapq
@@ -13,11 +15,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workbench.core.algorithm import Algorithm, Outcome
+from workbench.core.budget import Budget
 from workbench.core.compiled import compiled, jitable
 from workbench.core.registry import register
 from workbench.core.run import Run
-from workbench.problems.jrp.bounds import Ideal, ideal, proven_box
-from workbench.problems.jrp.cost import Costs, best_curve, best_cycle, curve_cost, safety_terms
+from workbench.problems.jrp.bounds import Ideal, ideal, proven_region
+from workbench.problems.jrp.cost import SLACK, Costs, best_curve, best_cycle, curve_cost, safety_terms
 from workbench.problems.jrp.solution import joint_solution
 
 if TYPE_CHECKING:
@@ -36,6 +39,9 @@ class Exact(Algorithm):
     stochastic = False
     preference = 100
 
+    def obstacle(self, problem: "Jrp") -> str | None:
+        return "it does not support resource_limit; lagrangian does" if problem.resource_limit else None
+
     def solve(self, problem: "Jrp", run: Run) -> Outcome:
         run.default_to(MOST_INTERVALS)
         multiples, bound, proven = branch_and_bound(problem.costs, run)
@@ -43,10 +49,15 @@ class Exact(Algorithm):
         return Outcome(solution, min(bound, problem.objective(solution)), optimal=proven)
 
 
+def optimum(costs: Costs) -> tuple[np.ndarray, float]:
+    """The best multiples and a lower bound, outside any run's budget."""
+    return branch_and_bound(costs, Run(0, Budget(evaluations=MOST_INTERVALS)))[:2]
+
+
 def branch_and_bound(costs: Costs, run: Run) -> tuple[np.ndarray, float, bool]:
     """The best multiples, a lower bound, and whether the two meet."""
     alone = ideal(costs)
-    shortest, longest, _ = proven_box(costs, alone)
+    shortest, longest, _ = proven_region(costs, alone)
     multiples = np.ones(len(costs.order))
     best, least = multiples.copy(), math.inf
     queue = [(costs.major / longest + float(alone.costs.sum()), shortest, longest)]
@@ -54,6 +65,10 @@ def branch_and_bound(costs: Costs, run: Run) -> tuple[np.ndarray, float, bool]:
         if run.meter.done():
             return best, queue[0][0], False
         inherited, low, high = heapq.heappop(queue)
+        if step := costs.step:
+            low, high = step * math.ceil(low / step * (1 - SLACK)), step * math.floor(high / step * (1 + SLACK))
+            if low > high:
+                continue
         bound, cost, settled = examine(costs, alone, low, high, multiples)
         run.meter.spend()
         if settled:
@@ -78,8 +93,8 @@ def item_at(costs: Costs, item: int, interval: float) -> tuple[float, float]:
 
 @jitable
 def best_multiple(costs: Costs, item: int, own: float, cycle: float) -> tuple[float, float, float]:
-    """The better of the two integers around u*/T, with its cost and slope."""
-    below = max(1.0, np.floor(own / cycle))
+    """The better of the two integers around u*/T that fill `min_order`, with its cost and slope."""
+    below = max(1.0, np.floor(own / cycle), np.ceil(costs.least[item] / cycle * (1 - SLACK)))
     value, slope = item_at(costs, item, below * cycle)
     value_above, slope_above = item_at(costs, item, (below + 1) * cycle)
     return (below, value, slope) if value <= value_above else (below + 1, value_above, slope_above)

@@ -44,3 +44,16 @@ class Dispersed(Hernandez):
     def _draw(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         demand = 10 ** rng.uniform(2, 5, self.items)
         return demand, rng.uniform(2, 50, self.items), rng.uniform(0.01, 0.1, self.items)
+
+
+@register("limited", problem="jrp")
+class Limited(Dispersed):
+    """`dispersed` with a limit on the money in a full order. A unit's price is five times its holding cost."""
+
+    tightness: float = Field(0.6, gt=0, description="the limit, as a share of the value of the economic order sizes")
+
+    def generate(self, rng: np.random.Generator) -> dict[str, Any]:
+        fields = super().generate(rng)
+        items = [item | {"resource_use": 5 * item["holding_cost"]} for item in fields["items"]]
+        sizes = [i["resource_use"] * (2 * i["order_cost"] * i["demand"] / i["holding_cost"]) ** 0.5 for i in items]
+        return fields | {"items": items, "resource_limit": self.tightness * sum(sizes)}

@@ -1,49 +1,26 @@
 """The search state: moves change one multiple, and golden-section search finds the base cycle."""
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field
 
-from workbench.core.compiled import jitable, record
-from workbench.core.declaration import Declaration, Tune
-from workbench.core.errors import InputError
+from workbench.core.compiled import jitable
 from workbench.core.problem import Solution
-from workbench.core.search import compiled_search, random_index
-from workbench.problems.jrp.bounds import Box, ideal, proven_box, published_box
+from workbench.core.search import Box, compiled_search, random_index
 from workbench.problems.jrp.cost import (
     Costs,
     Curve,
-    best_curve,
+    allowed_cycle,
     cost_at,
     curve_at,
     curve_cost,
-    golden_section,
     most_gain,
     safety_terms,
 )
-from workbench.problems.jrp.heuristics import eynan_kropp
 from workbench.problems.jrp.solution import joint_solution
 
 Move = tuple[int, float]  # an item and its new multiple
-
-MOST_TICKETS = 1_000_000
-
-
-class JrpSearchSettings(Declaration):
-    variant: Literal["pseudocode", "program"] = Field(
-        "pseudocode", description="search the base cycle after every move, or once after each level"
-    )
-    bounds: Literal["proven", "published", "widened"] = Field(
-        "proven", description="proven bounds hold the optimum; published ones often cut it off"
-    )
-    start: Annotated[Literal["ones", "upper", "random", "eynan-kropp"], Tune()] = Field(
-        "ones", description="the first multiples; upper (each at its bound) is the published start"
-    )
-    moves: Annotated[Literal["scaled", "published"], Tune()] = Field(
-        "scaled", description="steps that grow with the multiple, or ±1 on items drawn by their bounds"
-    )
 
 
 @compiled_search
@@ -54,7 +31,7 @@ class JrpSearch(NamedTuple):
     tickets: np.ndarray  # items that can move, each as often as it should be drawn
     movable: np.ndarray
     ordered: np.ndarray  # of all the problem's items, those that have demand
-    saved: np.ndarray  # a row for each slot: the multiples, then the base cycle
+    saved: np.ndarray  # a row for each slot: the multiples, then the base cycle; the last is scratch
     now: Any  # the current curve and cost, the last move priced, and the settings
 
     def size(self) -> int:
@@ -95,11 +72,11 @@ class JrpSearch(NamedTuple):
             return at_least
         old = self.multiples[item]
         self.multiples[item] = multiple
-        cycle = golden_section(self.costs, self.multiples, curve, now.shortest, now.longest)
+        cycle = allowed_cycle(self.costs, self.multiples, curve, now.shortest, now.longest)
         change = cost_at(self.costs, self.multiples, curve, cycle) - now.total
         self.multiples[item] = old
         now.priced_item, now.priced_multiple, now.priced_cycle = item, multiple, cycle
-        return change
+        return math.inf if math.isnan(cycle) else change
 
     def apply(self, move: Move) -> None:
         item, multiple = move
@@ -122,9 +99,34 @@ class JrpSearch(NamedTuple):
         return True
 
     def shuffle(self, rng: np.random.Generator) -> None:
+        self.save(-1)
         for item in self.movable:
             self.multiples[item] = math.floor((self.most[item] + 1) ** rng.random())
-        settle(self, searched_cycle(self))
+        settle_or_undo(self)
+
+    def decision(self, move: Move) -> int:
+        return move[0]
+
+    def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
+        """Each item inherits its review interval from either parent, as nearly as the first's base cycle allows."""
+        self.save(-1)
+        ratio = self.saved[second, -1] / self.saved[first, -1]
+        for item in self.movable:
+            other = min(max(1.0, np.rint(self.saved[second, item] * ratio)), self.most[item])
+            self.multiples[item] = self.saved[first, item] if rng.random() < 0.5 else other
+        settle_or_undo(self)
+
+    def box(self) -> Box:
+        return Box(np.ones_like(self.most), self.most, log=True, complete=bool(self.now.proven))
+
+    def assign(self, vector: np.ndarray) -> None:
+        for item in range(len(vector)):
+            self.multiples[item] = vector[item]
+        cycle = searched_cycle(self)
+        if math.isnan(cycle):
+            self.now.total = math.inf
+        else:
+            settle(self, cycle)
 
     def save(self, slot: int) -> None:
         for item in range(len(self.multiples)):
@@ -162,7 +164,17 @@ def moved_curve(state: JrpSearch, item: int, multiple: float) -> Curve:
 @jitable
 def searched_cycle(state: JrpSearch) -> float:
     curve = curve_at(state.costs, state.multiples, state.now.cycle)
-    return golden_section(state.costs, state.multiples, curve, state.now.shortest, state.now.longest)
+    return allowed_cycle(state.costs, state.multiples, curve, state.now.shortest, state.now.longest)
+
+
+@jitable
+def settle_or_undo(state: JrpSearch) -> None:
+    """Go back to the scratch slot if the limits leave no base cycle."""
+    cycle = searched_cycle(state)
+    if math.isnan(cycle):
+        state.restore(-1)
+    else:
+        settle(state, cycle)
 
 
 @jitable
@@ -172,49 +184,3 @@ def settle(state: JrpSearch, cycle: float) -> None:
     now.cycle, now.ordering, now.holding, now.safety, now.slope, now.curvature = curve
     now.total = curve_cost(curve)
     now.priced_item = -1
-
-
-def start_search(
-    costs: Costs, ordered: np.ndarray, settings: JrpSearchSettings, slots: int, rng: np.random.Generator
-) -> JrpSearch:
-    box = _box(costs, settings)
-    multiples = _start(costs, box, settings, rng)
-    movable = np.flatnonzero(box.most >= 2)
-    tickets = movable
-    if settings.moves == "published":
-        weights = box.most[movable]
-        tickets = np.repeat(movable, np.ceil(weights / max(1, weights.sum() / MOST_TICKETS)).astype(int))
-    curve = best_curve(costs, multiples, box.longest, box.shortest, box.longest)
-    now = record(
-        **curve._asdict(),
-        total=curve_cost(curve),
-        priced_item=-1,
-        priced_multiple=0.0,
-        priced_cycle=0.0,
-        shortest=box.shortest,
-        longest=box.longest,
-        holds_cycle=settings.variant == "program",
-        scaled=settings.moves == "scaled",
-    )
-    saved = np.zeros((slots, len(multiples) + 1))
-    return JrpSearch(costs, multiples, box.most, tickets, movable, ordered, saved, now)
-
-
-def _box(costs: Costs, settings: JrpSearchSettings) -> Box:
-    if settings.bounds == "proven":
-        return proven_box(costs, ideal(costs))
-    if not costs.order.all():
-        raise InputError(f"bounds: '{settings.bounds}' needs every order_cost above zero; use 'proven'")
-    return published_box(costs, program=settings.variant == "program", widened=settings.bounds == "widened")
-
-
-def _start(costs: Costs, box: Box, settings: JrpSearchSettings, rng: np.random.Generator) -> np.ndarray:
-    match settings.start:
-        case "ones":
-            return np.ones_like(box.most)
-        case "upper":
-            return box.most.copy()
-        case "random":
-            return np.floor((box.most + 1) ** rng.random(len(box.most)))
-        case "eynan-kropp":
-            return np.minimum(eynan_kropp(costs)[1], box.most)

@@ -1,0 +1,66 @@
+"""SciPy's differential evolution (Storn and Price, 1997), wrapped."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from workbench.algorithms.vectors import price
+from workbench.core.algorithm import Outcome, SearchAlgorithm
+from workbench.core.clock import not_timed
+from workbench.core.declaration import Tune
+from workbench.core.meter import NOISE
+from workbench.core.problem import Problem
+from workbench.core.registry import register
+from workbench.core.run import Run
+
+
+@register("differential-evolution")
+class DifferentialEvolution(SearchAlgorithm):
+    """SciPy's differential evolution on the problem's vector form, restarted whenever it converges."""
+
+    needs = ("box", "assign")
+    citation = """@article{storn1997,
+  author = {Storn, R. and Price, K.},
+  title = {Differential evolution: a simple and efficient heuristic for global optimization over continuous spaces},
+  journal = {Journal of Global Optimization}, volume = {11}, number = {4}, pages = {341--359}, year = {1997}
+}"""
+
+    population: Annotated[int, Tune(8, 200, log=True)] = Field(40, ge=6, le=100_000, description="its size")
+    strategy: Annotated[Literal["best1bin", "rand1bin", "currenttobest1bin", "best1exp"], Tune()] = Field(
+        "best1bin", description="how a trial vector is made"
+    )
+    mutation: Annotated[float, Tune(0.3, 1.5)] = Field(
+        1.0, gt=0, lt=2, description="the differential weight is drawn between half of this and this"
+    )
+    recombination: Annotated[float, Tune(0.1, 1)] = Field(0.7, ge=0, le=1, description="the crossover probability")
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        with not_timed():
+            from scipy.optimize import differential_evolution
+
+        state = self.begin(problem, run)
+        run.default_to(min(state.effort(), 50_000))
+        low, high, integer = (box := state.box()).columns()
+        # Each whole number owns the half unit on either side of it.
+        ends = np.array([low - integer / 2, high + integer / 2])
+        first, last = np.log(ends) if box.log else ends
+
+        def costs(shares: np.ndarray) -> np.ndarray:
+            vectors = first + shares.T * (last - first)
+            vectors = np.exp(vectors) if box.log else vectors
+            return price(run, state, np.where(integer, np.rint(vectors), vectors).clip(low, high))
+
+        while (low < high).any() and not run.meter.done():
+            differential_evolution(
+                costs,
+                [(0, 1)] * len(low),
+                init=run.rng.random((self.population, len(low))),
+                strategy=self.strategy,
+                mutation=(self.mutation / 2, self.mutation),
+                recombination=self.recombination,
+                callback=lambda intermediate_result: run.meter.done(),
+                rng=run.rng,
+                **{"maxiter": 10**9, "tol": NOISE, "polish": False, "vectorized": True, "updating": "deferred"},
+            )
+        return self.conclude(state)

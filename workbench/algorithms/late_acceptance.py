@@ -1,0 +1,58 @@
+"""Late acceptance hill climbing (Burke and Bykov, 2017)."""
+
+import math
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from workbench.core.algorithm import Outcome, SearchAlgorithm
+from workbench.core.declaration import Tune
+from workbench.core.meter import Meter
+from workbench.core.problem import Problem
+from workbench.core.registry import register
+from workbench.core.run import Run
+from workbench.core.search import keep_if_best
+
+LONGEST = 1_000_000
+
+
+@register("late-acceptance")
+class LateAcceptance(SearchAlgorithm):
+    """Accepts a move that is no worse than the present solution, or than the one `length` moves ago."""
+
+    citation = """@article{burke2017,
+  author = {Burke, E. K. and Bykov, Y.}, title = {The late acceptance hill-climbing heuristic},
+  journal = {European Journal of Operational Research}, volume = {258}, number = {1}, pages = {70--78}, year = {2017}
+}"""
+
+    length: Annotated[Annotated[int, Field(ge=1, le=LONGEST)] | Literal["auto"], Tune(1, 2000, log=True)] = Field(
+        "auto", description="of the list of past costs; auto grows with the budget"
+    )
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        state = self.begin(problem, run)
+        run.default_to(state.effort())
+        if size := state.size():
+            allowance = run.budget.evaluations or state.effort()
+            length = min(max(1, allowance // (25 * size)), LONGEST) if self.length == "auto" else self.length
+            run.execute(accept_late, state, np.full(length, state.cost()))
+        return self.conclude(state)
+
+
+def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.ndarray) -> None:
+    place = 0
+    while not meter.done():
+        move = state.propose(rng)
+        limit = past[place] - state.cost() if past[place] > state.cost() else 0.0
+        meter.spend()
+        change = state.delta(move, limit)
+        if change <= limit and change < math.inf:
+            state.apply(move)
+            keep_if_best(state, meter)
+        past[place] = min(past[place], state.cost())
+        place += 1
+        if place == len(past):
+            place = 0
+            if state.polish(0.0):
+                keep_if_best(state, meter)

@@ -1,0 +1,62 @@
+"""An Optuna sampler (Akiba and others, 2019), used as a solver."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from workbench.algorithms.vectors import price
+from workbench.core.algorithm import Outcome, SearchAlgorithm
+from workbench.core.clock import not_timed
+from workbench.core.declaration import Tune
+from workbench.core.problem import Problem
+from workbench.core.registry import register
+from workbench.core.run import Run
+
+DEFAULT_TRIALS = 200
+
+
+@register("optuna")
+class OptunaSampler(SearchAlgorithm):
+    """An Optuna sampler on the problem's vector form. It thinks for milliseconds, so it suits costly evaluations."""
+
+    needs = ("box", "assign")
+    citation = """@inproceedings{akiba2019,
+  author = {Akiba, T. and Sano, S. and Yanase, T. and Ohta, T. and Koyama, M.},
+  title = {Optuna: a next-generation hyperparameter optimization framework},
+  booktitle = {Proceedings of the 25th ACM SIGKDD Conference}, pages = {2623--2631}, year = {2019}
+}"""
+
+    sampler: Annotated[Literal["tpe", "nsga2", "random"], Tune()] = Field("tpe", description="which of Optuna's")
+    startup: Annotated[int, Tune(5, 100, log=True)] = Field(
+        10, ge=2, le=10**6, description="random trials at first; for nsga2 also the size of the population"
+    )
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        with not_timed():
+            import optuna
+            from optuna.distributions import FloatDistribution, IntDistribution
+
+        state = self.begin(problem, run)
+        run.default_to(DEFAULT_TRIALS)
+        box, seed, samplers = state.box(), int(run.rng.integers(2**32)), optuna.samplers
+        space = {
+            str(at): IntDistribution(int(low), int(high), box.log) if whole else FloatDistribution(low, high, box.log)
+            for at, (low, high, whole) in enumerate(zip(*box.columns(), strict=True))
+        }
+        sampler = {
+            "tpe": lambda: samplers.TPESampler(seed=seed, n_startup_trials=self.startup, multivariate=True),
+            "nsga2": lambda: samplers.NSGAIISampler(seed=seed, population_size=self.startup),
+            "random": lambda: samplers.RandomSampler(seed),
+        }[self.sampler]()
+        verbosity = optuna.logging.get_verbosity()
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        try:
+            study = optuna.create_study(sampler=sampler, study_name="solver")
+            while state.size() and not run.meter.done():
+                trial = study.ask(space)
+                values = trial.params
+                study.tell(trial, price(run, state, np.array([[values[name] for name in space]]))[0])
+        finally:
+            optuna.logging.set_verbosity(verbosity)
+        return self.conclude(state)

@@ -1,0 +1,1 @@
+"""The promises that every plugin must keep, as checks that can be run."""

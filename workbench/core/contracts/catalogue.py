@@ -1,0 +1,96 @@
+"""Which checks apply to a registered name, and on which instances."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.core import registry
+from workbench.core.algorithm import Algorithm
+from workbench.core.contracts import runs, states
+from workbench.core.errors import InputError, unknown
+from workbench.core.problem import Problem
+from workbench.core.validation import validated
+
+
+@dataclass(frozen=True)
+class Contract:
+    """Call it to run the check. It raises AssertionError if the promise is broken."""
+
+    subject: str
+    promise: str
+    check: Callable[[], None]
+
+    def __call__(self) -> None:
+        self.check()
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.promise}"
+
+
+def contracts(name: str, instances: Sequence[Problem] = ()) -> list[Contract]:
+    """The checks for a problem, a family or an algorithm, on these instances or else on examples.
+
+    >>> import workbench as wb
+    >>> for contract in wb.contracts("silver"):
+    ...     contract()
+    """
+    entries = [entry for entry in registry.entries() if entry.name == name]
+    if not entries:
+        raise unknown("name", name, dict.fromkeys(entry.name for entry in registry.entries()))
+    found = [contract for entry in entries for contract in _of_entry(entry, instances)]
+    if not found:
+        raise InputError(
+            f"{name}: there is no instance on which to check it. Give one as a file, or give the problem an "
+            "`example` (a class variable with its fields) or a family"
+        )
+    return found
+
+
+def _of_entry(entry: registry.Entry, given: Sequence[Problem]) -> Iterator[Contract]:
+    home = entry.name if entry.kind == "problem" else entry.problem
+    cases = {f"{problem.name} (instance {number})": problem for number, problem in enumerate(given, start=1)}
+    cases = cases or dict(_examples(home, entry.name if entry.kind == "family" else None))
+    if entry.kind == "algorithm":
+        if entry.plugin.searches and not home:
+            cases = cases | {runs.Counting.name: runs.Counting()}
+        for title, problem in cases.items():
+            yield from _of_algorithm(entry.plugin, problem, title)
+        return
+    for title, problem in cases.items():
+        if problem.searchable():
+            yield from (_contract(title, check, problem) for check in states.CHECKS)
+        usable = registry.entries("algorithm", problem.name)
+        general = sorted((e for e in usable if not e.problem), key=lambda e: -e.plugin.preference)
+        for other in [e for e in usable if e.problem] + general[:1]:
+            yield from _of_algorithm(other.plugin, problem, title)
+
+
+def _of_algorithm(algorithm: type[Algorithm], problem: Problem, title: str) -> Iterator[Contract]:
+    model = registry.settings_model(algorithm, type(problem))
+    if any(field.is_required() for field in model.model_fields.values()) or (method := model()).obstacle(problem):
+        return
+    checks = (*runs.CHECKS, *([runs.counts_every_evaluation] if isinstance(problem, runs.Counting) else []))
+    yield from (_contract(f"{algorithm.name} on {title}", check, problem, method) for check in checks)
+
+
+def _contract(subject: str, check: Callable[..., None], *arguments: Any) -> Contract:
+    return Contract(subject, check.__name__.replace("_", " "), partial(check, *arguments))
+
+
+def _examples(home: str | None, only_family: str | None) -> Iterator[tuple[str, Problem]]:
+    """For one problem, or for all: its example, and one instance of each family that needs no parameters."""
+    for entry in (entry for entry in registry.entries("problem") if home in (None, entry.name)):
+        problem = entry.plugin
+        families = [e for e in registry.entries("family", entry.name) if _needs_nothing(e.plugin)]
+        if not only_family and (problem.example is not None or (_needs_nothing(problem) and not families)):
+            yield entry.name, validated(problem, problem.example or {}, f"the example of {entry.name}")
+        for family in (family for family in families if only_family in (None, family.name)):
+            fields = family.plugin().generate(np.random.default_rng(0))
+            yield f"{entry.name} ({family.name})", validated(problem, fields, f"an instance of {family.name}")
+
+
+def _needs_nothing(model: Any) -> bool:
+    return not any(field.is_required() for field in model.model_fields.values())

@@ -1,0 +1,89 @@
+"""What an algorithm must keep to. Each check raises AssertionError with what it saw."""
+
+import itertools
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.core.algorithm import Algorithm
+from workbench.core.budget import Budget
+from workbench.core.contracts.states import close, require
+from workbench.core.problem import Problem
+from workbench.core.result import plain
+from workbench.core.run import Run
+from workbench.core.search import Box
+from workbench.core.simple import BreedingSearch, SimpleProblem
+from workbench.core.solve import perform
+
+SHORT = Budget(evaluations=60)
+
+
+def reports_the_true_cost(problem: Problem, method: Algorithm) -> None:
+    run = Run(1, SHORT)
+    outcome = method.solve(problem, run)
+    true, seen = problem.objective(outcome.solution), run.meter.tally.best
+    if problem.feasible(outcome.solution):
+        # An algorithm may polish its last solution, but must not lose its best.
+        kept = seen == math.inf or close(true, seen) or (true < seen and not method.searches)
+        require(kept, f"it saw a best cost of {seen:.12g} but returned a solution that costs {true:.12g}")
+        bound = -math.inf if outcome.lower_bound is None else outcome.lower_bound
+        require(bound <= true or close(bound, true), f"its lower bound {bound:.12g} is above its cost {true:.12g}")
+
+
+def keeps_its_budget(problem: Problem, method: Algorithm) -> None:
+    for allowed in (1, 2, 17, 60):
+        spent = perform(problem, method, 1, Budget(evaluations=allowed), False).evaluations
+        require(spent <= allowed, f"it spent {spent:,} evaluations of a budget of {allowed}")
+
+
+def the_same_seed_gives_the_same_result(problem: Problem, method: Algorithm) -> None:
+    seeds = (1, 1, 1) if method.stochastic else (1, 1, 2)
+    results = [perform(problem, method, seed, SHORT, False) for seed in seeds]
+    first, *rest = [(result.objective, result.evaluations, plain(result.solution)) for result in results]
+    require(rest[0] == first, "two runs with one seed differ; draw only from the generator that is passed in")
+    require(
+        rest[1] == first, "runs differ, though it " + ("had one seed" if method.stochastic else "is not stochastic")
+    )
+
+
+CHECKS = (reports_the_true_cost, keeps_its_budget, the_same_seed_gives_the_same_result)
+
+
+class Counting(SimpleProblem):
+    """A rugged plain problem, with every optional operation, that counts what is really evaluated."""
+
+    name: ClassVar[str] = "a plain problem"
+    calls: list[int] = []
+
+    def start(self, rng: np.random.Generator) -> list[int]:
+        return [0] * 6
+
+    def neighbour(self, x: list[int], rng: np.random.Generator) -> None:
+        x[rng.integers(6)] = int(rng.integers(5))
+
+    def crossover(self, x: list[int], y: list[int], rng: np.random.Generator) -> list[int]:
+        return x[:3] + y[3:]
+
+    def cost(self, x: list[int]) -> float:
+        self.calls.append(1)
+        return 7 + sum(math.sin(3 * a + b * at) for at, (a, b) in enumerate(itertools.pairwise(x)))
+
+    def search(self, settings: Any, slots: int, rng: np.random.Generator) -> BreedingSearch:
+        return _CountingSearch(self, self.start(rng))
+
+
+class _CountingSearch(BreedingSearch):
+    def box(self) -> Box:
+        return Box([0] * 6, 4)
+
+    def assign(self, vector: np.ndarray) -> None:
+        self.go_to(vector.astype(int).tolist())
+
+
+def counts_every_evaluation(problem: Problem, method: Algorithm) -> None:
+    """The start is free."""
+    counting, run = Counting(), Run(1, Budget(evaluations=150))
+    method.solve(counting, run)
+    made = len(counting.calls) - 1
+    require(made <= run.evaluations, f"it priced {made:,} solutions but counted {run.evaluations:,}")

@@ -1,0 +1,121 @@
+"""What a search state must keep to. Each check raises AssertionError with what it saw."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.core.problem import Problem
+from workbench.core.search import offers
+
+STEPS = 200
+
+
+def require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise AssertionError(complaint)
+
+
+def close(first: float, second: float, size: float = 0.0) -> bool:
+    return math.isclose(first, second, rel_tol=1e-8, abs_tol=1e-9 * (abs(size) if math.isfinite(size) else 0) + 1e-12)
+
+
+def _start(problem: Problem) -> tuple[Any, np.random.Generator]:
+    rng = np.random.default_rng(0)
+    return problem.search(problem.search_settings(), 3, rng), rng
+
+
+def _moves(state: Any, rng: np.random.Generator) -> Iterator[Any]:
+    """Random and listed ones in turn."""
+    for step in range(STEPS if state.size() else 0):
+        yield state.propose(rng) if step % 2 else state.neighbour(int(rng.integers(state.neighbours())), rng)
+
+
+def _wander(state: Any, rng: np.random.Generator, steps: int) -> None:
+    for _ in range(steps if state.size() else 0):
+        if state.delta(move := state.propose(rng), math.inf) < math.inf:
+            state.apply(move)
+
+
+def _require_true_cost(problem: Problem, state: Any, when: str) -> None:
+    if state.cost() < math.inf:
+        true = problem.objective(solution := state.solution())
+        require(close(state.cost(), true), f"{when}, cost() is {state.cost():.12g} but the objective is {true:.12g}")
+        require(problem.feasible(solution), f"{when}, cost() is finite but the solution is infeasible")
+
+
+def price_is_the_change_in_cost(problem: Problem) -> None:
+    state, rng = _start(problem)
+    for move in _moves(state, rng):
+        before, solution = state.cost(), repr(state.solution())
+        price = state.delta(move, math.inf)
+        require(not math.isnan(price), f"the move {move!r} is priced NaN")
+        require((state.cost(), repr(state.solution())) == (before, solution), "pricing a move changed the state")
+        if price == math.inf:
+            continue
+        state.delta(state.propose(rng), math.inf)  # algorithms may price other moves before they apply one
+        true_before = problem.objective(state.solution())
+        state.apply(move)
+        change = problem.objective(state.solution()) - true_before
+        agrees = before == math.inf or close(price, change, before)
+        require(agrees, f"the move {move!r} is priced {price:.12g} but changes the objective by {change:.12g}")
+
+
+def a_limit_changes_no_decision(problem: Problem) -> None:
+    state, rng = _start(problem)
+    for move in _moves(state, rng):
+        if not math.isfinite(price := state.delta(move, math.inf)):
+            continue
+        margin = 1e-6 * abs(price) + 1e-9 * min(abs(state.cost()), 1e300) + 1e-12
+        exact = state.delta(move, price + margin)
+        require(
+            close(exact, price, state.cost()), f"within its limit {move!r} is priced {exact:.12g}, not {price:.12g}"
+        )
+        require(state.delta(move, price - margin) > price - margin, f"{move!r} passes a limit below its price")
+        if price < 0 or rng.random() < 0.3:
+            state.apply(move)
+
+
+def restoring_works(problem: Problem) -> None:
+    state, rng = _start(problem)
+    kept = []
+    for slot in range(3):
+        state.save(slot)
+        kept.append((state.cost(), problem.objective(state.solution())))
+        _wander(state, rng, 15)
+    for slot in (1, 0, 2, 1, 0):
+        state.restore(slot)
+        found = state.cost(), problem.objective(state.solution())
+        require(
+            all(map(close, found, kept[slot])), f"slot {slot} was saved at cost {kept[slot]} and restored at {found}"
+        )
+        _wander(state, rng, 15)
+        _require_true_cost(problem, state, "on moving after restore()")
+
+
+def the_state_knows_its_true_cost(problem: Problem) -> None:
+    state, rng = _start(problem)
+    _require_true_cost(problem, state, "at the start")
+    for _ in range(10 if state.size() else 0):
+        _wander(state, rng, 10)
+        _require_true_cost(problem, state, "after apply()")
+        state.polish(0.0)
+        _require_true_cost(problem, state, "after polish()")
+        require(-1 <= state.decision(state.propose(rng)) < state.size(), "decision() must be −1, or below size()")
+        state.save(1)
+        state.shuffle(rng)
+        _require_true_cost(problem, state, "after shuffle()")
+        state.save(2)
+        if offers(type(state), "recombine"):
+            state.recombine(1, 2, rng)
+            _require_true_cost(problem, state, "after recombine()")
+        if offers(type(state), "assign"):
+            low, high, integer = state.box().columns()
+            vector = rng.uniform(low, high)
+            state.assign(np.where(integer, np.rint(vector), vector))
+            _require_true_cost(problem, state, "after assign()")
+        state.restore(1)
+
+
+CHECKS = (price_is_the_change_in_cost, a_limit_changes_no_decision, restoring_works, the_state_knows_its_true_cost)
