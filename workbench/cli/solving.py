@@ -1,12 +1,20 @@
 """`workbench solve`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from workbench.cli import table_options as t
 from workbench.cli.options import AsJson, Plugins, Seed, assignments, load_plugins, print_json
 from workbench.core.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from workbench.core.result import Result
+    from workbench.tables.instances import Batch
+
+SHOWN_ROWS = 20
+"""Of a plan that is also written to a file."""
 
 commands = typer.Typer()
 
@@ -43,37 +51,73 @@ def solve(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the run and the plan: .png, .svg, .pdf.")
     ] = None,
+    group_by: t.GroupBy = None,
+    skip_invalid: t.SkipInvalid = False,
+    columns: t.Columns = None,
+    units: t.Units = None,
+    time_unit: t.TimeUnit = None,
+    sheet: t.Sheet = None,
+    decimal: t.Decimal = None,
+    encoding: t.Encoding = None,
     plugins: Plugins = None,
 ) -> None:
-    """Solve one instance and print the plan."""
-    from workbench.core.budget import Budget
-    from workbench.core.solve import configure, perform, preferred_algorithm
-    from workbench.core.validation import validated
-    from workbench.experiment.loading import load
-    from workbench.report.sections.solution import solution_blocks
+    """Solve an instance, or each one in a table, and print the plan."""
+    from workbench.experiment.loading import load_batch
+    from workbench.report.plans import results_json, write_plan
+    from workbench.report.sections.solution import solution_blocks, solved
     from workbench.report.writers.text import text
-    from workbench.tables.writing import write_json, write_records
 
-    if out and file and out.resolve() == file.resolve():
-        raise InputError(f"--out {out}: that is the input file; choose another name")
+    t.check_output(out, file, ".json")
     if plot:
         from workbench.report.figures.rendering import picture_format, write_panels
         from workbench.report.figures.run import run_figures
 
         picture_format(plot)
     load_plugins(plugins)
-    instance = load(problem, file, **assignments("-p", fields))
-    method = configure(algorithm or preferred_algorithm(instance), type(instance), assignments("-s", settings))
-    result = perform(instance, method, seed, validated(Budget, assignments("-b", limits), "budget"), trace=bool(plot))
-    if out and out.suffix.lower() == ".json":
-        write_json(out, result.to_dict())
-    elif out:
-        write_records(out, instance.plan(result.solution))
-    if plot and (figures := run_figures(result, instance)):
-        write_panels(plot, figures)
-    elif plot:
-        warn(f"{plot} was not written: neither {result.algorithm} nor {problem} has anything to draw")
+    reading = t.reading(columns, units, time_unit=time_unit, sheet=sheet, decimal=decimal, encoding=encoding)
+    batch = load_batch(problem, file, assignments("-p", fields), reading, group_by, skip_invalid)
+    t.tell(batch.source, batch.notes)
+    if plot:
+        require_one(batch)
+    results = solve_batch(batch, algorithm, settings, limits, seed, trace=bool(plot))
+    if out:
+        write_plan(out, batch, results)
+    if plot:
+        [(_, instance, result)] = solved(batch, results)
+        if figures := run_figures(result, instance):
+            write_panels(plot, figures)
+        else:
+            warn(f"{plot} was not written: neither {result.algorithm} nor {problem} has anything to draw")
     if as_json:
-        print_json(result.to_dict())
+        print_json(results_json(batch, results))
     else:
-        print(text(solution_blocks(instance, result)))
+        print(text(solution_blocks(batch, results, SHOWN_ROWS if out else None)))
+
+
+def require_one(batch: "Batch") -> None:
+    if (count := sum(instance is not None for _, instance in batch.instances)) != 1:
+        raise InputError(f"--plot draws one plan, and {batch.source} gives {count:,}")
+
+
+def solve_batch(
+    batch: "Batch",
+    algorithm: str | None,
+    settings: list[str] | None,
+    limits: list[str] | None,
+    seed: int,
+    trace: bool = False,
+) -> "list[Result | None]":
+    from workbench.core.budget import Budget
+    from workbench.core.solve import configure, perform, preferred_algorithm
+    from workbench.core.validation import validated
+
+    chosen, budget = assignments("-s", settings), validated(Budget, assignments("-b", limits), "budget")
+    results: list[Result | None] = []
+    for name, instance in batch.instances:
+        if instance is None:
+            results.append(None)
+            continue
+        method = configure(algorithm or preferred_algorithm(instance), type(instance), chosen)
+        with t.naming(batch.label, name):
+            results.append(perform(instance, method, seed, budget, trace))
+    return results

@@ -1,17 +1,21 @@
 """Marks with which a problem tells how its fields appear in people's tables."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 
 class Header:
     """The other names of a field: `Annotated[float, Header("ordering cost", "costo por pedido")]`.
 
-    Case, accents, punctuation, plurals, small words ("de", "per") and units of time are ignored.
-    Among several columns that fit, the one with the field's own name wins.
+    Case, accents, punctuation, word order, plurals, small words ("de", "per") and units of time are ignored.
+    Among several columns that fit, the one with the field's own name wins. With `automatic=False` a column under
+    one of these names is only suggested: that suits a restriction, which nobody should get without asking.
     """
 
-    def __init__(self, *synonyms: str) -> None:
+    def __init__(self, *synonyms: str, automatic: bool = True) -> None:
         self.synonyms = synonyms
+        self.automatic = automatic
 
 
 @dataclass(frozen=True)
@@ -27,5 +31,86 @@ PER_ROOT_TIME = TimePower(-0.5)
 """A standard deviation over one time unit: variances add up, so it grows with the square root."""
 
 
+@dataclass(frozen=True)
+class Share:
+    """Marks a fraction, which people also write as a percentage."""
+
+
+@dataclass(frozen=True)
+class RateOn:
+    """Marks a field that its declaration can work out from two others, as `rate` × `base`."""
+
+    rate: str
+    base: str
+
+    def fill(self, name: str, data: Any) -> Any:
+        """For a validator that runs before the fields': the data with `name` in the place of the rate."""
+        if not isinstance(data, dict) or data.get(self.rate) is None:
+            return data
+        rate, base, given = data[self.rate], data.get(self.base), data.get(name)
+        if base is None and given is None:
+            raise ValueError(f"{self.rate} needs a {self.base}")
+        if not all(isinstance(value, int | float) and 0 <= value < math.inf for value in (rate, base or 0)):
+            return {name: 1} | data  # the fields' own checks name the fault
+        if given is None:
+            return data | {name: rate * base, self.rate: None}
+        if base is None or not isinstance(given, int | float) or not math.isclose(given, rate * base, rel_tol=0.01):
+            raise ValueError(f"{name} is not {self.rate} × {self.base}; give one or the other")
+        return data | {self.rate: None}
+
+
 class Duration(float):
     """A time in a plan's rows. Where the time unit is known, people are shown it in days as well."""
+
+
+HOLDING_FROM_RATE = RateOn("holding_rate", "unit_cost")
+
+# The names that buyers and planners give to the fields that many inventory problems share.
+ITEM = Header(
+    *("sku", "sku nr", "sku number", "sku code", "sku id", "item code", "item number", "item nr", "item id"),
+    *("part", "part number", "part nr", "product code", "product id", "code", "codigo", "cod", "codigo articulo"),
+    *("cod articulo", "codigo producto", "clave", "referencia", "ref", "reference", "numero de parte", "articulo"),
+    *("article", "material", "product", "producto", "pieza", "refaccion", "repuesto", "id", "item name"),
+    *("product name", "name", "nombre", "description", "descripcion"),
+)
+DEMAND = Header("demand rate", "demanda", "tasa de demanda", "usage", "consumption", "consumo")
+DEMAND_SD = Header(
+    *(
+        f"{spread} {subject}"
+        for spread in (
+            *("sd", "std", "stdev", "std dev", "st dev", "std deviation", "standard deviation", "deviation", "sigma"),
+            *("desviacion", "desviacion estandar", "desviacion tipica", "desv", "desv est", "desv estandar"),
+            *("desv std", "desv tipica", "desvio", "desvio estandar"),
+        )
+        for subject in ("", "demand", "demanda")
+    )
+)
+ORDER_COST = Header(
+    *("ordering cost", "setup cost", "set up cost", "fixed cost", "fixed order cost", "minor cost", "reorder cost"),
+    *("minor order cost", "minor ordering cost", "minor setup cost", "costo por pedido", "costo de pedir"),
+    *("costo de ordenar", "costo por orden", "costo fijo", "costo menor", "costo de preparacion", "costo de emision"),
+)
+HOLDING_COST = Header(
+    *("holding", "carrying cost", "inventory cost", "storage cost", "inventory holding cost"),
+    *("inventory carrying cost", "costo de mantener", "costo de mantenimiento", "costo de mantener inventario"),
+    *("costo de almacenamiento", "costo de almacenaje", "costo de almacenar", "costo de inventario"),
+    *("costo de posesion", "costo de conservacion", "costo de mantenimiento de inventario"),
+)
+HOLDING_RATE = Header(
+    *("carrying rate", "holding cost rate", "carrying cost rate", "carrying charge", "tasa de mantener"),
+    *("tasa de mantenimiento", "tasa de posesion", "tasa de almacenamiento", "tasa de inventario"),
+)
+UNIT_COST = Header(
+    *("unit price", "cost price", "purchase price", "purchase cost", "item cost", "unit value", "costo unitario"),
+    *("precio unitario", "precio de compra", "costo de compra", "precio de costo", "valor unitario"),
+)
+SHORTAGE_COST = Header(
+    *("stockout cost", "backorder cost", "penalty cost", "costo de faltante", "costo de escasez"),
+    *("costo de ruptura", "costo de rotura", "costo de deficit"),
+)
+LEAD_TIME = Header(
+    *("lead", "lt", "delivery time", "supplier lead time", "replenishment time", "tiempo de entrega"),
+    *("plazo de entrega", "dias de entrega", "plazo", "tiempo de espera", "tiempo de reposicion"),
+    *("plazo de reposicion", "tiempo de suministro", "plazo de aprovisionamiento", "tiempo de reabastecimiento"),
+)
+SERVICE_LEVEL = Header("service", "cycle service level", "csl", "target service level", "nivel de servicio", "servicio")

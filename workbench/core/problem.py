@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from workbench.core.declaration import Declaration
+from workbench.core.table_row import TableRow
 
 if TYPE_CHECKING:
     import numpy as np
@@ -36,8 +37,10 @@ class Problem(Declaration):
     """Choices about the search state (bounds, start), offered beside each search algorithm's own."""
     example: ClassVar[dict[str, Any] | None] = None
     """The fields of a small instance for `workbench check`, where no family or default gives one."""
-    table_row: ClassVar[type[Declaration] | None] = None
+    table_row: ClassVar[type[TableRow] | None] = None
     """For a problem of which a table holds one instance in each row: the declaration of such a row."""
+    assumptions: ClassVar[tuple[str, ...]] = ()
+    """What the model takes for granted, in sentences for whoever follows the plan."""
 
     def objective(self, solution: Solution) -> float:
         """The true cost. Every reported objective comes from here, never from an algorithm."""
@@ -58,7 +61,7 @@ class Problem(Declaration):
         return [solution]
 
     def summary(self, solution: Solution) -> list[str]:
-        """Sentences to print with the plan."""
+        """Sentences to print with the plan. Where the unit of time is known, it replaces the words "time unit"."""
         return []
 
     def sheets(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:

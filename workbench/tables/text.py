@@ -1,31 +1,89 @@
 """Bytes to text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from workbench.core.errors import InputError, warn
 
+MOST_BYTES = 200_000_000
+
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_WESTERN = ("cp1252", "cp850", "mac_roman")
+_USUAL = re.compile("[áéíóúüñçãõâêôàèäöß€£º°\xa0]|(?<![a-z])[ÁÉÍÓÚÑ]")
+_SAMPLE = 200_000
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends, in the encoding that it marks or else UTF-8."""
+    return decode(read_bytes(path), path)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
-        raw = path.read_bytes()
+        check_size(path, path.stat().st_size)
+        with path.open("rb") as file:
+            raw = file.read(MOST_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8")
+    check_size(path, len(raw))
+    return raw
+
+
+def check_size(path: Path, size: int, state: str = "") -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{path}: is {size / 1e6:,.0f} MB{state}, and the limit is {MOST_BYTES / 1e6:g} MB; split it")
+
+
+def decode(raw: bytes, path: Path, encoding: str | None = None) -> str:
+    """The text with plain line ends, in the encoding that is given, marked or else most likely."""
+    encoding = encoding or next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None) or _wide(raw)
     try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-        if "\0" not in text:
-            warn(f"{path} is not UTF-8, so it was read as Windows-1252; check any accented names")
+        text = raw.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"--encoding {encoding}: unknown; examples are utf-8, utf-16 and cp1252") from None
+    except UnicodeError as error:
+        if encoding not in (None, "utf-8-sig"):
+            raise InputError(f"{path}: is not valid {encoding}: {error}") from None
+        text = raw.decode("latin-1") if b"\0" in raw else _legacy(raw.removeprefix(codecs.BOM_UTF8), path)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide(raw: bytes) -> str | None:
+    """UTF-16 without a mark: every other byte of digits and separators is zero."""
+    even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
+    if max(even, odd) > min(len(raw), 2000) / 5 > 5 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _legacy(raw: bytes, path: Path) -> str:
+    lines = raw.split(b"\n")
+    sample = b"\n".join(line for line in lines if not line.isascii())[:_SAMPLE]
+    encoding = max(_WESTERN, key=lambda name: len(_USUAL.findall(sample.decode(name, "replace"))))
+    # Western accents stand alone, and on them statistical detection errs; other scripts fill whole words.
+    if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > len(re.findall(rb"[\x80-\xff]", sample)):
+        from charset_normalizer import from_bytes
+
+        encoding = best.encoding if (best := from_bytes(sample).best()) else encoding
+    example = re.search(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "replace"))
+    warn(
+        f"{path} is not UTF-8, so it was read as {encoding}; "
+        f"if '{example[0] if example else ''}' is misspelt, save it as UTF-8 or give --encoding"
+    )
+    return "\n".join(_line(line, encoding) for line in lines)
+
+
+def _line(line: bytes, encoding: str) -> str:
+    """Files that were pasted together may be UTF-8 in part."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode(encoding, "replace")

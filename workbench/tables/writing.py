@@ -4,7 +4,7 @@ import contextlib
 import csv
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,11 +54,16 @@ def write_records(path: Path, records: list[dict[str, Any]]) -> None:
     write_frame(path, pd.DataFrame(plain(records), dtype=object))
 
 
+def table_format(path: Path, *others: str) -> str:
+    *endings, last = (".csv", ".xlsx", ".parquet", *others)
+    if (suffix := path.suffix.lower()) not in (*endings, last):
+        raise InputError(f"{path}: the name must end in {', '.join(endings)} or {last}")
+    return suffix
+
+
 def write_frame(path: Path, frame: "pd.DataFrame") -> None:
     """As .csv, .xlsx or .parquet, by the name's ending."""
-    suffix = path.suffix.lower()
-    if suffix not in (".csv", ".xlsx", ".parquet"):
-        raise InputError(f"{path}: the name must end in .csv, .xlsx or .parquet")
+    suffix = table_format(path)
     if suffix == ".parquet":
         with replacing(path) as scratch:
             frame.to_parquet(scratch, index=False)
@@ -82,13 +87,36 @@ def _inert(cell: Any) -> Any:
 
 
 def _write_sheet(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    _write_book(path, {"Sheet": (headers, rows)})
+
+
+def write_workbook(path: Path, sheets: Mapping[str, list[dict[str, Any]]]) -> None:
+    """A sheet for each list of records, with columns wide enough to read."""
+    tables, widths = {}, {}
+    for title, records in sheets.items():
+        if len(records) >= SHEET_ROWS:
+            raise InputError(f"{path}: the {len(records):,} rows of '{title}' do not fit on a sheet; use .csv")
+        headers = list(dict.fromkeys(key for record in records for key in record))
+        rows = [[plain(record.get(key)) for key in headers] for record in records]
+        tables[title] = (headers, rows)
+        widths[title] = [
+            min(120, 2 + max(10, *(len(cell) for cell in column if isinstance(cell, str))))
+            for column in zip(headers, *rows[:1000], strict=True)
+        ]
+    _write_book(path, tables, widths)
+
+
+def _write_book(
+    path: Path,
+    tables: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]],
+    widths: Mapping[str, list[int]] | None = None,
+) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet()
-
-    def cell(value: Any) -> Any:
+    def cell(sheet: Any, value: Any) -> Any:
         if not isinstance(value, str | list | dict):
             return value
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
@@ -96,7 +124,16 @@ def _write_sheet(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Any
         return text
 
     with replacing(path) as scratch:
-        sheet.append([cell(header) for header in headers])
-        for row in rows:
-            sheet.append([cell(value) for value in row])
+        book = Workbook(write_only=True)
+        for title, (headers, rows) in tables.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            for at, width in enumerate((widths or {}).get(title, ()), start=1):
+                sheet.column_dimensions[get_column_letter(at)].width = width
+            head = [cell(sheet, str(header)) for header in headers]
+            for header in head:
+                header.font = Font(bold=True)
+            sheet.append(head)
+            for row in rows:
+                sheet.append([cell(sheet, value) for value in row])
         book.save(scratch)

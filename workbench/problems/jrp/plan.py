@@ -17,6 +17,15 @@ if TYPE_CHECKING:
 CALENDAR_ORDERS = 52
 CALENDAR_LINES = 20_000
 
+ASSUMPTIONS = (
+    "At each review of an item, order its order_up_to less stock on hand and on order, plus backorders.",
+    "Demand is normal, independent from one period to the next, and has no trend or season.",
+    "Lead times are fixed. Unmet demand waits for the next delivery.",
+    "The service level is the chance of no shortage between two deliveries, not the share of demand that is served.",
+    "Costs are those of ordering and holding, per time unit. The price of the goods and shortages are not costed.",
+    "The calendar counts time from the first order, which has every item on it.",
+)
+
 
 def item_names(problem: "Jrp") -> list[str]:
     return [item.item or str(number) for number, item in enumerate(problem.items, start=1)]

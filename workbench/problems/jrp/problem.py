@@ -18,10 +18,10 @@ from workbench.core.run import Run
 from workbench.problems.jrp.cost import SLACK, Costs, best_cost, item_costs, own_intervals
 from workbench.problems.jrp.drawings import drawings
 from workbench.problems.jrp.exact import optimum
-from workbench.problems.jrp.item import SAFETY_FIELDS, Amount, Item
+from workbench.problems.jrp.item import ALTERNATIVES, MAJOR_COST, Amount, Item
 from workbench.problems.jrp.lagrangian import relax
 from workbench.problems.jrp.limits import least_use, separate_intervals, unlimited, within_limits
-from workbench.problems.jrp.plan import plan_rows, plan_summary
+from workbench.problems.jrp.plan import ASSUMPTIONS, plan_rows, plan_sheets, plan_summary
 from workbench.problems.jrp.search import JrpSearch
 from workbench.problems.jrp.solution import is_joint, review_intervals
 from workbench.problems.jrp.start import JrpSearchSettings, start_search
@@ -39,8 +39,9 @@ class Jrp(Problem):
     """
 
     search_settings = JrpSearchSettings
+    assumptions = ASSUMPTIONS
 
-    major_cost: Amount = Field(description="per order, whatever is on it")
+    major_cost: Annotated[Amount, MAJOR_COST] = Field(description="per order, whatever is on it")
     items: list[Item] = Field(min_length=1, max_length=MOST_ITEMS, description="one entry, or table row, per item")
     cycle_step: Annotated[Limit | None, TIME] = Field(None, description="the base cycle is a whole multiple of it")
     resource_limit: Limit | None = Field(None, description="on the total resource_use of an order of all items")
@@ -59,7 +60,7 @@ class Jrp(Problem):
             if not isinstance(item, dict):
                 return item
             own = {key: value for key, value in item.items() if value is not None}
-            overruled = SAFETY_FIELDS if SAFETY_FIELDS & own.keys() else ()
+            overruled = {key for pair in ALTERNATIVES if pair & own.keys() for key in pair}
             return {key: value for key, value in shared.items() if key not in overruled} | own
 
         rest = {key: value for key, value in data.items() if key not in shared}
@@ -187,6 +188,9 @@ class Jrp(Problem):
                 f"A full order uses {metrics['resource_used']:,.6g} of the limit of {self.resource_limit:,g}."
             )
         return sentences
+
+    def sheets(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
+        return plan_sheets(self, solution)
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return drawings(self, solution)

@@ -1,15 +1,111 @@
-"""One result, as the person who asked for it reads it."""
+"""Results, as the person who asked for them reads them."""
 
+import re
+from collections import Counter
+from typing import Any
+
+from workbench.core.columns import Duration
 from workbench.core.problem import Problem
 from workbench.core.result import Result, plain
 from workbench.report import numbers as n
 from workbench.report.document import Block, Paragraph, Table
+from workbench.tables.instances import Batch
+from workbench.tables.units import PER_YEAR, factor
+
+Rows = list[dict[str, Any]]
+Results = list[Result | None]
+"""One for each instance of a batch."""
 
 
-def solution_blocks(problem: Problem, result: Result) -> list[Block]:
+def solution_blocks(batch: Batch, results: Results, most_rows: int | None = None) -> list[Block]:
     """The plan comes first, so that after a long one the verdict is still on the screen."""
-    sentences = [_verdict(result), *problem.summary(result.solution)]
-    return [*plan_table(problem.plan(result.solution)), *map(Paragraph, sentences)]
+    rows = plan_rows(batch, results)
+    blocks: list[Block] = [*plan_table(rows[:most_rows])]
+    if most_rows and len(rows) > most_rows:
+        blocks.append(Paragraph(f"These are the first {most_rows} of {len(rows):,} rows."))
+    if is_grouped(batch):
+        blocks += plan_table(group_rows(batch, results))
+    return [*blocks, *map(Paragraph, sentences(batch, results))]
+
+
+def is_grouped(batch: Batch) -> bool:
+    """Whether each instance is a group of rows, rather than one row or everything."""
+    first = next((instance for _, instance in batch.instances if instance), None)
+    return batch.label is not None and first is not None and first.table_row is None
+
+
+def solved(batch: Batch, results: Results) -> list[tuple[str, Problem, Result]]:
+    pairs = zip(batch.instances, results, strict=True)
+    return [(name, instance, result) for (name, instance), result in pairs if instance and result]
+
+
+def plan_rows(batch: Batch, results: Results) -> Rows:
+    rows, alone = [], batch.label is not None and not is_grouped(batch)
+    for (name, instance), result in zip(batch.instances, results, strict=True):
+        own = instance.plan(result.solution) if instance and result else [{"status": "no demand"}]
+        if alone and result and len(own) == 1:
+            own = [own[0] | result.metrics | {"objective": result.objective, "status": result.status}]
+        rows += labelled(batch, name, own)
+    return rows
+
+
+def group_rows(batch: Batch, results: Results) -> Rows:
+    return [
+        row
+        for name, _, result in solved(batch, results)
+        for row in labelled(batch, name, [{"objective": result.objective, "status": result.status} | result.metrics])
+    ]
+
+
+def labelled(batch: Batch, name: str, rows: Rows) -> Rows:
+    """With the instance's name in front, and each time in days as well."""
+    shown = []
+    for row in rows:
+        cells: dict[str, Any] = {} if batch.label is None else {batch.label + " (group)" * (batch.label in row): name}
+        for key, value in row.items():
+            cells[key] = value
+            if isinstance(value, Duration) and batch.time_unit not in (None, "day"):
+                cells[f"{key}_days"] = value * factor(1, str(batch.time_unit), "day")
+        shown.append(cells)
+    keys = sorted(shown, key=len)[-1] if shown else {}
+    return [dict.fromkeys(keys) | cells for cells in shown]
+
+
+def sentences(batch: Batch, results: Results) -> list[str]:
+    found = solved(batch, results)
+    if batch.label is None:
+        [(_, instance, result)] = found
+        lines = [_verdict(result), *instance.summary(result.solution)]
+    else:
+        lines = [
+            " ".join([f"{batch.label} {name}:", _verdict(result), *instance.summary(result.solution)])
+            for name, instance, result in (found if is_grouped(batch) else [])
+        ]
+        statuses = Counter(result.status if result else "without demand" for result in results)
+        lines.append(
+            f"{n.counted(len(results), 'plan')} ({', '.join(f'{count:,} {s}' for s, count in statuses.items())}); "
+            f"the objectives add up to {_spell(sum(result.objective for _, _, result in found))}."
+        )
+    if batch.time_unit:
+        lines.append(f"Times are in {batch.time_unit}s, and demands and running costs are per {batch.time_unit}.")
+    if batch.skipped:
+        lines.append("Bad rows were left out, so the plan does not cover the whole table.")
+    return [in_unit(line, batch.time_unit) for line in lines]
+
+
+def in_unit(sentence: str, unit: str | None) -> str:
+    """
+    >>> in_unit("Review every 0.2 time units, at 5 per time unit.", "year")
+    'Review every 0.2 years, or 73.0 days, at 5 per year.'
+    """
+    if unit is None:
+        return sentence
+
+    def duration(match: re.Match[str]) -> str:
+        days = float(match[1].replace(",", "")) * PER_YEAR["day"] / PER_YEAR[unit]
+        return f"{match[1]} {unit}s" + f", or {n.number(days)} days" * (unit != "day")
+
+    return re.sub(r"(\d[\d,]*\.?\d*(?:e[+-]\d+)?) time units", duration, sentence).replace("time unit", unit)
 
 
 def plan_table(rows: list[dict[str, object]]) -> list[Table]:
@@ -27,5 +123,8 @@ def _verdict(result: Result) -> str:
     elif status == "feasible":
         status += ", not proven optimal"
     effort = f"{n.counted(result.evaluations, 'evaluation')} in {n.number(result.seconds, 2)} s"
-    spelt = f"{cost:.3f}" if abs(cost) >= 100 else f"{cost:.6g}"
-    return f"Objective {spelt} ({status}), by {result.algorithm} with {effort}."
+    return f"Objective {_spell(cost)} ({status}), by {result.algorithm} with {effort}."
+
+
+def _spell(cost: float) -> str:
+    return f"{cost:.3f}" if abs(cost) >= 100 else f"{cost:.6g}"

@@ -1,0 +1,54 @@
+"""What a header says, whatever its case, accents, spacing and small words."""
+
+import difflib
+import functools
+import re
+import unicodedata
+
+from workbench.tables.units import UNIT_WORDS
+
+CURRENCIES = "usd eur euro euros mxn clp cop ars pen brl gbp chf cad aud jpy peso pesos dollars dolares"
+COUNTS = "unit units unidad unidades u ud uds und pc pcs piece pieces pza pzas piezas ea kg"
+_PERCENT = {"percent", "percentage", "pct", "porcentaje"}
+_SMALL = "per of the in to for de del la el en por al no n mean average avg promedio medio media unitario"
+_IGNORED = {*f"{_SMALL} {CURRENCIES} {COUNTS}".split(), *_PERCENT, *UNIT_WORDS}
+_VARIANTS = {"coste": "costo", "costes": "costo", "ordenes": "orden"}
+_VAGUE = {"cost", "costo", "time", "tiempo", "rate", "tasa", "order", "pedido", "item", "level", "nivel"}
+
+
+@functools.lru_cache(maxsize=4096)
+def words(header: str) -> tuple[str, ...]:
+    """
+    >>> words("Tiempo de entrega (días)"), words("leadTime")
+    (('tiempo', 'de', 'entrega', 'dias'), ('lead', 'time'))
+    """
+    bare = "".join(c for c in unicodedata.normalize("NFKD", header) if unicodedata.category(c) not in ("Mn", "Cf"))
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", bare).casefold()))
+
+
+@functools.lru_cache(maxsize=4096)
+def gist(header: str) -> tuple[str, ...]:
+    """The words that carry the meaning, in the singular."""
+    kept = [word for word in words(header) if word not in _IGNORED] or words(header)
+    return tuple(_VARIANTS.get(word, word.removesuffix("s") if len(word) > 3 else word) for word in kept)
+
+
+def means(header: str, name: str) -> bool:
+    mine, theirs = gist(header), gist(name)
+    return bool(mine) and (sorted(mine) == sorted(theirs) or "".join(mine) == "".join(theirs))
+
+
+def resembles(header: str, name: str) -> bool:
+    """Near enough to ask about: the name with further words, or with a slip of the pen."""
+    mine, theirs = gist(header), gist(name)
+    if set(theirs) <= set(mine) and not set(theirs) <= _VAGUE:
+        return True
+    return difflib.SequenceMatcher(None, "".join(mine), "".join(theirs)).ratio() >= 0.85
+
+
+def units_in(header: str) -> set[str]:
+    return {UNIT_WORDS[word] for word in words(header) if word in UNIT_WORDS}
+
+
+def says_percent(header: str) -> bool:
+    return "%" in header or not _PERCENT.isdisjoint(words(header))
