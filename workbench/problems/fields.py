@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from workbench.core.errors import InputError
 
@@ -16,6 +16,18 @@ def _not_a_truth_value(value: Any) -> Any:
     return value
 
 
+def _by_shape(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Report the faults of the list, or of the single value: not also that each is not the other."""
+    try:
+        return validate(list(value) if isinstance(value, tuple) else value)
+    except ValidationError as error:
+        is_list = isinstance(value, list | tuple)
+        faults: Any = [fault for fault in error.errors() if str(fault["loc"][0]).startswith("list[") == is_list]
+        raise ValidationError.from_exception_data(error.title, faults) from None
+
+
+OneOrEach = WrapValidator(_by_shape)
+"""Marks a field that is one value or a list of them."""
 Amount = Annotated[float, Field(ge=0, le=LARGEST, strict=True)]
 PositiveAmount = Annotated[float, Field(gt=0, le=LARGEST, strict=True)]
 SignedAmount = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]

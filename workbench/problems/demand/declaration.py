@@ -61,7 +61,7 @@ class Demand(Declaration):
     @model_validator(mode="before")
     @classmethod
     def _is_a_table(cls, data: Any) -> Any:
-        if not isinstance(data, Mapping | Demand | list):
+        if not isinstance(data, Mapping | Demand):
             raise ValueError(f'needs a distribution, such as {{distribution = "poisson", mean = 5}}, not {data!r}')
         return data
 
