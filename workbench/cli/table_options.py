@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from workbench.tables.table import Reading
@@ -84,3 +84,11 @@ def naming(label: str | None, name: str) -> Iterator[None]:
         if label is None:
             raise
         raise InputError(f"{label} '{name}': {error}") from None
+
+
+def period(word: str | None) -> str | None:
+    from workbench.tables.units import PER_YEAR, UNIT_WORDS
+
+    if word is not None and word.casefold() not in UNIT_WORDS:
+        raise unknown("period", word, PER_YEAR, "--period")
+    return word and UNIT_WORDS[word.casefold()]

@@ -12,7 +12,7 @@ from workbench.core.table_row import TableRow
 if TYPE_CHECKING:
     import numpy as np
 
-    from workbench.core.simulation import Horizon, Simulated
+    from workbench.core.simulation import Horizon, Past, Simulated
 
 Solution = dict[str, Any]
 
@@ -77,6 +77,10 @@ class Problem(Declaration):
 
     def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:
         """Run the solution against sampled demand. What is drawn from `rng` must not depend on the solution."""
+        raise NotImplementedError
+
+    def replay(self, solution: Solution, past: Past) -> Simulated:
+        """Run the solution against real demand, as one replication."""
         raise NotImplementedError
 
     @classmethod

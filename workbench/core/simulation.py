@@ -15,6 +15,16 @@ class Horizon(Declaration):
 
 
 @dataclass(frozen=True)
+class Past:
+    """Real demand, to replay."""
+
+    demands: dict[str, np.ndarray]
+    """By the item's name: one value for each period, NaN where it is missing."""
+    period: float
+    """Its length, in the problem's time units."""
+
+
+@dataclass(frozen=True)
 class Simulated:
     measures: dict[str, np.ndarray]
     """One value for each replication: `cost`, `service_level`, `fill_rate` and `mean_stock`, as far as they apply."""
@@ -23,3 +33,5 @@ class Simulated:
     path: dict[str, np.ndarray] = field(default_factory=dict)
     """Stock in the first replication: `time`, and one or more series against it."""
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """Where the model should not be trusted."""

@@ -93,10 +93,6 @@ def spelling(cell: Any) -> Spelling | None:
     return Spelling(point, comma, bool(match["percent"]), label, UNIT_WORDS.get(match["unit"]))
 
 
-def is_numeric(cells: Iterable[Any]) -> bool:
-    return all(is_blank(cell) or spelling(cell) for cell in set(cells))
-
-
 def read_numbers(table: Table, columns: Iterable[int]) -> dict[int, Numbers]:
     """A column's own cells tell its decimal mark, or else those of the other columns. Nothing is guessed."""
     spelt = {at: {cell: spelling(cell) for cell in dict.fromkeys(table.cells(at))} for at in columns}

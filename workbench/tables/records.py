@@ -62,13 +62,13 @@ def read_records(
                 f"{'the default' if field.default is None else field.default} is used there"
             )
     if unused:
-        notes.append(f"not used: {_named(unused)}")
+        notes.append(f"not used: {named(unused)}")
     return Records(rows, given_values(declared, fields, clock), columns, faults, clock.unit, notes)
 
 
 def warn_of_repeats(table: Table, labels: list[Any]) -> None:
     if twice := [label for label, count in Counter(labels).items() if count > 1 and label is not None]:
-        warn(f"{table.source}: each row is planned as an item of its own, but names repeat: {_named(twice)}")
+        warn(f"{table.source}: each row is planned as an item of its own, but names repeat: {named(twice)}")
 
 
 def _match(
@@ -121,7 +121,7 @@ def _require(table: Table, declared: Mapping[str, Parameter], present: set[str],
             f"give {column_flag(field.name, near)}, or -p {field.name}=VALUE{other}"
         )
     if causes:
-        raise InputError("\n  ".join([f"{table.source}: the columns are {_named(table.headers, 40)}", *causes]))
+        raise InputError("\n  ".join([f"{table.source}: the columns are {named(table.headers, 40)}", *causes]))
 
 
 def _suggest(table: Table, absent: list[Parameter], unused: list[str]) -> None:
@@ -133,6 +133,6 @@ def _suggest(table: Table, absent: list[Parameter], unused: list[str]) -> None:
             )
 
 
-def _named(names: list[str], most: int = MOST_NAMED) -> str:
+def named(names: list[str], most: int = MOST_NAMED) -> str:
     more = f" and {len(names) - most:,} more" * (len(names) > most)
     return ", ".join(f"'{name}'" for name in names[:most]) + more

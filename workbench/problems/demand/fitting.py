@@ -3,12 +3,11 @@
 import math
 from typing import Any
 
+from workbench.core.distributions import suitable_distribution
 from workbench.core.errors import InputError, unknown
 from workbench.core.validation import validated
 from workbench.problems.demand.declaration import Demand
 
-POISSON_BAND = 0.1
-NORMAL_CV = 0.5
 FITTED = ("poisson", "binomial", "negative-binomial", "normal", "gamma", "uniform", "exponential")
 
 
@@ -26,20 +25,10 @@ def fit_by_moments(
     """
     if not (0 <= mean < math.inf and 0 <= (sd or 0) < math.inf):
         raise InputError(f"demand: the mean and standard deviation must be finite and 0 or more, not {mean} and {sd}")
-    name = distribution or _suitable(mean, sd, continuous)
+    name = distribution or suitable_distribution(mean, sd, continuous)
     if name not in FITTED:
         raise unknown("distribution to fit by moments", name, FITTED, "demand")
     return validated(Demand, {"distribution": name} | _parameters(name, mean, sd), "demand")
-
-
-def _suitable(mean: float, sd: float | None, continuous: bool) -> str:
-    if sd is None or mean == 0:
-        return "poisson"
-    if continuous:
-        return "normal" if sd <= NORMAL_CV * mean else "gamma"
-    if abs(sd - math.sqrt(mean)) <= POISSON_BAND * math.sqrt(mean):
-        return "poisson"
-    return "negative-binomial" if sd * sd > mean else "binomial"
 
 
 def _parameters(name: str, mean: float, sd: float | None) -> dict[str, Any]:

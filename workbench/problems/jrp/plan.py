@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from workbench.core.columns import Duration
+from workbench.core.distributions import NORMAL_CV
 from workbench.core.problem import Solution
 from workbench.problems.jrp.solution import is_joint, review_intervals
 
@@ -72,7 +73,23 @@ def plan_summary(problem: "Jrp", solution: Solution) -> list[str]:
     if idle := [name for name, wanted in zip(item_names(problem), problem.ordered, strict=True) if not wanted]:
         more = f" and {len(idle) - 10} more" if len(idle) > 10 else ""
         lines.append(f"No demand, so never ordered: {', '.join(idle[:10])}{more}.")
+    if count := len(irregular_items(problem, solution)):
+        lines.append(
+            f"{count:,} item(s) have demand too intermittent or erratic for the normal model, so their service level "
+            "may not hold: `workbench simulate` measures it, and `fill-rate` plans such items."
+        )
     return lines
+
+
+def irregular_items(problem: "Jrp", solution: Solution) -> list[int]:
+    """Among the items with demand, the positions of those whose normal law would often be negative."""
+    intervals = review_intervals(problem.ordered, solution).tolist()
+    pairs = zip(itertools.compress(problem.items, problem.ordered), intervals, strict=True)
+    return [
+        at
+        for at, (item, interval) in enumerate(pairs)
+        if item.demand_sd > NORMAL_CV * item.demand * math.sqrt(interval + item.lead_time)
+    ]
 
 
 def plan_sheets(problem: "Jrp", solution: Solution) -> dict[str, list[dict[str, Any]]]:

@@ -15,6 +15,8 @@ from workbench.core.declaration import Positive
 from workbench.core.problem import Drawing, Problem, Solution
 from workbench.core.registry import register
 from workbench.core.run import Run
+from workbench.core.simulation import Horizon, Past, Simulated
+from workbench.problems.jrp import simulator
 from workbench.problems.jrp.cost import SLACK, Costs, best_cost, item_costs, own_intervals
 from workbench.problems.jrp.drawings import drawings
 from workbench.problems.jrp.exact import optimum
@@ -191,6 +193,12 @@ class Jrp(Problem):
 
     def sheets(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
         return plan_sheets(self, solution)
+
+    def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:
+        return simulator.simulate(self, solution, horizon, rng)
+
+    def replay(self, solution: Solution, past: Past) -> Simulated:
+        return simulator.replay(self, solution, past)
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return drawings(self, solution)

@@ -1,0 +1,69 @@
+"""A history as a table of items, and what is worth knowing about it."""
+
+import numpy as np
+import pandas as pd
+
+from workbench.analysis.profile import PATTERNS, is_fractional, profile
+from workbench.report import numbers as n
+from workbench.report.document import Block, Paragraph, Table
+from workbench.tables.headers import means
+from workbench.tables.history import History
+
+
+def item_table(history: History) -> pd.DataFrame:
+    """The headers state the period, so that `solve` knows the unit."""
+    prices = None
+    if history.price:
+        cells = history.carried[history.price]
+        prices = np.array([c if isinstance(c, int | float) and c >= 0 else np.nan for c in cells], dtype=float)
+    items = profile(history.demand, prices)
+    items = items.rename(columns={name: f"{name}_per_{history.period}" for name in ("demand", "demand_sd")})
+    items.insert(0, "item", history.names)
+    carried = {
+        header + " (in the history)" * any(means(header, own) for own in items.columns): _series(cells)
+        for header, cells in history.carried.items()
+    }
+    return pd.concat([items, pd.DataFrame(carried)], axis=1)
+
+
+def _series(cells: list[object]) -> pd.Series:
+    if any(isinstance(cell, str) for cell in cells):
+        cells = [None if cell is None else str(cell) for cell in cells]
+    return pd.Series(cells, dtype=object)
+
+
+def profile_blocks(history: History, items: pd.DataFrame) -> list[Block]:
+    patterns = [pattern for pattern in PATTERNS if (items["pattern"] == pattern).any()]
+    groups = [items["abc"][items["pattern"] == pattern] for pattern in patterns]
+    columns = [
+        n.words("pattern", patterns),
+        *(n.counts(f"class {name}", [int((group == name).sum()) for group in groups]) for name in "ABC"),
+        n.counts("items", map(len, groups)),
+    ]
+    return [Table("classes", "", columns), *map(Paragraph, findings(history, items))]
+
+
+def findings(history: History, items: pd.DataFrame) -> list[str]:
+    demand, period = history.demand, history.period
+    basis = f"value (demand × '{history.price}')" if history.price else "quantity, as there is no unit_cost column"
+    lines = [f"{n.counted(len(items), 'item')} over {n.counted(demand.shape[1], period)}. ABC classes go by {basis}."]
+    if (missing := np.isnan(demand)).any():
+        lines.append(
+            f"{n.counted(int(missing.sum()), period)} in {n.counted(int(missing.any(axis=1).sum()), 'item')} had no "
+            "value: missing, not zero. If a blank or a dash means no demand, write 0 there."
+        )
+    if history.returns:
+        lines.append(
+            f"Returns (negative quantities): {history.returns:,}, netted within their {period}. "
+            f"{n.counted(int((demand < 0).sum()), period)} ended below zero and counted as zero."
+        )
+    if fractional := int(is_fractional(demand).sum()):
+        lines.append(f"{n.counted(fractional, 'item')} had fractional demand, and got a normal or gamma distribution.")
+    if short := int((items["periods"] < 2).sum()):
+        lines.append(f"{n.counted(short, 'item')} had too few periods for a standard deviation.")
+    if sparse := int(items["pattern"].isin(["intermittent", "lumpy"]).sum()):
+        lines.append(
+            f"{n.counted(sparse, 'item')} had intermittent or lumpy demand. A safety stock from the normal "
+            "distribution misjudges such items; plan them with their fitted distribution."
+        )
+    return lines
