@@ -16,6 +16,7 @@ from workbench.core.run import Run
 from workbench.core.search import BEST, keep_if_best
 
 START = 1  # the slot of the starting solution
+PASS_MOVES = 500  # for each decision, in one automatic pass
 HISTORY = ("evaluations", "temperature", "acceptance rate", "current cost", "best cost")
 
 
@@ -43,8 +44,8 @@ class Annealing(SearchAlgorithm):
         "auto", description="moves per level, divided by the problem's size; auto fills the budget"
     )
     schedule: Annotated[Schedule, Tune()] = Field("geometric", description="how the temperature falls")
-    reheats: Annotated[int, Tune(0, 4)] = Field(
-        0, ge=0, le=1000, description="further passes, each from the best solution so far"
+    reheats: Annotated[Annotated[int, Field(ge=0, le=1000)] | Literal["auto"], Tune(0, 8)] = Field(
+        "auto", description="further passes, each from the best solution so far; auto splits a large budget"
     )
     reheat_fraction: float = Field(
         1.0, gt=0, le=1, description="a further pass starts at this share of the initial temperature"
@@ -65,7 +66,7 @@ class Annealing(SearchAlgorithm):
         initial, final = self._temperature_range(state, run, allowance)
         first = temperatures(self.schedule, initial, final, self.cooling)
         again = temperatures(self.schedule, max(initial * self.reheat_fraction, final), final, self.cooling)
-        passes = [first] + [again] * self.reheats
+        passes = [first] + [again] * self._reheats(allowance / state.size())
         if self.moves_per_item == "auto":
             moves = (allowance - run.evaluations) / sum(map(len, passes))
         else:
@@ -82,6 +83,12 @@ class Annealing(SearchAlgorithm):
             return self.conclude(state)
         return self.conclude(state, history=dict(zip(HISTORY, np.vstack(logs).T.tolist(), strict=True)))
 
+    def _reheats(self, moves_per_decision: float) -> int:
+        """Several short passes beat one long one. A schedule whose length is given has just one."""
+        if self.reheats != "auto":
+            return self.reheats
+        return int(np.clip(moves_per_decision // PASS_MOVES, 1, 16)) - 1 if self.moves_per_item == "auto" else 0
+
     def _temperature_range(self, state: Any, run: Run, allowance: int) -> tuple[float, float]:
         """At the automatic start a large uphill move is often taken; at the end a small one hardly ever."""
         initial, final = self.initial_temperature, self.final_temperature
@@ -94,7 +101,7 @@ class Annealing(SearchAlgorithm):
             if rises.any()
             else np.array([1e-3 * abs(np.nan_to_num(state.cost(), posinf=0)) or 1.0])
         )
-        hot, cold = float(rises[len(rises) * 3 // 4]), float(rises[len(rises) // 20]) / 20
+        hot, cold = float(rises[len(rises) * 3 // 4]), float(rises[len(rises) // 20]) / 5000
         if initial != "auto":
             return initial, min(cold, initial / 10)
         return (hot, cold) if final == "auto" else (max(hot, 10 * final), final)

@@ -48,12 +48,12 @@ class Dispersed(Hernandez):
 
 @register("limited", problem="jrp")
 class Limited(Dispersed):
-    """`dispersed` with a limit on the money in a full order. A unit's price is five times its holding cost."""
+    """`dispersed` with a limit on the space of a full order. A unit's space is log-uniform in [0.1, 10]."""
 
-    tightness: float = Field(0.6, gt=0, description="the limit, as a share of the value of the economic order sizes")
+    tightness: float = Field(0.6, gt=0, description="the limit, as a share of the space of the economic order sizes")
 
     def generate(self, rng: np.random.Generator) -> dict[str, Any]:
         fields = super().generate(rng)
-        items = [item | {"resource_use": 5 * item["holding_cost"]} for item in fields["items"]]
+        items = [item | {"resource_use": 10 ** rng.uniform(-1, 1)} for item in fields["items"]]
         sizes = [i["resource_use"] * (2 * i["order_cost"] * i["demand"] / i["holding_cost"]) ** 0.5 for i in items]
         return fields | {"items": items, "resource_limit": self.tightness * sum(sizes)}

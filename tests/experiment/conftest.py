@@ -1,0 +1,18 @@
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def bowl_study(write):
+    """Writes a study of the algorithm `bowl`, with this text at its end."""
+    write("bowl.py", Path(__file__).with_name("bowl.py").read_text(encoding="utf-8"))
+    head = """
+name = "bowl"
+replications = 2
+plugins = ["bowl.py"]
+instances = { problem = "level", family = "levels", count = 12 }
+algorithms = [{ name = "floor" }, { name = "floor", label = "rival", settings = { excess = 0.05 } }]
+compare = { reference = "floor", baseline = "rival" }
+"""
+    return lambda text: write("study.toml", head + text)
