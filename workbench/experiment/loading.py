@@ -53,8 +53,10 @@ def load_batch(
     if (named := data.pop("problem", problem)) != problem:
         raise InputError(f"{source}: holds an instance of '{named}', not of '{problem}'")
     data |= fields
-    if absent := [name for name in reading.units if name not in data]:
-        raise InputError(f"--unit {absent[0]}: applies to a column or a top-level field, and there is no such one")
+    if absent := [name for name in reading.units if not isinstance(data.get(name), int | float | str)]:
+        raise InputError(
+            f"--unit {absent[0]}: applies to a column or to a number given at the top level, and there is none"
+        )
     declared = table_fields(model)
     clock = Clock(declared, reading, {})
     where = problem if source is None else str(source)

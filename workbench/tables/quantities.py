@@ -48,8 +48,11 @@ class Clock:
                     "Give --time-unit day, week, month or year"
                 )
             value *= factor(power, unit, self.unit)
-            if field.number is int and math.isfinite(value):
-                value = round(value) if math.isclose(value, round(value), rel_tol=WHOLE_TOLERANCE) else value
+            if field.number is int and unit != self.unit and 0 < value < math.inf:
+                if math.isclose(value, round(value), rel_tol=WHOLE_TOLERANCE):
+                    return round(value)
+                warn(f"{field.name} counts whole {self.unit}s, so it is rounded up; a shorter --time-unit is closer")
+                return math.ceil(value)
         return int(value) if field.number is int and float(value).is_integer() else value
 
 
@@ -80,6 +83,20 @@ def given_values(declared: Mapping[str, Parameter], fields: Mapping[str, Any], c
         elif type(value) in (int, float) and name in clock.chosen:
             values[name] = clock.convert(field, value)
     return values
+
+
+def given_notes(declared: Mapping[str, Parameter], fields: Mapping[str, Any], clock: Clock) -> list[str]:
+    """On the fields given apart from the table whose unit of time is only assumed."""
+    notes = []
+    for name, value in fields.items():
+        power = power_of(declared[name]) if name in declared else 0
+        if power and clock.unit and name not in clock.chosen and isinstance(value, str | int | float):
+            found = spelling(value)
+            if found and found.point and not found.unit:
+                notes.append(f"{name} = {value} is taken to be {spell(power, clock.unit)}")
+                if power < 0 and clock.unit != "year" and clock.stated:
+                    warn(f"{notes[-1]}; if it is yearly, write {name}={value}/year")
+    return notes
 
 
 def column_values(

@@ -12,7 +12,7 @@ from workbench.tables.faults import Faults
 from workbench.tables.headers import says_percent
 from workbench.tables.matching import Wanted, chosen_columns, column_flag, find_column, mark_of
 from workbench.tables.numerals import read_numbers, spelling
-from workbench.tables.quantities import Clock, column_values, given_values, stated_units
+from workbench.tables.quantities import Clock, column_values, given_notes, given_values, stated_units
 from workbench.tables.table import Reading, Table
 
 MOST_NAMED = 12
@@ -61,6 +61,7 @@ def read_records(
                 f"{table.source}: column '{table.headers[at]}' is blank in {len(blank):,} row(s), from row {blank[0]}; "
                 f"{'the default' if field.default is None else field.default} is used there"
             )
+    notes += given_notes(declared, fields, clock)
     if unused:
         notes.append(f"not used: {named(unused)}")
     return Records(rows, given_values(declared, fields, clock), columns, faults, clock.unit, notes)
@@ -91,11 +92,13 @@ def _match(
             columns[mark.rate] = columns.pop(name)
         if mark.rate in columns or mark.rate in fields:
             find(mark.base)
+        elif mark.base not in reading.columns and (at := table.column(mark.base)) is not None:
+            columns[mark.base] = at
     return columns
 
 
 def _bases(declared: Mapping[str, Parameter]) -> set[str]:
-    """The prices, which are looked for only when there is a rate to apply to them."""
+    """The prices, whose other names are looked for only when there is a rate to apply to them."""
     return {mark.base for field in declared.values() if (mark := mark_of(field, RateOn))}
 
 

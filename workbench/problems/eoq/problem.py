@@ -13,6 +13,7 @@ from workbench.core.declaration import Declaration
 from workbench.core.problem import Drawing, Problem, Solution
 from workbench.core.registry import register
 from workbench.problems.fields import Amount, PositiveAmount
+from workbench.problems.rows import EoqRow
 
 
 class PriceBreak(Declaration):
@@ -43,6 +44,8 @@ class Eoq(Problem):
 
     The objective is the cost per time unit, with the purchases if there is a price.
     """
+
+    table_row = EoqRow
 
     demand: Amount = Field(description="units per time unit")
     order_cost: Amount = Field(description="per order")

@@ -14,6 +14,7 @@ from workbench.problems.fields import Unmet, Whole
 from workbench.problems.fill_rate import simulator
 from workbench.problems.fill_rate.estimates import TIE, System, exact_backorder, rate_at
 from workbench.problems.fill_rate.lost_sales import lost_sales_rates
+from workbench.problems.rows import FillRateRow
 
 LONGEST_INTERVAL = 1e12  # stands for the interval between demands where there are none
 
@@ -24,6 +25,8 @@ class FillRate(Problem):
 
     The fill rate is the expected share of a cycle's demand that is served from stock, given that there is demand.
     """
+
+    table_row = FillRateRow
 
     demand: Demand = Field(description="per period")
     review_period: Whole = Field(1, ge=1, le=100_000, description="whole periods between orders")

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 STEPS = 32
 """In an item's review interval and lead time. The even flow hides about 1/(3 STEPS) of the variance."""
 MOST_STEPS = 5e9
-PATH_CYCLES = 15
+PATH_CYCLES = 40
 
 Series = Callable[[int, slice], tuple[np.ndarray, float]]
 """For an item and some replications: their demand in each step, and the length of a step."""

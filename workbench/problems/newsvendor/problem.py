@@ -12,6 +12,7 @@ from workbench.core.simulation import Horizon, Simulated
 from workbench.problems.demand import Demand, Law
 from workbench.problems.fields import Amount, SignedAmount, Unmet
 from workbench.problems.newsvendor import simulator
+from workbench.problems.rows import NewsvendorRow
 
 BOUNDED = ("binomial", "discrete", "empirical", "uniform")
 
@@ -22,6 +23,8 @@ class Newsvendor(Problem):
 
     The objective is the expected cost of the order, of what is left and of what is short.
     """
+
+    table_row = NewsvendorRow
 
     demand: Demand = Field(description="in the period")
     unit_cost: Amount = Field(0, description="per unit ordered")

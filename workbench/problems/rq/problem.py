@@ -13,6 +13,7 @@ from workbench.core.simulation import Horizon, Simulated
 from workbench.problems.demand import Demand, Lattice, Law
 from workbench.problems.demand.lattice import require_size
 from workbench.problems.fields import Amount, PositiveAmount
+from workbench.problems.rows import RqRow
 from workbench.problems.rq import simulator
 
 
@@ -22,6 +23,8 @@ class Rq(Problem):
 
     The objective is the long-run cost per time unit.
     """
+
+    table_row = RqRow
 
     demand: Demand = Field(description="per time unit")
     lead_time: float = Field(0, ge=0, le=100_000, strict=True, description="in time units")

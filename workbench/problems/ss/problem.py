@@ -13,6 +13,7 @@ from workbench.core.registry import register
 from workbench.core.simulation import Horizon, Simulated
 from workbench.problems.demand import WholeDemand
 from workbench.problems.fields import Amount, PositiveAmount, Whole
+from workbench.problems.rows import SsRow
 from workbench.problems.ss import simulator
 from workbench.problems.ss.cost import Model, Steady, policy_cost, steady_state
 from workbench.problems.ss.search import SsSearch, SsSearchSettings, start_search
@@ -26,6 +27,7 @@ class Ss(Problem):
     """
 
     search_settings = SsSearchSettings
+    table_row = SsRow
 
     demand: WholeDemand = Field(description="per period, in whole units")
     lead_time: Whole = Field(0, ge=0, le=100_000, description="whole periods; with 0 an order arrives before demand")

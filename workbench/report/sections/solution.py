@@ -44,7 +44,7 @@ def plan_rows(batch: Batch, results: Results) -> Rows:
     for (name, instance), result in zip(batch.instances, results, strict=True):
         own = instance.plan(result.solution) if instance and result else [{"status": "no demand"}]
         if alone and result and len(own) == 1:
-            own = [own[0] | result.metrics | {"objective": result.objective, "status": result.status}]
+            own = [own[0] | {"status": result.status}]
         rows += labelled(batch, name, own)
     return rows
 
