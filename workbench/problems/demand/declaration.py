@@ -44,7 +44,7 @@ class Demand(Declaration):
     """Demand in one period; periods are independent.
 
     >>> Demand(distribution="negative-binomial", r=0.5, p=0.25).over(4).quantile(0.9)
-    12
+    13
     """
 
     distribution: Distribution = Field(description="the law of one period's demand")

@@ -46,6 +46,8 @@ class Eoq(Problem):
     """
 
     table_row = EoqRow
+    example = {"demand": 1000, "order_cost": 50, "holding_cost": 2}
+    assumptions = ("Demand is known and steady, so the reorder point holds no safety stock.",)
 
     demand: Amount = Field(description="units per time unit")
     order_cost: Amount = Field(description="per order")

@@ -27,6 +27,10 @@ class FillRate(Problem):
     """
 
     table_row = FillRateRow
+    assumptions = (
+        "Periods have independent demands of one distribution, and the lead time is fixed.",
+        "The fill rate is the mean share served in a cycle with demand, which is not the share of all units.",
+    )
 
     demand: Demand = Field(description="per period")
     review_period: Whole = Field(1, ge=1, le=100_000, description="whole periods between orders")

@@ -33,15 +33,17 @@ class FiniteHorizon(Problem):
     A field marked "by period" is one value for all periods, or a list with one for each.
     """
 
+    assumptions = ("Orders arrive at once, and the demands of different periods are independent.",)
+
     periods: Whole = Field(ge=1, le=2_000, description="the horizon N")
     demand: Annotated[WholeDemand | list[WholeDemand], OneOrEach] = Field(description="by period, in whole units")
-    order_cost: Amounts = Field(0, description="by period: per order")
-    unit_cost: Amounts = Field(0, description="by period: per unit ordered")
-    price: Amounts = Field(0, description="by period: per unit sold, received at the period's end")
+    order_cost: Amounts = Field(0.0, description="by period: per order")
+    unit_cost: Amounts = Field(0.0, description="by period: per unit ordered")
+    price: Amounts = Field(0.0, description="by period: per unit sold, received at the period's end")
     holding_cost: Amounts = Field(description="by period: per unit left after demand")
     shortage_cost: Amounts = Field(description="by period: per unit short after demand")
     deterioration: Annotated[Share | list[Share], OneOrEach] = Field(
-        0, description="by period: the share of what is left that perishes"
+        0.0, description="by period: the share of what is left that perishes"
     )
     return_price: Annotated[Amount | list[Amount] | None, OneOrEach] = Field(
         None, description="by period: per unit sent back; without it there are no returns"

@@ -23,10 +23,12 @@ class LotSizing(Problem):
     Each cost is one value for all periods, or a list with one for each.
     """
 
+    assumptions = ("Demand is known, there is no opening stock, and an order of any size arrives in its own period.",)
+
     demand: list[Amount] = Field(min_length=1, max_length=50_000, description="in each period")
     order_cost: Amounts = Field(description="per order")
     holding_cost: Amounts = Field(description="per unit left at the end of a period")
-    unit_cost: Amounts = Field(0, description="per unit ordered")
+    unit_cost: Amounts = Field(0.0, description="per unit ordered")
 
     @model_validator(mode="after")
     def _lists_agree(self) -> Self:

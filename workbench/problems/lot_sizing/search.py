@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.core.compiled import jitable
 from workbench.core.problem import Solution
-from workbench.core.search import compiled_search, random_index
+from workbench.core.search import Box, compiled_search, random_index
 from workbench.problems.lot_sizing.lots import Lots, lot_cost, plan_of
 
 
@@ -49,6 +49,24 @@ class LotSearch(NamedTuple):
         density = rng.random()
         for period in range(1, len(self.set_ups) - 1):
             self.set_ups[period] = rng.random() < density
+        settle(self)
+
+    def decision(self, move: int) -> int:
+        return move - 1
+
+    def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
+        """A stretch of periods comes from the second parent, which keeps neighbouring set-ups together."""
+        one, other = random_index(rng, len(self.set_ups)), random_index(rng, len(self.set_ups))
+        for period in range(len(self.set_ups)):
+            self.set_ups[period] = self.saved[second if min(one, other) <= period <= max(one, other) else first, period]
+        settle(self)
+
+    def box(self) -> Box:
+        return Box(np.zeros(self.size()), 1, complete=True)
+
+    def assign(self, vector: np.ndarray) -> None:
+        for index in range(len(vector)):
+            self.set_ups[index + 1] = vector[index] > 0.5
         settle(self)
 
     def save(self, slot: int) -> None:

@@ -25,6 +25,13 @@ class Newsvendor(Problem):
     """
 
     table_row = NewsvendorRow
+    example = {
+        "demand": {"distribution": "exponential", "mean": 100},
+        "unit_cost": 2,
+        "shortage_cost": 5,
+        "order_cost": 9,
+    }
+    assumptions = ("There is one order, and it arrives before demand is known.",)
 
     demand: Demand = Field(description="in the period")
     unit_cost: Amount = Field(0, description="per unit ordered")
@@ -116,13 +123,15 @@ class Newsvendor(Problem):
 
     def summary(self, solution: Solution) -> list[str]:
         metrics, quantity = self.metrics(solution), self.quantity(solution)
+        rule = f"Order {quantity:.6g}." if quantity else "Order nothing."
         if solution["reorder_point"] is None:
-            rule = "Order nothing: a unit costs at least as much as being short of it."
+            rule += " A unit costs at least as much as being short of it."
         else:
-            rule = (
-                f"Order {f'{quantity:.6g}' if quantity else 'nothing'}: with {solution['reorder_point']:.6g} or less "
-                f"on hand, go up to {solution['order_up_to']:.6g}. The critical ratio is {self.critical_ratio:.4g}."
+            rule += (
+                f" The best stock is {solution['order_up_to']:.6g}, for a critical ratio of {self.critical_ratio:.4g}."
             )
+        if solution["reorder_point"] is not None and self.order_cost:
+            rule += f" An order repays its fixed cost with {solution['reorder_point']:.6g} or less on hand."
         outcome = f"On average {metrics['mean_stock']:.4g} units are left and {metrics['mean_shortage']:.4g} are short."
         idle_price = 'The price does not affect the order, as customers wait; if they do not, give unmet = "lost".'
         return [rule, outcome] + [idle_price] * bool(self.price and self.unmet == "backorder")

@@ -25,6 +25,18 @@ class Rq(Problem):
     """
 
     table_row = RqRow
+    example = {
+        "demand": {"distribution": "poisson", "mean": 4},
+        "lead_time": 2,
+        "order_cost": 50,
+        "holding_cost": 1,
+        "shortage_cost": 9,
+        "service_level": 0.9,
+    }
+    assumptions = (
+        "Stock is watched all the time, and the lead time is fixed.",
+        "Demand keeps one distribution and has no memory; customers who find no stock wait.",
+    )
 
     demand: Demand = Field(description="per time unit")
     lead_time: float = Field(0, ge=0, le=100_000, strict=True, description="in time units")
@@ -104,8 +116,9 @@ class Rq(Problem):
             return {}
         reorder = solution["reorder_point"]
         stock, backorders = self._stock_and_backorders(reorder, solution["order_quantity"])
+        safety = reorder - self.exposure.mean
         return {
-            "safety_stock": reorder - self.exposure.mean if self.rate else 0.0,
+            "safety_stock": safety if abs(safety) > 1e-12 * abs(reorder) and self.rate else 0.0,
             "service_level": float(self.exposure.cdf(reorder)) if self.rate else 1.0,
             "mean_stock": stock,
             "mean_backorders": backorders,

@@ -34,7 +34,7 @@ class ZhengFedergruen(Algorithm):
             return Outcome(policy(-1, 0), optimal=True)
         low, high = model.useful_levels()
         visits = model.visits(high - low + 1)
-        s, up_to, priced = _search(
+        s, up_to = _search(
             model.period_cost(np.arange(low, high + 1)),
             visits,
             np.cumsum(visits),
@@ -44,14 +44,13 @@ class ZhengFedergruen(Algorithm):
             model.best_position() - low,
             np.zeros(len(visits)),
         )
-        run.meter.tally.evaluations += priced
         return Outcome(policy(s + low, up_to + low), optimal=True)
 
 
 @compiled
 def _search(
     g: np.ndarray, m: np.ndarray, length: np.ndarray, steps: np.ndarray, top: int, k: float, y: int, sums: np.ndarray
-) -> tuple[int, int, int]:
+) -> tuple[int, int]:
     """Levels are indices of g, which is G, and y minimises it. c(s, S) = (k + sums[S]) / length[S − s − 1].
 
     sums[S] = Σ m(j) G(S − j) obeys the renewal equation, so a new S costs one pass over the demand's law, not one
@@ -62,22 +61,20 @@ def _search(
     while s > 0 and total / length[y - s - 1] > g[s]:
         total += m[y - s] * g[s]
         s -= 1
-    best, cost, priced = y, total / length[y - s - 1], y - s
+    best, cost = y, total / length[y - s - 1]
     for level in range(s + 1, y + 1):
         sums[level] = g[level] + earlier_sum(steps, top, sums, level, s + 1)
     # Try each higher S while G(S) ≤ the incumbent's cost.
     trial = y + 1
     while trial < len(g) and g[trial] <= cost:
         sums[trial] = g[trial] + earlier_sum(steps, top, sums, trial, s + 1)
-        priced += 1
         if (k + sums[trial]) / length[trial - s - 1] < cost * (1 - TIE):
             best = trial
             # Raise s while c(s, S) ≤ G(s + 1).
             while s + 1 < best and (k + sums[best]) / length[best - s - 1] <= g[s + 1]:
                 s += 1
-                priced += 1
                 for level in range(max(s + 1, best - top), best + 1):
                     sums[level] -= m[level - s] * g[s]
             cost = (k + sums[best]) / length[best - s - 1]
         trial += 1
-    return s, best, priced
+    return s, best

@@ -28,6 +28,10 @@ class Ss(Problem):
 
     search_settings = SsSearchSettings
     table_row = SsRow
+    assumptions = (
+        "Stock is reviewed once a period, and the lead time is fixed.",
+        "Periods have independent demands of one distribution; customers who find no stock wait.",
+    )
 
     demand: WholeDemand = Field(description="per period, in whole units")
     lead_time: Whole = Field(0, ge=0, le=100_000, description="whole periods; with 0 an order arrives before demand")

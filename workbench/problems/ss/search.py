@@ -9,7 +9,7 @@ from pydantic import Field
 from workbench.core.compiled import record, vectorised
 from workbench.core.declaration import Declaration, Tune
 from workbench.core.problem import Solution
-from workbench.core.search import compiled_search, random_index
+from workbench.core.search import Box, compiled_search, random_index
 from workbench.problems.ss.cost import Model, policy
 
 Move = tuple[int, int]  # the new s and S, as depths below the highest level
@@ -63,6 +63,20 @@ class SsSearch(NamedTuple):
     def shuffle(self, rng: np.random.Generator) -> None:
         one, other = random_index(rng, len(self.visits) - 1), random_index(rng, len(self.visits) - 1)
         self.apply((max(one, other) + 1, min(one, other)))
+
+    def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
+        """Each level lies somewhere between the parents'."""
+        saved = self.saved
+        reorder = round(saved[first, 0] + rng.random() * (saved[second, 0] - saved[first, 0]))
+        up_to = round(saved[first, 1] + rng.random() * (saved[second, 1] - saved[first, 1]))
+        self.apply((max(reorder, up_to + 1), up_to))
+
+    def box(self) -> Box:
+        return Box([0, 0], len(self.visits) - 2, complete=True)
+
+    def assign(self, vector: np.ndarray) -> None:
+        """The entries are the depths of s + 1 and S, in either order."""
+        self.apply((int(max(vector[0], vector[1])) + 1, int(min(vector[0], vector[1]))))
 
     def save(self, slot: int) -> None:
         self.saved[slot, 0], self.saved[slot, 1] = self.now.reorder, self.now.up_to
