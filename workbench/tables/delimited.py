@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from workbench.core.errors import InputError
-from workbench.tables.table import Table
+from workbench.tables.table import Recognise, Table
 
 _DELIMITERS = "\t;|,"  # on a tie the comma comes last, as it may be a decimal mark
 _SAMPLE_ROWS = 200
@@ -32,13 +32,13 @@ def clean(text: str) -> str | None:
     return text or None
 
 
-def delimited_grid(text: str, source: str) -> Table:
+def delimited_grid(text: str, source: str, recognise: Recognise) -> Table:
     if re.match(r"\s*<(!doctype|html|\?xml|table)", text, re.IGNORECASE):
         raise InputError(f"{source}: this is HTML or XML; open it in a spreadsheet and save it as .xlsx or .csv")
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text, candidate))
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, recognise))
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     cleaned = _Cells().__getitem__
     rows: list[tuple[str | None, ...]] = []
@@ -67,17 +67,14 @@ def _lines(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
 
 
-def _regularity(text: str, delimiter: str) -> int:
-    """The rows that it splits, and again those that it splits into the commonest number of cells."""
+def _fit(text: str, delimiter: str, recognise: Recognise) -> tuple[int, int]:
+    """The most known headers that it yields in one row, and the rows that it splits into equally many cells."""
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [row for row in itertools.islice(reader, _SAMPLE_ROWS) if len(row) > 1]
     except csv.Error:
-        return 0
-    # Decimal commas split the rows of data evenly too, but never the header.
-    wordy = [row for row in rows if sum(any(map(str.isalpha, cell)) for cell in row) > 1]
-    widths = Counter(map(len, rows))
-    if not widths:
-        return -1 if delimiter != "," else 0
-    width, count = widths.most_common(1)[0]
-    return len(rows) + count + 3 * any(len(row) == width for row in wordy)
+        rows = []
+    if not rows:
+        return 0, -(delimiter != ",")
+    known = max(sum(map(recognise, row[:30])) for row in rows[:20])
+    return known if known > 1 else 0, max(Counter(map(len, rows)).values())

@@ -8,14 +8,14 @@ from typing import Any
 
 from workbench.core.errors import InputError, unknown
 from workbench.tables.delimited import clean, delimited_grid
-from workbench.tables.table import Reading, Table, as_text
+from workbench.tables.table import Reading, Recognise, Table, as_text
 from workbench.tables.text import MOST_BYTES, check_size, decode, read_bytes
 
 MOST_CELLS = MOST_BYTES // 2
 """As many as the largest text file can hold."""
 
 
-def grids(source: Any, reading: Reading) -> list[Table]:
+def grids(source: Any, reading: Reading, recognise: Recognise) -> list[Table]:
     """One for each sheet that may be meant. Only those of a DataFrame or Parquet file come with headers."""
     if not isinstance(source, str | Path):
         return [_from_frame(source, "the DataFrame")]
@@ -29,7 +29,7 @@ def grids(source: Any, reading: Reading) -> list[Table]:
         return [_from_parquet(raw, path)]
     if raw.startswith(b"\x1f\x8b"):
         raise InputError(f"{path}: is compressed; unpack it first")
-    return [delimited_grid(decode(raw, path, reading.encoding), str(path))]
+    return [delimited_grid(decode(raw, path, reading.encoding), str(path), recognise)]
 
 
 def _cell(value: Any) -> Any:

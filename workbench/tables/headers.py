@@ -46,6 +46,11 @@ def resembles(header: str, name: str) -> bool:
     return difflib.SequenceMatcher(None, "".join(mine), "".join(theirs)).ratio() >= 0.85
 
 
+def is_unit(text: str) -> bool:
+    """Whether it says no more than "kg", "$/year" or "%"."""
+    return _IGNORED.issuperset(words(text))
+
+
 def units_in(header: str) -> set[str]:
     return {UNIT_WORDS[word] for word in words(header) if word in UNIT_WORDS}
 

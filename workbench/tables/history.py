@@ -171,6 +171,9 @@ class _Reader:
         members: dict[str, list[int]] = {}
         for row in rows:
             members.setdefault(str(labels[row]), []).append(row)
+        spellings = {name.casefold(): name for name in members}
+        if alike := [name for name in members if spellings[name.casefold()] != name]:
+            warn(f"{table.source}: these differ from another item only in case, and are kept apart: {named(alike)}")
         cells = table.cells(date)
         distinct = list(dict.fromkeys(cells[row] for row in rows))
         line = timeline([stamps[cell] for cell in distinct], self.period, table.source, complete=False)

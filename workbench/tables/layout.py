@@ -3,16 +3,14 @@
 import dataclasses
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from workbench.core.errors import InputError, warn
-from workbench.tables.headers import units_in, words
-from workbench.tables.numerals import spelling
-from workbench.tables.table import Table, as_text
+from workbench.tables.headers import is_unit, words
+from workbench.tables.numerals import is_blank, spelling
+from workbench.tables.table import Recognise, Table, as_text
 
-Recognise = Callable[[str], bool]
-"""Whether a text is one of the headers that the caller is looking for."""
 Row = Sequence[Any]
 
 _HEAD_ROWS = 50
@@ -102,7 +100,9 @@ def _holds_units(row: Row, following: Row) -> bool:
     texts = [as_text(cell) for cell in row]
     if any(c.isdigit() for text in texts for c in text):
         return False
-    return any(units_in(text) and spelling(cell) for text, cell in zip(texts, following, strict=False))
+    pairs = zip(row, following, strict=False)
+    over_numbers = [unit for unit, cell in pairs if not is_blank(unit) and spelling(cell)]
+    return any(is_unit(as_text(unit)) for unit in over_numbers)
 
 
 def _footnotes(grid: Table, start: int) -> int:
@@ -112,7 +112,12 @@ def _footnotes(grid: Table, start: int) -> int:
         at -= 1
     for first in range(at, len(grid.rows)):
         text = "".join(map(as_text, grid.rows[first]))
-        if grid.row_numbers[first] > grid.row_numbers[first - 1] + 1 or ":" in text or len(text.split()) > 3:
+        if (
+            grid.row_numbers[first] > grid.row_numbers[first - 1] + 1
+            or ":" in text
+            or len(text.split()) > 3
+            or not words(text)
+        ):
             return first
     return len(grid.rows)
 

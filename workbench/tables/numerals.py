@@ -29,6 +29,7 @@ _DIGITS = {
     for mark, own, other in ((".", r"\.", ","), (",", ",", r"\."))
 }
 _PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_PLAIN |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full-width forms
 
 
 class Spelling(NamedTuple):

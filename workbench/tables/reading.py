@@ -9,18 +9,18 @@ from workbench.core.validation import validated
 from workbench.tables.faults import Faults
 from workbench.tables.formats import grids
 from workbench.tables.headers import words
-from workbench.tables.layout import Recognise, find_header, lay_out
+from workbench.tables.layout import find_header, lay_out
 from workbench.tables.numerals import read_numbers, spelling
-from workbench.tables.table import Reading, Table
+from workbench.tables.table import Reading, Recognise, Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def read_table(source: Any, reading: Reading | None = None, recognise: Recognise = lambda _: False) -> Table:
-    """From a path or a DataFrame. `recognise` helps to find the sheet and the header row."""
+    """From a path or a DataFrame. `recognise` helps to find the sheet, the separator and the header row."""
     reading = reading or Reading()
-    found = [grid for grid in grids(source, reading) if grid.rows or grid.headers]
+    found = [grid for grid in grids(source, reading, recognise) if grid.rows or grid.headers]
     if not found:
         raise InputError(f"{source}: the {'file' if reading.sheet is None else 'sheet'} is empty")
     if len(found) > 1:

@@ -1,7 +1,7 @@
 """A table with the place of each cell, so that errors can point at it."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -11,6 +11,9 @@ from workbench.core.declaration import Declaration
 from workbench.core.errors import InputError, unknown
 from workbench.tables.headers import words
 from workbench.tables.units import Unit
+
+Recognise = Callable[[str], bool]
+"""Whether a text is one of the headers that the caller is looking for."""
 
 
 class Reading(Declaration):

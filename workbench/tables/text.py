@@ -16,6 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN = ("cp1252", "cp850", "mac_roman")
+_OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
 _USUAL = re.compile("[áéíóúüñçãõâêôàèäöß€£º°\xa0]|(?<![a-z])[ÁÉÍÓÚÑ]")
 _SAMPLE = 200_000
 
@@ -65,25 +66,20 @@ def _wide(raw: bytes) -> str | None:
 
 
 def _legacy(raw: bytes, path: Path) -> str:
-    lines = raw.split(b"\n")
-    sample = b"\n".join(line for line in lines if not line.isascii())[:_SAMPLE]
+    mixed = raw.decode(errors="surrogateescape")
+    if re.search("[A-Za-z][À-ÿ]|[À-ÿ][a-z]|€", mixed):  # a code page hardly ever spells these in UTF-8 by chance
+        warn(f"{path} is UTF-8 only in part, and the rest was read as cp1252; check any accented names")
+        return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), mixed)
+    sample = b"\n".join(line for line in raw.split(b"\n") if not line.isascii())[:_SAMPLE]
     encoding = max(_WESTERN, key=lambda name: len(_USUAL.findall(sample.decode(name, "replace"))))
     # Western accents stand alone, and on them statistical detection errs; other scripts fill whole words.
     if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > len(re.findall(rb"[\x80-\xff]", sample)):
         from charset_normalizer import from_bytes
 
-        encoding = best.encoding if (best := from_bytes(sample).best()) else encoding
+        encoding = best.encoding if (best := from_bytes(sample, cp_isolation=_OTHERS).best()) else encoding
     example = re.search(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "replace"))
     warn(
         f"{path} is not UTF-8, so it was read as {encoding}; "
         f"if '{example[0] if example else ''}' is misspelt, save it as UTF-8 or give --encoding"
     )
-    return "\n".join(_line(line, encoding) for line in lines)
-
-
-def _line(line: bytes, encoding: str) -> str:
-    """Files that were pasted together may be UTF-8 in part."""
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode(encoding, "replace")
+    return raw.decode(encoding, "replace")

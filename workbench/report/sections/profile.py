@@ -59,6 +59,8 @@ def findings(history: History, items: pd.DataFrame) -> list[str]:
         )
     if fractional := int(is_fractional(demand).sum()):
         lines.append(f"{n.counted(fractional, 'item')} had fractional demand, and got a normal or gamma distribution.")
+    if unpriced := int((items["abc"].isna() & (items["periods"] > 0)).sum()):
+        lines.append(f"{n.counted(unpriced, 'item')} had no number in '{history.price}', and so no ABC class.")
     if short := int((items["periods"] < 2).sum()):
         lines.append(f"{n.counted(short, 'item')} had too few periods for a standard deviation.")
     if sparse := int(items["pattern"].isin(["intermittent", "lumpy"]).sum()):
