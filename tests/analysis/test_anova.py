@@ -80,7 +80,12 @@ def test_a_surface_gives_its_best_point_and_warns_outside():
     data["z"] = (data["x"] - 3) ** 2 + 9 * (data["y"] - 2.5) ** 2 + np.random.default_rng(3).normal(0, 0.01, 18)
     found = wb.anova(data, "z", ["x", "y"], terms="x*y + x^2 + y^2")
     assert found.best_point() == pytest.approx({"x": 3, "y": 2.5}, abs=0.01)
-    theirs = smf.ols("z ~ x * y + I(x**2) + I(y**2)", data).fit().get_prediction({"x": 4, "y": 2}).summary_frame()
+    theirs = (
+        smf.ols("z ~ x * y + I(x**2) + I(y**2)", data)
+        .fit()
+        .get_prediction(pd.DataFrame({"x": [4], "y": 2}))
+        .summary_frame()
+    )
     ours = found.predict({"x": 4, "y": 2})
     assert [ours["new_low"], ours["mean_high"]] == pytest.approx(
         theirs[["obs_ci_lower", "mean_ci_upper"]].iloc[0].tolist()

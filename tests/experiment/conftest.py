@@ -1,12 +1,10 @@
-from pathlib import Path
-
 import pytest
 
 
 @pytest.fixture
-def bowl_study(write):
+def bowl_study(write, root):
     """Writes a study of the algorithm `bowl`, with this text at its end."""
-    write("bowl.py", Path(__file__).with_name("bowl.py").read_text(encoding="utf-8"))
+    write("bowl.py", (root / "tests/plugins/bowl.py").read_text(encoding="utf-8"))
     head = """
 name = "bowl"
 replications = 2

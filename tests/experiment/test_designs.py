@@ -36,7 +36,7 @@ def test_every_kind_runs_and_finds_the_largest_effect(bowl_study, factors, more,
     assert runs["x"].between(0, 1).all()
     assert "n" not in runs or (runs["n"] % 1 == 0).all()
     document = compose(results)
-    assert "largest effect on gap (%) is that of x " in document.sections[0].blocks[0].items[0]
+    assert "largest effect on gap (%) is that of x" in document.sections[0].blocks[0].items[0]
     assert ("aliases" in [table.name for table in document.tables]) == ("fractional" in more)
 
 

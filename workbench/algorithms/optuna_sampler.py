@@ -1,6 +1,6 @@
 """An Optuna sampler (Akiba and others, 2019), used as a solver."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -40,7 +40,7 @@ class OptunaSampler(SearchAlgorithm):
         state = self.begin(problem, run)
         run.default_to(DEFAULT_TRIALS)
         box, seed, samplers = state.box(), int(run.rng.integers(2**32)), optuna.samplers
-        space = {
+        space: dict[str, Any] = {
             str(at): IntDistribution(int(low), int(high), box.log) if whole else FloatDistribution(low, high, box.log)
             for at, (low, high, whole) in enumerate(zip(*box.columns(), strict=True))
         }

@@ -54,6 +54,14 @@ class Comparison:
         proofs = runs.loc[(runs["status"] == "optimal") & (runs["gap"] == 0), "instance"]
         return proofs.nunique() == len(self.gaps)
 
+    @cached_property
+    def bound_gaps(self) -> pd.Series:
+        """For each instance with a lower bound above zero: how far its yardstick can be from the optimum."""
+        if "lower_bound" not in self.runs:
+            return pd.Series(dtype=float)
+        ends = self.runs.groupby("instance", sort=False)[["yardstick", "lower_bound"]].max()
+        return (ends["yardstick"] / ends["lower_bound"].where(ends["lower_bound"] > 0) - 1).dropna().clip(lower=0)
+
     def against(self, label: str) -> pd.DataFrame:
         return self.pairs[self.pairs["against"] == label].set_index("algorithm")
 
@@ -116,6 +124,8 @@ def compare(
             raise InputError(f"run {runs[column].isna().argmax() + 1} of the table has no {column}")
     if not 0 <= tolerance < 1:
         raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance}")
+    if "status" in runs:
+        runs = runs.assign(status=runs["status"].fillna("feasible").astype("str").str.lower())
     require_label(runs, "baseline", baseline)
     require_label(runs, "reference", reference)
     runs = scored(runs.reset_index(drop=True), baseline=baseline, reference=reference, tolerance=tolerance)

@@ -12,11 +12,11 @@ from workbench.core.simulation import Simulated
 LEVEL = 0.95
 
 
-def t_interval(values: np.ndarray) -> dict[str, float | None]:
+def t_interval(values: np.ndarray, level: float = LEVEL) -> dict[str, float | None]:
     mean, count = float(np.mean(values)), len(values)
     if count < 2:
         return {"mean": mean, "low": None, "high": None}
-    half = float(stdtrit(count - 1, (1 + LEVEL) / 2) * np.std(values, ddof=1)) / math.sqrt(count)
+    half = float(stdtrit(count - 1, (1 + level) / 2) * np.std(values, ddof=1)) / math.sqrt(count)
     return {"mean": mean, "low": mean - half, "high": mean + half}
 
 
@@ -39,3 +39,15 @@ def differences(runs: Mapping[str, Simulated]) -> list[dict[str, Any]]:
         for measure, values in run.measures.items()
         if measure in first.measures
     ]
+
+
+def simulation_metrics(run: Simulated, partner: Simulated | None, level: float) -> dict[str, float | None]:
+    """For a row of a study: each measure, and its difference from the partner's, with the interval's half width."""
+    samples = {f"simulated_{measure}": values for measure, values in run.measures.items()}
+    for measure in (measure for measure in run.measures if partner and measure in partner.measures):
+        samples[f"paired_{measure}"] = run.measures[measure] - partner.measures[measure]  # type: ignore[union-attr]
+    metrics: dict[str, Any] = {f"model_{measure}": value for measure, value in run.model.items()}
+    for name, values in samples.items():
+        mean, _, high = t_interval(values, level).values()
+        metrics |= {name: mean, f"{name}_margin": None if high is None or mean is None else high - mean}
+    return metrics

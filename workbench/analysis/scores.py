@@ -17,7 +17,6 @@ def scored(
     Gaps are relative to it, unless a yardstick is zero: then all are absolute (`scale` is 1).
     """
     runs = runs.assign(status=runs.get("status", "feasible"))
-    runs["status"] = runs["status"].fillna("feasible").astype("str").str.lower()
     runs["status"] = runs["status"].mask(~np.isfinite(runs["objective"]) & ~runs["status"].isin(BAD), "failed")
     cost = runs["objective"].mask(runs["status"].isin(BAD), np.inf)
     instance = pd.factorize(runs["instance"])[0]

@@ -23,6 +23,8 @@ StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file; 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder; by default results/NAME.")]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker processes; by default one per core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]
+Retry = Annotated[bool, typer.Option("--retry-failed", help="Run the failed runs again.")]
 
 
 @commands.command()
@@ -47,14 +49,15 @@ def run(
     study: StudyFile,
     out: Out = None,
     jobs: Jobs = None,
-    retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Run the failed runs again.")] = False,
+    scheduler: Scheduler = None,
+    retry_failed: Retry = False,
 ) -> None:
     """Run or resume a study, then write its HTML report."""
     from workbench.experiment.runner import run
     from workbench.report.writers.text import text
 
     with resumable():
-        results = run(study, out=out, jobs=jobs, retry_failed=retry_failed)
+        results = run(study, out=out, jobs=jobs, scheduler=scheduler, retry_failed=retry_failed)
     document, page = _write_page(results)
     main_tables = [table for table in document.tables if table.name in ("anova", "summary")]
     print(text([*main_tables, *document.sections[0].blocks]), f"Report: {page}", sep="\n\n")
@@ -67,7 +70,14 @@ def run(
 
 
 @commands.command()
-def tune(study: StudyFile, out: Out = None, jobs: Jobs = None, as_json: AsJson = False) -> None:
+def tune(
+    study: StudyFile,
+    out: Out = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    retry_failed: Retry = False,
+    as_json: AsJson = False,
+) -> None:
     """Run or resume the [tune] table of a study, and judge the outcome on new instances."""
     from workbench.experiment.tuning.tuner import tune
     from workbench.report.document import Bullets
@@ -75,7 +85,7 @@ def tune(study: StudyFile, out: Out = None, jobs: Jobs = None, as_json: AsJson =
     from workbench.report.writers.text import text
 
     with resumable():
-        results = tune(study, out=out, jobs=jobs)
+        results = tune(study, out=out, jobs=jobs, scheduler=scheduler, retry_failed=retry_failed)
     outcome = results.tuning or {}
     if as_json:
         print_json(outcome)

@@ -6,21 +6,37 @@ from collections.abc import Iterator
 
 from numba.core import event
 
-_compiling = event.TimingListener()
-event.register("numba:compiler_lock", _compiling)
-_excused = 0.0
+
+class _Pauses(event.Listener):
+    def __init__(self) -> None:
+        self.depth, self.total = 0, 0.0
+        self.since: float | None = None
+
+    def on_start(self, _: object = None) -> None:
+        self.depth += 1
+        if self.depth == 1:
+            self.since = time.perf_counter()
+
+    def on_end(self, _: object = None) -> None:
+        self.depth -= 1
+        if not self.depth and self.since is not None:
+            self.total += time.perf_counter() - self.since
+            self.since = None
+
+
+_pauses = _Pauses()
+event.register("numba:compiler_lock", _pauses)
 
 
 def clock() -> float:
-    return time.perf_counter() - _excused - (_compiling.duration if _compiling.done else 0.0)
+    return (_pauses.since or time.perf_counter()) - _pauses.total
 
 
 @contextlib.contextmanager
 def not_timed() -> Iterator[None]:
     """For what only a process's first run pays, such as importing a library."""
-    global _excused
-    before = clock()
+    _pauses.on_start()
     try:
         yield
     finally:
-        _excused += clock() - before
+        _pauses.on_end()

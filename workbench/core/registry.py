@@ -1,7 +1,7 @@
 """The one registry of problems, families and algorithms."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from workbench.core.algorithm import Algorithm
@@ -55,6 +55,11 @@ def register(name: str, *, problem: str | None = None) -> Callable[[Plugin], Plu
 
 def adopt(entry: Entry) -> None:
     _entries[entry[:3]] = entry
+
+
+def forget(modules: Collection[str]) -> None:
+    for key in [key for key, entry in _entries.items() if entry.plugin.__module__ in modules]:
+        del _entries[key]
 
 
 def entries(kind: Kind | None = None, problem: str | None = None) -> list[Entry]:

@@ -88,11 +88,13 @@ def _enrol_identity(database: sqlite3.Connection, plan: Plan, folder: Path) -> N
 def arm_identity(plan: Plan, arm: Arm) -> dict[str, Any]:
     """What its results depend on."""
     code = code_digest(registry.find("algorithm", arm.algorithm, plan.problem.name))
+    simulation = plan.study.simulate
     return {
         "algorithm": arm.algorithm,
         "settings": plain(arm.settings),
         "budget": arm.budget.model_dump(),
         "code": code,
+        "simulation": simulation and simulation.model_dump() | {"partner": plan.partner and plan.partner.label},
     }
 
 

@@ -17,13 +17,14 @@ from workbench.core.problem import Problem
 from workbench.core.solve import configure, require_fit
 from workbench.core.validation import validated
 from workbench.experiment.designs import design_points, log_factors, point_name
-from workbench.experiment.instances import Instance, instances_of
+from workbench.experiment.instances import Instance, count_instances, instances_of
 from workbench.experiment.store import RUN_COLUMNS
 from workbench.experiment.study import Contestant, Design, Study, Subject
 from workbench.tables.documents import parse_document
 from workbench.tables.text import read_text
 
 CHECKED_INSTANCES = 200
+MOST_RUNS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,12 @@ class Plan:
     path: Path
     problem: type[Problem]
     arms: list[Arm]
+
+    @property
+    def partner(self) -> Arm | None:
+        """What simulations are paired with: the reference, or else the baseline."""
+        label = self.study.compare.reference or self.study.compare.baseline
+        return next((arm for arm in self.arms if arm.label == label), None)
 
     def instances(self) -> Iterator[Instance]:
         return instances_of(self.study.instances, self.study.seed, self.path.parent, f"{self.path}: instances")
@@ -143,12 +150,26 @@ def _check(plan: Plan) -> None:
         where = f"{plan.path}: compare.published[{number}]"
         if figure.algorithm not in labels:
             raise unknown("label", figure.algorithm, labels, where)
+        try:
+            figure.cases(grid)
+        except ValueError as error:
+            raise InputError(f"{where}: {error}") from None
         for name, value in figure.where.items():
             if value not in grid.get(name, []):
                 raise InputError(f"{where}: {name} = {value!r} is not in the grid")
+    spec, where = plan.study.instances, f"{plan.path}: instances"
+    count = count_instances(spec, plan.path.parent, where, MOST_RUNS)
+    if (runs := count * max(1, sum(arm.replications for arm in plan.arms))) > MOST_RUNS:
+        raise InputError(f"{plan.path}: the study has {runs:,} runs, and the limit is {MOST_RUNS:,}; split it")
+    if plan.study.simulate and not plan.problem.simulable():
+        raise InputError(f"{plan.path}: simulate: the problem {plan.problem.name} has no simulate()")
     methods = [arm.method(plan.problem) for arm in plan.arms]
-    firsts = (instance for instance in plan.instances() if instance.number == 1)
-    for instance in itertools.islice(firsts, CHECKED_INSTANCES):
+    firsts = instances_of(spec.model_copy(update={"count": 1}), plan.study.seed, plan.path.parent, where)
+    # All over the grid, as far as a quick walk gets.
+    every = min(max(1, count // spec.count // CHECKED_INSTANCES), 100)
+    for instance in itertools.islice(firsts, 0, every * CHECKED_INSTANCES, every):
         problem = instance.build()
+        if plan.study.tree and not problem.features():
+            raise InputError(f"{plan.path}: tree: the problem {problem.name} declares no features()")
         for method in methods:
             require_fit(problem, method, f"{plan.path}: instance {instance.name}")

@@ -33,7 +33,9 @@ def code_digest(plugin: type) -> str:
     if plugin.__module__.startswith("workbench."):
         return ""
     file = plugin_files().get(plugin.__module__)
-    own = [m for m in vars(plugin).values() if getattr(m, "__module__", None) == plugin.__module__]
+    members = [member for base in plugin.__mro__ for member in vars(base).values()]
+    package = plugin.__module__.partition(".")[0]
+    own = [m for m in members if str(getattr(m, "__module__", "")).partition(".")[0] == package]
     return file.digest if file else code_hash(*own)
 
 

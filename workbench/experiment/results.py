@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.scores import scored
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, unknown
 from workbench.experiment import store
 from workbench.experiment.study import Study
 
@@ -36,12 +36,13 @@ class Results:
             ]
             listed = "WHERE position IS NOT NULL ORDER BY position"
             self.arms = [json.loads(text) for (text,) in database.execute(f"SELECT definition FROM arms {listed}")]
-            self._instances = database.execute(f"SELECT name, cell FROM instances {listed}").fetchall()
+            (self.instance_count,) = database.execute("SELECT count(position) FROM instances").fetchone()
         self.study = Study.model_validate(self.facts["study"])
 
-    @property
-    def instance_count(self) -> int:
-        return len(self._instances)
+    @cached_property
+    def _instances(self) -> list[tuple[str, str]]:
+        with store.reading(self.folder) as database:
+            return database.execute("SELECT name, cell FROM instances WHERE position >= 0 ORDER BY position").fetchall()
 
     @property
     def planned(self) -> int:
@@ -71,8 +72,21 @@ class Results:
 
     @cached_property
     def scored(self) -> pd.DataFrame:
-        baseline, reference = self.yardsticks
-        return scored(self.runs, baseline=baseline, reference=reference, tolerance=self.study.compare.tolerance)
+        """On the study's metric, if it has one. Proofs and bounds do not carry over to that."""
+        (baseline, reference), spec, runs = self.yardsticks, self.study.compare, self.runs
+        if spec.metric and (runs["status"] != "failed").any():
+            column = next((name for name in (f"metric_{spec.metric}", spec.metric) if name in runs), None)
+            if column is None:
+                raise unknown("metric", spec.metric, runs.columns[len(store.RUN_COLUMNS) :], "compare.metric")
+            values, status = runs[column].astype(float), runs["status"].replace("optimal", "feasible")
+            runs = runs.assign(objective=-values if spec.maximise else values, status=status, lower_bound=np.nan)
+        return scored(runs, baseline=baseline, reference=reference, tolerance=spec.tolerance)
+
+    @cached_property
+    def features(self) -> pd.DataFrame:
+        """What the problem declares about each instance, by its name."""
+        frame = self._named(self._select("features", "AND features IS NOT NULL")).drop_duplicates("instance")
+        return pd.DataFrame(json.loads(f"[{','.join(frame['features'])}]"), index=frame["instance"], dtype=float)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -92,7 +106,7 @@ class Results:
             factors.iloc[frame["algorithm"]].reset_index(drop=True),
         ]
         taken = {name for part in parts for name in part.columns}
-        metrics = pd.DataFrame(json.loads(f"[{','.join(frame['metrics'].fillna('{}'))}]"), index=frame.index)
+        metrics = pd.DataFrame(json.loads(f"[{','.join(frame['metrics'].fillna('{}').tolist())}]"), index=frame.index)
         return pd.concat([*parts, metrics.rename(columns=lambda n: f"metric_{n}" if n in taken else n)], axis=1)
 
     @cached_property
@@ -121,7 +135,8 @@ class Results:
         keys = ["instance", "algorithm", "replication"]
         query = f"SELECT instances.position AS instance, arms.position AS algorithm, replication, {columns}"
         with store.reading(self.folder) as database:
-            frame = pd.read_sql_query(f"{query} {_CURRENT} {condition}", database).astype(dict.fromkeys(keys, "int64"))
+            chunks = pd.read_sql_query(f"{query} {_CURRENT} {condition}", database, chunksize=100_000)
+            frame = pd.concat(chunks, ignore_index=True).astype(dict.fromkeys(keys, "int64"))
         wanted = np.array([arm["replications"] for arm in self.arms], dtype=int)[frame["algorithm"]]
         return frame[frame["replication"] <= wanted].sort_values(keys, ignore_index=True)
 

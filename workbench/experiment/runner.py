@@ -14,7 +14,7 @@ from workbench.core.declaration import parameters
 from workbench.core.errors import InputError, warn
 from workbench.experiment import store
 from workbench.experiment.enrolment import enrol
-from workbench.experiment.jobs import Job, turn
+from workbench.experiment.jobs import Job, Terms, turn
 from workbench.experiment.plan import Arm, Plan, plan_study, point_arm
 from workbench.experiment.results import Results, open_results
 from workbench.experiment.study import Design
@@ -26,15 +26,19 @@ def run(
     *,
     out: str | Path | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     retry_failed: bool = False,
     progress: bool = True,
 ) -> Results:
-    """Run or resume a study file. By default it uses all cores and stores in results/NAME."""
+    """Run or resume a study file. By default it uses all cores and stores in results/NAME.
+
+    `scheduler` is the address of a Dask scheduler, whose workers are used instead.
+    """
     plan = plan_study(Path(study))
     if not plan.arms:
         raise InputError(f"{study}: there is nothing to run; add an [[algorithms]] or a [design] table")
     folder = results_folder(plan, out)
-    with Workers(jobs, plugin_names(plan)) as workers, store.writing(folder) as database:
+    with Workers(jobs, scheduler, plugin_names(plan), Terms.of(plan)) as workers, store.writing(folder) as database:
 
         def complete(plan: Plan, retry: bool) -> None:
             arm_ids = enrol(database, plan, folder)
@@ -104,4 +108,4 @@ def _pending(database: sqlite3.Connection, plan: Plan, arm_ids: list[int], retry
         done = set(database.execute(query, (instance_id, retry_failed)))
         missing = [(arm_id, arm, number) for arm_id, arm, number in wanted if (arm_id, number) not in done]
         for arm_id, arm, number in sorted(missing, key=lambda run: turn(instance.name, run[1].label, run[2])):
-            yield Job(instance_id, instance, arm_id, arm, number, plan.study.trace)
+            yield Job(instance_id, instance, arm_id, arm, number)

@@ -35,7 +35,7 @@ CREATE TABLE runs (
     instance INTEGER NOT NULL REFERENCES instances, arm INTEGER NOT NULL REFERENCES arms,
     replication INTEGER NOT NULL, seed INTEGER NOT NULL, status TEXT NOT NULL,
     objective REAL, lower_bound REAL, evaluations INTEGER, seconds REAL,
-    error TEXT, metrics TEXT, solution TEXT, trace BLOB,
+    error TEXT, metrics TEXT, solution TEXT, trace BLOB, features TEXT,
     UNIQUE (instance, arm, replication)
 );
 CREATE TABLE tuning_runs (
@@ -61,6 +61,7 @@ class Row(NamedTuple):
     metrics: str | None = None
     solution: str | None = None
     trace: bytes | None = None
+    features: str | None = None
 
 
 @contextlib.contextmanager
@@ -86,6 +87,9 @@ def writing(folder: Path) -> Iterator[sqlite3.Connection]:
     try:
         with _connect(folder / FILE_NAME, create=True) as database:
             yield database
+    except sqlite3.OperationalError as error:
+        advice = "What was stored is intact; make room, and run the same command again to resume"
+        raise OSError(f"{folder / FILE_NAME}: cannot be written ({error}). {advice}") from error
     finally:
         lock.release()
 

@@ -1,5 +1,6 @@
 """The study file, as a declaration."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -7,12 +8,28 @@ from pydantic import Field, field_validator, model_validator
 from workbench.core.budget import Budget
 from workbench.core.declaration import Declaration
 from workbench.core.seeds import fingerprint
+from workbench.core.simulation import Horizon
 
 
 def _require_distinct(lists: dict[str, list[Any]], fewest: int) -> None:
     for name, values in lists.items():
         if not fewest <= len({fingerprint(value) for value in values}) == len(values):
             raise ValueError(f"'{name}' must list {fewest} or more values, each once")
+
+
+def _axes(grid: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads `demand.mean = [...]` as a table in a table, and `{ from = 1, to = 9 }` is a range."""
+    for name, values in grid.items():
+        if not isinstance(values, dict):
+            yield prefix + name, values
+        elif not {"from", "to"} <= values.keys() <= {"from", "to", "step"}:
+            yield from _axes(values, f"{prefix}{name}.")
+        elif not all(type(value) is int for value in values.values()) or values.get("step", 1) < 1:
+            raise ValueError(f"the range of '{name}' must be of whole numbers, with a step of 1 or more")
+        elif values["to"] - values["from"] > 1_000_000 * values.get("step", 1):
+            raise ValueError(f"the range of '{name}' has over a million values")
+        else:
+            yield prefix + name, list(range(values["from"], values["to"] + 1, values.get("step", 1)))
 
 
 class Instances(Declaration):
@@ -22,6 +39,12 @@ class Instances(Declaration):
     count: int = Field(1, ge=1, description="random instances per grid cell")
     parameters: dict[str, Any] = Field({}, description="values that all instances share")
     grid: dict[str, list[Any]] = {}
+    where: str | None = Field(None, description="a condition that grid cells must meet")
+
+    @field_validator("grid", mode="before")
+    @classmethod
+    def _spell_out_ranges(cls, grid: Any) -> Any:
+        return dict(_axes(grid)) if isinstance(grid, dict) else grid
 
     @field_validator("grid")
     @classmethod
@@ -51,15 +74,26 @@ class Published(Declaration):
     """A figure from the literature, which the report sets beside the measured one."""
 
     algorithm: str
-    measure: Literal["win_rate", "share_optimal", "gap"]
-    value: float = Field(description="in percent")
+    measure: Literal["win_rate", "share_optimal", "gap", "error"]
+    value: float | list[float] = Field(description="in percent; with `by`, one for each of its grid values")
+    by: str | None = None
     where: dict[str, Any] = Field({}, description="grid values; by default all instances")
     source: str = ""
+
+    def cases(self, grid: dict[str, list[Any]]) -> list[tuple[dict[str, Any], float]]:
+        """Each value, with the grid values at which it holds."""
+        values = self.value if isinstance(self.value, list) else [self.value]
+        places = [self.where | {self.by: level} for level in grid.get(self.by, [])] if self.by else [self.where]
+        if len(values) != len(places):
+            raise ValueError(f"there are {len(values)} values for {len(places)}; `by` must name a grid parameter")
+        return list(zip(places, values, strict=True))
 
 
 class Compare(Declaration):
     baseline: str | None = None
     reference: str | None = None
+    metric: str | None = Field(None, description="compare on this metric in place of the objective")
+    maximise: bool = Field(False, description="a higher metric is better")
     tolerance: float = Field(1e-9, ge=0, lt=1, description="relative differences up to this are ties")
     target_gap: float | None = Field(None, ge=0, description="a fraction, for the time-to-target figure")
     published: list[Published] = []
@@ -115,6 +149,25 @@ class Tuning(Subject):
     prune: bool = True
 
 
+class Simulation(Horizon):
+    confidence: float = Field(0.95, ge=0.5, lt=1, description="of the intervals on each instance")
+
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Tree(Declaration):
+    """Which method, when. The default limits are those of Guijarro Tarradellas."""
+
+    depth: int = Field(3, ge=1, le=5)
+    held_out: float = Field(0.3, gt=0, lt=1, description="the share of the instances on which it is checked")
+    tolerance: float | None = Field(None, ge=0, lt=1, description="of being right; by default that of [compare]")
+    prefer: Literal["fastest", "listed"] = Field("fastest", description="among the algorithms that are right")
+    limits: dict[str, tuple[Share, Share]] = Field(
+        {"A": (0.25, 0.015), "B": (0.5, 0.1), "C": (0.5, 0.25)}, description="the most shares too high and too low"
+    )
+
+
 class Study(Declaration):
     name: str = Field(min_length=1, description="a name for the study")
     notes: str = ""
@@ -123,11 +176,14 @@ class Study(Declaration):
     plugins: list[str] = []
     trace: bool = False
     budget: Budget = Budget()
+    time_limit: float | None = Field(None, gt=0, description="seconds after which a run is ended and has failed")
     instances: Instances = Field(description="a table that says which instances to solve")
     algorithms: list[Contestant] = []
     compare: Compare = Compare()
     design: Design | None = None
     tune: Tuning | None = None
+    simulate: Simulation | None = None
+    tree: Tree | None = None
 
     @model_validator(mode="after")
     def _has_what_it_measures(self) -> Self:
@@ -139,4 +195,8 @@ class Study(Declaration):
         for key, needed in counts_wins.items():
             if needed and not self.compare.baseline:
                 raise ValueError(f"{key} is a win rate, which needs compare.baseline")
+        if self.tree and not self.compare.reference:
+            raise ValueError("[tree] needs compare.reference, which says what is right")
+        if self.compare.maximise and not self.compare.metric:
+            raise ValueError("compare.maximise needs compare.metric; the objective is always minimised")
         return self

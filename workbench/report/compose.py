@@ -16,6 +16,8 @@ from workbench.report.sections.grid import grid_section
 from workbench.report.sections.methods import methods_section, references_section
 from workbench.report.sections.progress import progress_section
 from workbench.report.sections.published import published_section
+from workbench.report.sections.simulated import simulated_section
+from workbench.report.sections.tree import tree_section
 from workbench.report.sections.tuning import tuning_section
 
 
@@ -42,15 +44,22 @@ def assemble(title: str, sections: list[Section], about: str = "") -> Document:
 def _sections(results: Results) -> Iterator[Section | None]:
     study, rng = results.study, np.random.default_rng(results.study.seed)
     yield faults_section(results)
+    if metric := study.compare.metric:
+        better = "higher" if study.compare.maximise else "lower"
+        yield Section("", [], [f"Costs and gaps below are those of the metric {metric}, of which {better} is better."])
     if study.design:
         yield design_section(results, study.design)
     yield tuning_section(results.tuning)
     if comparison := _comparison(results, rng):
         yield comparison_section(comparison)
-        yield published_section(comparison, study.compare.published, rng)
+        yield published_section(comparison, study.compare.published, study.instances.grid, rng)
         yield tests_section(comparison)
         yield progress_section(results, comparison)
         yield grid_section(comparison, list(study.instances.grid))
+        if study.tree:
+            yield tree_section(comparison, results.features, study.tree, rng)
+    if study.simulate:
+        yield simulated_section(results, study.simulate)
     yield methods_section(results, comparison)
     yield references_section(results)
 

@@ -2,17 +2,19 @@
 
 import dataclasses
 import itertools
+import json
 import sqlite3
 from collections.abc import Sequence
 
 import pandas as pd
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, unknown
 from workbench.core.seeds import derive_seed, fingerprint
 from workbench.experiment.instances import Instance, instances_of
 from workbench.experiment.jobs import Job
 from workbench.experiment.plan import Arm, Plan
-from workbench.experiment.study import Tuning
+from workbench.experiment.store import Row
+from workbench.experiment.study import Compare, Tuning
 from workbench.experiment.workers import Workers
 
 _COLUMNS = ["status", "objective", "evaluations", "seconds", "error"]
@@ -27,20 +29,26 @@ def split_instances(plan: Plan, tuning: Tuning) -> tuple[list[Instance], list[In
         # By number first, so that every grid cell has had its turn before any has a second.
         return sorted(found, key=lambda instance: (instance.number, derive_seed(seed, instance.name)))
 
-    if study.instances.family:
-        training, test = (shuffled(derive_seed(study.seed, purpose)) for purpose in ("training", "test"))
-    else:
-        both = shuffled(study.seed)
-        cut = min(tuning.training, len(both) // 2)
-        training, test = both[:cut], both[cut:]
-    if not training:
-        raise InputError(f"{where}: tuning needs two or more instances, to train on and to test on")
-    return training[: tuning.training], test[: tuning.test]
+    def content(instance: Instance) -> str:
+        return fingerprint(instance.build().model_dump())
+
+    family = study.instances.family
+    pools = [shuffled(derive_seed(study.seed, purpose) if family else study.seed) for purpose in ("training", "test")]
+    training = pools[0][: tuning.training]
+    # Files, and families with little or nothing random, give the same cases twice. Then half are kept for the test.
+    for size in (len(training), min(len(training), len(pools[0]) // 2)):
+        seen = set(map(content, training := training[:size]))
+        test = list(itertools.islice((case for case in pools[1] if content(case) not in seen), tuning.test))
+        if len(test) >= min(tuning.test, len(pools[1]) // 2) and test:
+            break
+    if not (training and test):
+        raise InputError(f"{where}: tuning needs two or more different instances, to train on and to test on")
+    return training, test
 
 
 class Bench:
-    def __init__(self, database: sqlite3.Connection, workers: Workers) -> None:
-        self._database, self._workers = database, workers
+    def __init__(self, database: sqlite3.Connection, workers: Workers, compare: Compare) -> None:
+        self._database, self._workers, self._compare = database, workers, compare
 
     def runs(self, arm: Arm, instances: Sequence[Instance]) -> pd.DataFrame:
         """A row for each instance and replication, in that order."""
@@ -52,11 +60,25 @@ class Bench:
             with self._database:
                 self._database.executemany(
                     "INSERT OR REPLACE INTO tuning_runs VALUES (?, ?, ?, ?, ?, ?)",
-                    [(keys[row.instance], *(getattr(row, name) for name in _COLUMNS)) for row in rows],
+                    [
+                        (keys[row.instance], *(getattr(row, name) for name in _COLUMNS))
+                        for row in map(self._judged, rows)
+                    ],
                 )
         frame = pd.DataFrame([self._stored(key) for key in keys], columns=_COLUMNS)
         frame = frame.astype(dict.fromkeys(("objective", "evaluations", "seconds"), float))
         return frame.assign(instance=[instance.name for instance, _ in cases], algorithm=arm.label)
+
+    def _judged(self, row: Row) -> Row:
+        """With the study's metric, if it has one, in place of the objective."""
+        if not (metric := self._compare.metric) or row.metrics is None:
+            return row
+        if metric not in (metrics := json.loads(row.metrics)):
+            raise unknown("metric", metric, metrics, "compare.metric")
+        if (value := metrics[metric]) is None:
+            return row._replace(status="failed", objective=None, error=f"{metric} is not finite")
+        status = "feasible" if row.status == "optimal" else row.status
+        return row._replace(status=status, objective=-value if self._compare.maximise else value)
 
     def _stored(self, key: str) -> tuple[object, ...] | None:
         return self._database.execute(f"SELECT {', '.join(_COLUMNS)} FROM tuning_runs WHERE key = ?", (key,)).fetchone()

@@ -9,6 +9,7 @@ from workbench.core.result import plain
 from workbench.core.seeds import fingerprint
 from workbench.experiment import store
 from workbench.experiment.enrolment import arm_identity, enrol_tuning, set_fact
+from workbench.experiment.jobs import Terms
 from workbench.experiment.plan import plan_study, subject_arm
 from workbench.experiment.results import Results, open_results
 from workbench.experiment.runner import plugin_names, progress_bar, results_folder
@@ -20,7 +21,13 @@ from workbench.experiment.workers import Workers
 
 
 def tune(
-    study: str | Path, *, out: str | Path | None = None, jobs: int | None = None, progress: bool = True
+    study: str | Path,
+    *,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    progress: bool = True,
 ) -> Results:
     """Run or resume the `[tune]` table of a study file. The outcome is the `tuning` of the results.
 
@@ -35,12 +42,19 @@ def tune(
     identity = tuning.model_dump(exclude={"trials", "runs", "test"}) | {
         "defaults": arm_identity(plan, default),
         "yardsticks": [arm_identity(plan, arm) for arm in measuring_arms(plan, "")],
+        "metric": [plan.study.compare.metric, plan.study.compare.maximise],
         "tolerance": plan.study.compare.tolerance,
         "instance code": fingerprint(plan.study.instances.model_dump(), [i.digest for i in instances]),
     }
     names = plugin_names(plan) | {default.algorithm}
-    with Workers(jobs, names) as workers, store.writing(folder) as database:
+    with (
+        Workers(jobs, scheduler, names, Terms(time_limit=plan.study.time_limit)) as workers,
+        store.writing(folder) as database,
+    ):
         enrol_tuning(database, plan, plain(identity), folder)
+        if retry_failed:
+            with database:
+                database.execute("DELETE FROM tuning_runs WHERE status = 'failed'")
         outcome: dict[str, Any] = {
             "algorithm": default.algorithm,
             "citation": registry.find("algorithm", default.algorithm, plan.problem.name).citation,
@@ -49,7 +63,7 @@ def tune(
             "trials": [],
         }
         with optuna_storage(folder) as storage, progress_bar("trials", tuning.trials, progress) as advance:
-            training = Training(plan, tuning, default, space, Bench(database, workers), instances)
+            training = Training(plan, tuning, default, space, Bench(database, workers, plan.study.compare), instances)
             dashboard = Dashboard(storage, plan.study.name, training.sampler)
             for record in training.records():
                 outcome["trials"].append(record)

@@ -121,3 +121,17 @@ def critical_difference(ax: Any, comparison: Comparison) -> None:
     label_rows(ax, list(ranks.index))
     ax.set(xlim=(1 - step, len(ranks) + step * (len(groups) + 2)), xlabel="Mean rank (1 is best)")
     ax.set_xticks(thinned(len(ranks), 15) + 1)
+
+
+def right_by_leaf(ax: Any, comparison: Comparison, shares: pd.DataFrame) -> None:
+    """`shares` has a row for each leaf and a column for each algorithm."""
+    shifts = np.linspace(-0.3, 0.3, len(shares.columns) + 2)[1:-1]
+    handles = [
+        ax.plot(shares.index + shift, 100 * shares[label], **point(comparison.position(label)), markersize=5)[0]
+        for label, shift in zip(shares, shifts, strict=True)
+    ]
+    ax.set(xticks=shares.index, xlabel="Leaf", ylim=(-4, 104), ylabel="Right (%)")
+    ax.set_xticks(shares.index[1:] - 0.5, minor=True)
+    ax.grid(axis="y")
+    ax.grid(axis="x", which="minor")
+    legend(ax, handles, shares)

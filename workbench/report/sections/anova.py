@@ -78,7 +78,8 @@ def anova_findings(found: Anova, title: str) -> list[str]:
     sentence = f"The largest effect on {title} is that of {first} ({n.p_clause(active.loc[first, 'p'])})"
     if first in effects.index and (factor := found.fit.factors.get(first)):
         low, high = map(n.setting, (factor.levels[0], factor.levels[-1]))
-        change = n.estimate(*effects.loc[first, ["effect", "effect_low", "effect_high"]], n.number)
+        row = effects.loc[first]
+        change = n.estimate(row["effect"], row["effect_low"], row["effect_high"], n.number)
         sentence += f": going from {low} to {high} changes it by {change}"
     sentences = [sentence + "."]
     small = active["sum_sq"] < SMALL_SHARE * found.fit.data.total
@@ -126,10 +127,10 @@ def anova_figures(found: Anova, title: str, best: Mapping[str, Any]) -> Iterator
     numeric = {name: None for term in ranked for name in term if name in best and found.fit.factors[name].numeric}
     if len(axes := list(numeric)[:2]) == 2:
         held = n.assignments({name: value for name, value in best.items() if name not in axes})
-        caption, data = f"The fitted {title}{' at ' + held if held else ''}", {"names": axes, "best": best}
-        draw = partial(figures.contour, found=found, title=label, **data)
+        caption = f"The fitted {title}{' at ' + held if held else ''}"
+        draw = partial(figures.contour, found=found, title=label, names=axes, best=best)
         yield Figure("contour", f"{caption}. Circles are design points, and the star is the best point.", draw)
-        draw = partial(figures.surface, found=found, title=label, **data)
+        draw = partial(figures.surface, found=found, title=label, names=axes, best=best)
         yield Figure("surface", f"{caption}, as a surface.", draw, height=2.9, projection="3d")
     yield from _residual_figures(found, title)
 

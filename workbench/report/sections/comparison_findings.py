@@ -37,6 +37,11 @@ def findings(comparison: Comparison) -> list[str]:
     ]
     if peers := [label for label in comparison.contestants if label in comparison.as_good_as_best() - {best}]:
         sentences[0] += f" {n.listed(peers)} {'is' if len(peers) == 1 else 'are'} not significantly worse."
+    if not comparison.proven and len(bounds := comparison.bound_gaps) == len(comparison.gaps):
+        sentences.append(
+            f"Lower bounds prove that {yardstick(comparison)} is at most {n.percent(bounds.mean())} above the optimum "
+            f"on average, and {n.percent(bounds.max())} at worst."
+        )
     ranked = summary.loc[comparison.contestants].sort_values(["unsolved", "gap"], kind="stable").index
     if baseline:
         pairs = [(label, baseline) for label in ranked if label != baseline][:MOST_NAMED]

@@ -42,15 +42,21 @@ def groups_of(values: pd.Series) -> dict[str, np.ndarray]:
 def _table(comparison: Comparison, name: str, parts: dict[str, Comparison]) -> Table:
     frames = []
     for title, part in parts.items():
-        frame = part.summary.assign(group=title, bold=part.summary.index.isin(part.as_good_as_best()))
+        solved = part.runs["cost"].where(np.isfinite)
+        frame = part.summary.assign(
+            objective=solved.groupby(part.runs["algorithm"]).mean(),
+            group=title,
+            bold=part.summary.index.isin(part.as_good_as_best()),
+        )
         if comparison.baseline:
             frame = frame.join(part.against(comparison.baseline)[["wins", "ties", "losses", "median_win"]])
-        frames.append(frame.loc[part.contestants])
+        frames.append(frame)
     rows = pd.concat(frames).reset_index()
     scale, unit, repeats = gap_scale(comparison), gap_unit(comparison), rows["group"].duplicated()
     columns = [
         dataclasses.replace(n.words(name, rows["group"]), texts=rows["group"].mask(repeats, "").tolist()),
         n.words("Algorithm", rows["algorithm"]),
+        n.numbers("Mean objective", rows["objective"], n.common_format([rows["objective"].abs().max()], 5)),
         n.numbers(f"Mean gap {unit}", rows["gap"], scale=scale, bold=rows["bold"]),
         n.shares(f"{reaching(comparison)} (%)", rows["share_optimal"]),
         *([n.counts("Unsolved", rows["unsolved"])] if rows["unsolved"].any() else []),

@@ -45,14 +45,19 @@ def _instances(results: Results) -> str:
     elif spec.files:
         text += f" Instances are read from {n.listed(spec.files)}."
     if spec.grid:
-        grid = [f"{name} in {{{', '.join(map(n.setting, values))}}}" for name, values in spec.grid.items()]
-        text += f" The grid is {n.listed(grid)}."
+        grid = [f"{name} in {{{_levels(values)}}}" for name, values in spec.grid.items()]
+        text += f" The grid is {n.listed(grid)}{f', where {spec.where}' if spec.where else ''}."
     if spec.parameters:
         text += f" All have {n.assignments(spec.parameters)}."
     return (
         f"{text} The seed of each instance and of each run derives from the study's seed, {results.study.seed}, "
         "and from its own identity, so results do not depend on the order of runs or the number of workers."
     )
+
+
+def _levels(values: list[Any]) -> str:
+    spelt = list(map(n.setting, values))
+    return ", ".join(spelt if len(spelt) <= 14 else [*spelt[:3], "…", spelt[-1]])
 
 
 def budget_text(budget: dict[str, Any]) -> str:

@@ -14,7 +14,7 @@ MOST_TRACES = 30_000
 
 
 def progress_section(results: Results, comparison: Comparison) -> Section | None:
-    if not results.study.trace:
+    if not results.study.trace or results.study.compare.metric:
         return None
     every = math.ceil(len(comparison.runs) / MOST_TRACES)
     runs = comparison.runs[comparison.runs["algorithm"].isin(comparison.contestants)]

@@ -1,35 +1,54 @@
 """Figures from the literature beside the measured ones."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.inference import mean_interval
+from workbench.analysis.tree import errors
 from workbench.experiment.study import Published
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table
 
-_MEASURES = {"win_rate": ("win", "Win rate"), "share_optimal": ("optimal", "Optimal"), "gap": ("gap", "Mean gap")}
+_MEASURES = {
+    "win_rate": ("win", "Win rate"),
+    "share_optimal": ("optimal", "Optimal"),
+    "gap": ("gap", "Mean gap"),
+    "error": ("error", "Mean error"),
+}
 
 
-def published_section(comparison: Comparison, figures: list[Published], rng: np.random.Generator) -> Section | None:
-    if not figures:
-        return None
+def published_section(
+    comparison: Comparison, figures: list[Published], grid: dict[str, list[Any]], rng: np.random.Generator
+) -> Section | None:
     rows = []
     for figure in figures:
         column, title = _MEASURES[figure.measure]
-        runs = comparison.runs[comparison.runs["algorithm"] == figure.algorithm]
-        for name, value in figure.where.items():
-            runs = runs[runs[name] == value]
-        measured = mean_interval(runs.groupby("instance")[column].mean().to_numpy(dtype=float), rng)
-        rows.append((figure.algorithm, title, n.assignments(figure.where) or "all", *measured))
-    frame = pd.DataFrame(rows, columns=["algorithm", "measure", "instances", "value", "value_low", "value_high"])
-    sources = list(dict.fromkeys(figure.source for figure in figures if figure.source))
+        own = comparison.runs[comparison.runs["algorithm"] == figure.algorithm]
+        own = own.assign(error=errors(own)).reindex(columns=["instance", column, *grid])
+        for place, value in figure.cases(grid):
+            runs = own[(own[list(place)] == pd.Series(place, dtype=object)).all(axis=1)]
+            measured = mean_interval(runs.groupby("instance")[column].mean().to_numpy(dtype=float), rng)
+            rows.append((figure.algorithm, title, n.assignments(place) or "all", figure.source, value, *measured))
+    if not rows:
+        return None
+    names = ["algorithm", "measure", "instances", "source", "published", "value", "value_low", "value_high"]
+    frame = pd.DataFrame(rows, columns=names)
+    sources, spell = (
+        list(dict.fromkeys(filter(None, frame["source"]))),
+        n.common_format([frame["published"].abs().max()], 4),
+    )
     columns = [
         *(n.words(key.capitalize(), frame[key]) for key in ("algorithm", "measure", "instances")),
-        n.words("Published (%)", [figure.value for figure in figures], numeric=True),
-        *n.estimates("Measured (%)", frame, "value", scale=100),
-        *([n.words("Source", [figure.source for figure in figures])] if len(sources) > 1 else []),
+        n.numbers("Published (%)", frame["published"], spell),
+        n.numbers("Measured (%)", frame["value"], spell, scale=100),
+        n.intervals("95% interval", frame["value_low"], frame["value_high"], spell, scale=100),
+        *([n.words("Source", frame["source"])] if len(sources) > 1 else []),
     ]
     caption = f"Published figures{f' ({sources[0]})' if len(sources) == 1 else ''} beside those measured here."
-    return Section("Published and measured", [Table("published", caption, columns)])
+    if any(figure.measure == "error" for figure in figures):
+        caption += " The error is the reference's result less the method's, feasible or not, divided by the first."
+    starts = frame.index[frame["algorithm"] != frame["algorithm"].shift()][1:]
+    return Section("Published and measured", [Table("published", caption, columns, frozenset(starts))])
