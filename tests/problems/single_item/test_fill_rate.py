@@ -7,7 +7,7 @@ from scipy import stats
 import workbench as wb
 from workbench.problems.fill_rate import estimates
 from workbench.problems.fill_rate.families import DEMANDS, LEAD_TIMES, REVIEW_PERIODS, TARGETS
-from workbench.problems.fill_rate.lost_sales import lost_sales_rates
+from workbench.problems.fill_rate.lost_sales import least_lost_sales_level, lost_sales_rates
 
 LUMPY = {"distribution": "negative-binomial", "r": 0.5, "p": 0.25}
 ALIASES = ("teunter", "silver-bischak", "approximate-backorder")
@@ -69,9 +69,11 @@ def test_the_published_mean_errors_with_lost_sales_at_the_lowest_target():
     errors = []
     for demand, review, lead in itertools.product(DEMANDS, REVIEW_PERIODS, LEAD_TIMES):
         if lead < review:
-            problem = load(demand, review, lead, 0.5, unmet="lost")
-            exact = level(problem, "exact")
-            errors.append([100 * (exact - level(problem, name)) / exact for name in published])
+            system = estimates.System(tuple(demand.values()), review, lead)
+            exact, approximate = (least_lost_sales_level(system, 0.5, is_exact) for is_exact in (True, False))
+            others = (estimates.exact_backorder, estimates.hadley_whitin, estimates.traditional)
+            levels = [approximate, *(estimates.least_level(each, system, 0.5) for each in others)]
+            errors.append([100 * (exact - other) / exact for other in levels])
     assert len(errors) * len(TARGETS) == 89_760
     assert np.mean(errors, axis=0) == pytest.approx(list(published.values()), abs=0.05)
 

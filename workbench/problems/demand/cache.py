@@ -9,6 +9,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 MOST_BYTES = 64 * 2**20
 _OVERHEAD = 4096  # charged for each entry, so that small ones are bounded too
+_forgetters: list[Callable[[], None]] = []
 
 
 def remembered(function: Function) -> Function:
@@ -28,7 +29,19 @@ def remembered(function: Function) -> Function:
             answers[arguments] = answer
         return answer
 
+    def forget() -> None:
+        nonlocal held
+        answers.clear()
+        held = 0
+
+    _forgetters.append(forget)
     return cast(Function, recall)
+
+
+def forget_all() -> None:
+    """Empty every such cache, so that a timing includes all the work."""
+    for forget in _forgetters:
+        forget()
 
 
 def _size(answer: Any) -> int:

@@ -1,6 +1,7 @@
 """Laws on the real line, in closed form. SciPy is imported on first use."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,13 @@ def _special() -> Any:
     from scipy import special
 
     return special
+
+
+def _integral(function: Callable[[float], float], low: float, high: float, bend: float) -> float:
+    from scipy.integrate import quad
+
+    points = [bend] if low < bend < high else None
+    return quad(function, low, high, points=points, epsabs=1e-10, limit=100, full_output=True)[0]
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,14 @@ class Continuous:
     @property
     def chance_of_demand(self) -> float:
         return float(self.survival(0.0))
+
+    def mean_given_demand(self, function: Callable[[float], float], bend: float) -> float:
+        """E(function(D) | D > 0), for a bounded function that may have a corner at `bend`.
+
+        It integrates over the quantiles, which copes with a density that is infinite at zero.
+        """
+        none, corner = float(self.cdf(0.0)), float(self.cdf(bend))
+        return _integral(lambda u: function(self.quantile(min(u, 1 - 1e-16))), none, 1, corner) / (1 - none)
 
 
 class Normal(Continuous):
@@ -116,11 +132,20 @@ class UniformSum(Continuous):
         return self.sd * math.sqrt(12 / self.count)
 
     @cached_property
-    def _integrals(self) -> list[Any]:
+    def _density(self) -> Any:
         from scipy.interpolate import BSpline
 
-        density = BSpline.basis_element(np.arange(self.count + 1.0) - self.count / 2)
-        return [density.antiderivative(order) for order in (1, 2, 3)]
+        return BSpline.basis_element(np.arange(self.count + 1.0) - self.count / 2)
+
+    @cached_property
+    def _integrals(self) -> list[Any]:
+        return [self._density.antiderivative(order) for order in (1, 2, 3)]
+
+    def mean_given_demand(self, function: Callable[[float], float], bend: float) -> float:
+        """Over the density, as each quantile would take a search."""
+        half, width = self.count / 2, self._width
+        corner = (bend - self.mean) / width
+        return _integral(lambda z: function(self.mean + width * z) * float(self._density(z)), -half, half, corner)
 
     def _tail(self, level: Any, order: int) -> Any:
         """The cdf (order 0) or its integrals, as far below the mean as `level` is from it."""

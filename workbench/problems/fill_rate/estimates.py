@@ -87,21 +87,16 @@ def _served_shares(cycle: Lattice) -> np.ndarray:
 
 
 def _continuous_backorder(system: System, level: float) -> float:
-    """Of a cycle's demand j, E(S − D_L)⁺ − E(S − j − D_L)⁺ is served. Average that share over the quantiles of j."""
-    from scipy.integrate import quad
-
+    """Of a cycle's demand j, E(S − D_L)⁺ − E(S − j − D_L)⁺ is served."""
     cycle, lead = system.cycle, system.law(system.lead_time)
-    none, on_hand = float(cycle.cdf(0.0)), lead.surplus(level)
+    on_hand, tiny = lead.surplus(level), 1e-7 * min(cycle.mean, max(level, 1))
 
-    def share(probability: float) -> float:
-        demand = cycle.quantile(min(probability, 1 - 1e-16))
-        if demand < 1e-7 * cycle.mean:
-            return float(lead.cdf(level - 1e-7 * cycle.mean))
+    def share(demand: float) -> float:
+        if demand < tiny:  # the difference would cancel
+            return float(lead.cdf(level - tiny))
         return float(on_hand - lead.surplus(level - demand)) / demand
 
-    bend = float(cycle.cdf(level - lead.mean))
-    points = [bend] if none < bend < 1 else None
-    return quad(share, none, 1, points=points, epsabs=1e-10, limit=200, full_output=True)[0] / (1 - none)
+    return cycle.mean_given_demand(share, bend=level - lead.mean)
 
 
 @remembered

@@ -65,7 +65,7 @@ def _highest_from(model: Model, first: int) -> float:
     resale_margin = math.inf
     for period in range(first, len(stages)):
         stage, is_last = stages[period], period == len(stages) - 1
-        need += (stage.demand.top + (survives < 1)) / survives
+        need += (stage.demand.top + (survives < 1 and stage.demand.top > 0)) / survives
         if need >= best:
             break
         paid += worth * survives * stage.holding_cost

@@ -38,7 +38,9 @@ def plan_summary(problem: "FiniteHorizon", solution: Solution) -> list[str]:
     if len(irregular) > MOST_SENTENCES:
         sentences.append(f"Nor are {len(irregular) - MOST_SENTENCES} more periods; --json gives all order_bands.")
     if idle := [str(n + 1) for n, s in enumerate(solution["reorder_point"]) if s is None and n not in irregular]:
-        sentences.append(f"No order is placed in period{'s' * (len(idle) > 1)} {', '.join(idle)}, whatever the stock.")
+        sentences.append(
+            f"No order is placed in period{'s' * (len(idle) > 1)} {', '.join(idle)}, at any stock in reach."
+        )
     if problem.break_even is not None:
         when = "every period" if problem.break_even == "all" else f"period {problem.break_even}"
         price = problem.asked_break_even

@@ -10,7 +10,7 @@ from workbench.problems.demand.lattice import convolve
 from workbench.problems.finite_horizon.model import Model, Stage, highest_useful_level
 
 MOST_STATES = 20_000_000  # over all periods
-DEEPEST = 100_000  # how far below zero a reorder point is looked for, beyond what can be reached
+MOST_EXTRA = 500_000  # states below those that can be reached, in which a reorder point is looked for
 TIE = 1e-13  # of a table's largest value
 
 
@@ -40,7 +40,7 @@ def decide(model: Model, lowest: int, highest: int, myopic: bool = False) -> lis
         tables = _backward(model, low, high, myopic)
         if high < capacity and 2 * max(table.highest_order for table in tables) > high:
             high = min(capacity, 2 * high)
-        elif not model.lost and -low * len(tables) < 10 * DEEPEST and _hides_a_band(model, tables, myopic):
+        elif not model.lost and -8 * low * len(tables) < MOST_EXTRA and _hides_a_band(model, tables, myopic):
             low = 8 * low - 8
         else:
             return tables
