@@ -16,10 +16,10 @@ from workbench.tables.headers import units_in
 from workbench.tables.layout import is_total
 from workbench.tables.matching import Wanted, chosen_columns, find_column, recognises
 from workbench.tables.numerals import read_numbers, spelling
-from workbench.tables.periods import Stamp, is_period, read_stamps
+from workbench.tables.periods import Stamp, is_period, read_stamps, without_time
 from workbench.tables.reading import read_table
 from workbench.tables.records import named, warn_of_repeats
-from workbench.tables.table import Reading, Table, as_text
+from workbench.tables.table import Reading, Table
 from workbench.tables.timeline import Timeline, timeline
 from workbench.tables.units import UNIT_WORDS
 
@@ -148,7 +148,7 @@ class _Reader:
             raise InputError(f"{table.source}: there is no column of quantities beside '{table.headers[date]}'")
         stamps, values = self._stamps(date), self._quantities(items, [])
         rows = self._sound_rows()
-        line = timeline([stamps[table.rows[row][date]] for row in rows], self.period, table.source, complete=True)
+        line = timeline([stamps[row] for row in rows], self.period, table.source, complete=True)
         names = [table.headers[at] for at in items]
         warn_of_repeats(table, names)
         self.notes.append(f"items in columns, from '{names[0]}' to '{names[-1]}'; periods in '{table.headers[date]}'")
@@ -174,9 +174,8 @@ class _Reader:
         spellings = {name.casefold(): name for name in members}
         if alike := [name for name in members if spellings[name.casefold()] != name]:
             warn(f"{table.source}: these differ from another item only in case, and are kept apart: {named(alike)}")
-        cells = table.cells(date)
-        distinct = list(dict.fromkeys(cells[row] for row in rows))
-        line = timeline([stamps[cell] for cell in distinct], self.period, table.source, complete=False)
+        distinct = list(dict.fromkeys(stamps[row] for row in rows))
+        line = timeline(distinct, self.period, table.source, complete=False)
         places, width = dict(zip(distinct, line.places.tolist(), strict=True)), int(line.places.max()) + 1
         if len(members) * width > MOST_CELLS:
             raise InputError(
@@ -185,21 +184,23 @@ class _Reader:
             )
         demand = np.zeros((len(members), width))
         for series, own in zip(demand, members.values(), strict=True):
-            np.add.at(series, [places[cells[row]] for row in own], values[own])  # a blank leaves its period unknown
+            np.add.at(series, [places[stamps[row]] for row in own], values[own])  # a blank leaves its period unknown
         roles = {"item": item, "date": date, "quantity": quantity}
         described = ", ".join(f"'{table.headers[at]}' is the {role}" for role, at in roles.items() if at is not None)
         self.notes += [f"{len(rows):,} transactions{line.span}: {described}", f"a {line.period} without any is zero"]
         history = History(table.source, list(members), demand, line.period, int((values[rows] < 0).sum()), self.notes)
         return self._carrying(history, others, list(members.values()))
 
-    def _stamps(self, at: int) -> dict[Any, Stamp]:
-        cells, header = self.table.cells(at), self.table.headers[at]
+    def _stamps(self, at: int) -> dict[int, Stamp]:
+        """By row, for those that name a period."""
+        cells, header = list(map(without_time, self.table.cells(at))), self.table.headers[at]
         stamps = read_stamps(cells, self.reading.dates, f"{self.table.source}: column '{header}'")
         for row, cell in enumerate(cells):
             if stamps[cell] is None:
-                self.faults.add(row, at, "missing (the date)" if cell is None else f"'{as_text(cell)}' is not a date")
+                self.faults.add(row, at, f"'{cell}' is not a date" if cell else "missing (the date)")
         kind = next(iter(units_in(header)), None)
-        return {cell: found._replace(kind=found.kind or kind) for cell, found in stamps.items() if found}
+        known = {cell: found._replace(kind=found.kind or kind) for cell, found in stamps.items() if found}
+        return {row: known[cell] for row, cell in enumerate(cells) if cell in known}
 
     def _quantities(self, columns: list[int], others: list[int]) -> np.ndarray:
         """Columns by rows. The `others` may tell the decimal mark."""

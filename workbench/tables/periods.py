@@ -31,7 +31,7 @@ _PADDING = {
     *("mon", "tue", "wed", "thu", "fri", "sat", "sun"),
     *("lunes", "martes", "miercoles", "jueves", "viernes", "sabado", "domingo"),
 }
-_TIME_OF_DAY = re.compile(r"[T ,]+\d{1,2}:\d\d.*")
+_TIME_OF_DAY = re.compile(r"[T ,]+\d{1,2}:\d\d.*|(?<=^\d{5})[.,]\d+$")
 _SERIALS = range(25_000, 60_000)  # the days 1968 to 2064, as spreadsheets count them
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 
@@ -44,15 +44,18 @@ class Stamp(NamedTuple):
     number: int = 0
 
 
+def without_time(cell: Any) -> str:
+    """The day as written. Timestamps all differ, but their days are few and need be parsed only once."""
+    return _TIME_OF_DAY.sub("", as_text(cell))
+
+
 @functools.lru_cache(maxsize=65536)
 def stamp(cell: Any, order: str = "dmy") -> Stamp | None:
     """
     >>> [str(stamp(text).day) for text in ("03/02/24 10:30", "5 de enero de 2024", "ene-24", "2024-W05")]
     ['2024-02-03', '2024-01-05', '2024-01-01', '2024-01-29']
     """
-    text = _TIME_OF_DAY.sub("", as_text(cell))
-    if serial := re.fullmatch(r"(\d{5})[.,]\d+", text):
-        text = serial[1]
+    text = without_time(cell)
     tokens = [t for word in words(text[:60]) for t in re.findall(r"[0-9]+|[^0-9]+", word) if t not in _PADDING]
     digits = [token for token in tokens if token.isascii() and token.isdigit()]
     names = [token for token in tokens if token not in digits]
