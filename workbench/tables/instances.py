@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from workbench.core.declaration import Parameter, parameters
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, unknown
 from workbench.core.problem import Problem
 from workbench.core.validation import Place, faults_of, report_faults
 from workbench.tables.matching import Wanted, recognises
@@ -62,6 +62,8 @@ def from_table(
         raise InputError(f"{problem.name} does not take a table; give a TOML or JSON file")
     if listed is None and group_by:
         raise InputError(f"--group-by: {problem.name} plans each row alone, so there is nothing to group")
+    if stray := [name for name in fields if name not in declared and name not in problem.model_fields]:
+        raise unknown("field", stray[0], {**declared, **problem.model_fields}, problem.name)
     wanted = [Wanted.of(field) for field in declared.values()]
     table = read_table(source, reading, lambda header: recognises(wanted, reading.columns, header))
     if listed and listed.name in fields:

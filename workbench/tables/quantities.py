@@ -113,6 +113,8 @@ def column_values(
         remarks.append("in percent")
     if not (power := power_of(field)):
         faults |= dict.fromkeys(numbers.units, f"{field.name} has no unit of time")
+        if units_in(table.headers[at]):
+            warn(f"{table.source}: '{table.headers[at]}' names a unit of time, but {field.name} is used unconverted")
     elif unit := clock.stated.get(field.name):
         remarks.append(spell(power, unit) + f", converted to {clock.unit}s" * (clock.unit not in (None, unit)))
     elif numbers.units:

@@ -90,6 +90,9 @@ def _match(
     for name, mark in products.items():
         if name in columns and mark.rate not in columns and _is_percentage(table, columns[name]):
             columns[mark.rate] = columns.pop(name)
+        if name in columns and mark.rate in fields:
+            header = table.headers[columns[name]]
+            warn(f"{table.source}: '{header}' gives {name}; to use {mark.rate} instead, add --column {name}=")
         if mark.rate in columns or mark.rate in fields:
             find(mark.base)
         elif mark.base not in reading.columns and (at := table.column(mark.base)) is not None:
