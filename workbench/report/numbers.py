@@ -57,8 +57,12 @@ def p_clause(p: float) -> str:
     return f"p {'' if p < 0.001 else '= '}{p_value(p)}"
 
 
-def estimate(mean: float, low: float, high: float, spell: Format = percent) -> str:
-    return spell(mean) + (f" (95% interval {spell(low)} to {spell(high)})" if low < high else "")
+def estimate(mean: float, low: float, high: float, spell: Callable[..., str] = percent, digits: int = 2) -> str:
+    """With more digits if it takes more to tell the ends from the mean."""
+    if not low < high:
+        return spell(mean, digits)
+    digits = next((more for more in range(digits, 7) if len({spell(v, more) for v in (mean, low, high)}) == 3), digits)
+    return f"{spell(mean, digits)} (95% interval {spell(low, digits)} to {spell(high, digits)})"
 
 
 def setting(value: Any) -> str:

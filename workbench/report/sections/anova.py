@@ -79,7 +79,7 @@ def anova_findings(found: Anova, title: str) -> list[str]:
     if first in effects.index and (factor := found.fit.factors.get(first)):
         low, high = map(n.setting, (factor.levels[0], factor.levels[-1]))
         row = effects.loc[first]
-        change = n.estimate(row["effect"], row["effect_low"], row["effect_high"], n.number)
+        change = n.estimate(row["effect"], row["effect_low"], row["effect_high"], n.number, 3)
         sentence += f": going from {low} to {high} changes it by {change}"
     sentences = [sentence + "."]
     small = active["sum_sq"] < SMALL_SHARE * found.fit.data.total
@@ -93,7 +93,7 @@ def anova_findings(found: Anova, title: str) -> list[str]:
 
 
 def prediction_text(prediction: Mapping[str, Any], title: str) -> str:
-    mean = n.estimate(prediction["mean"], prediction["mean_low"], prediction["mean_high"], partial(n.number, digits=4))
+    mean = n.estimate(prediction["mean"], prediction["mean_low"], prediction["mean_high"], n.number, 4)
     return f"{n.assignments(prediction['point'])}, where the regression predicts {title} to be {mean}"
 
 
