@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from scipy import stats
 from statsmodels.stats.anova import anova_lm
 
 import workbench as wb
@@ -73,6 +74,16 @@ def test_with_no_effect_and_strong_instances_it_rejects_at_the_nominal_rate(colu
         data["y"] = rng.normal(0, 50, 15)[data["instance"]] + rng.normal(size=len(data))
         p_values += rows(wb.anova(data, "y", ["a", "b"], block="instance")).loc[["a", "b", "a:b"], column].tolist()
     assert 0.03 < np.mean(np.array(p_values) < 0.05) < 0.075
+
+
+def test_an_effect_that_varies_between_instances_is_judged_as_by_a_paired_t_test():
+    rng = np.random.default_rng(5)
+    data = crossed(a=[0, 1], b=[0, 1], instance=range(20))
+    data["y"] = rng.normal(0.3, 2, 20)[data["instance"]] * data["a"] + rng.normal(0, 0.1, len(data))
+    found, means = wb.anova(data, "y", ["a", "b"], block="instance"), data.pivot_table("y", "instance", "a")
+    paired = stats.ttest_rel(means[1], means[0])
+    assert rows(found).loc["a", "p_robust"] == pytest.approx(paired.pvalue)
+    assert found.effects.loc[0, ["effect_low", "effect_high"]].tolist() == pytest.approx(paired.confidence_interval())
 
 
 def test_a_surface_gives_its_best_point_and_warns_outside():

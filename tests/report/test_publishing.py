@@ -32,8 +32,8 @@ def published(stored):
 def test_format_1_opens_whole(stored):
     results = wb.open_results(stored)
     assert len(results.runs) == results.planned
-    assert results.runs.query("algorithm == 'exact'")["objective"].sum() == pytest.approx(SUM)
-    assert results.solution("items=4 #1", "exact")["multiples"] == MULTIPLES
+    assert results.runs.query("algorithm == 'exact'")["objective"].sum() == pytest.approx(296797.625526338)
+    assert results.solution("items=4 #1", "exact")["multiples"] == [1, 2, 3, 2]
     assert len(results.tuning["trials"]) == 12
     assert len(results.traces) > len(results.runs)
     assert results.features.shape == (24, 4)

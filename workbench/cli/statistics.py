@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from workbench.cli.options import AsJson, Seed, assignments, print_json
+from workbench.cli.table_options import Decimal, Encoding, Sheet
 from workbench.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 TableFile = Annotated[Path, typer.Argument(metavar="TABLE", help="One row for each observation.")]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
-Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark, where the table leaves it open.")]
 Report = Annotated[Path | None, typer.Option(metavar="DIR", help="Also write a report with figures here.")]
 
 
@@ -33,6 +32,7 @@ def anova(
     maximise: Annotated[bool, typer.Option("--maximise", help="The best point is the highest one.")] = False,
     sheet: Sheet = None,
     decimal: Decimal = None,
+    encoding: Encoding = None,
     out: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -46,7 +46,13 @@ def anova(
     if not names:
         raise InputError("--factors: name at least one column")
     frame = read_frame(
-        table, numbers=[response], either=names, texts=[block] if block else [], sheet=sheet, decimal=decimal
+        table,
+        numbers=[response],
+        either=names,
+        texts=[block] if block else [],
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
     )
     found = anova(frame, response, names, terms=terms, block=block, transform=transform, select=select, log=_names(log))
     best, title = found.best_point(maximise=maximise), found.response
@@ -70,6 +76,7 @@ def compare(
     seed: Seed = 0,
     sheet: Sheet = None,
     decimal: Decimal = None,
+    encoding: Encoding = None,
     out: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -85,6 +92,7 @@ def compare(
         optional=["status", "seconds", "evaluations"],
         sheet=sheet,
         decimal=decimal,
+        encoding=encoding,
     )
     found = compare(frame, baseline=baseline, reference=reference, tolerance=tolerance, seed=seed)
     sections = [section for section in (comparison_section(found), tests_section(found)) if section]

@@ -141,17 +141,17 @@ class Fit:
     def robust_p(self, term: Term) -> float:
         """A Wald test on how the effect varies from block to block, which assumes no common variance."""
         at, blocks = self.positions(term), len(self.data.sizes)
-        covariance, effect = self._clustered[np.ix_(at, at)], self.ols.params[at]
         if blocks <= len(at) or math.isnan(self.variance):
             return math.nan
-        # Hotelling's T², with a floor for an effect that is the same in every block.
-        floored = covariance * blocks / (blocks - 1) + 1e-12 * self.covariance[np.ix_(at, at)]
-        ratio = effect @ np.linalg.solve(floored, effect) * (blocks - len(at)) / (len(at) * (blocks - 1))
-        return float(stats.f.sf(ratio, len(at), blocks - len(at)))
+        covariance, effect = self.robust_covariance[np.ix_(at, at)], self.ols.params[at]
+        hotelling = effect @ np.linalg.solve(covariance, effect)
+        return float(stats.f.sf(hotelling * (blocks - len(at)) / (len(at) * (blocks - 1)), len(at), blocks - len(at)))
 
     @cached_property
-    def _clustered(self) -> np.ndarray:
-        return cov_cluster(self.ols, self.data.blocks, use_correction=False)
+    def robust_covariance(self) -> np.ndarray:
+        """With a floor, for an effect that is the same in every block."""
+        blocks, clustered = len(self.data.sizes), cov_cluster(self.ols, self.data.blocks, use_correction=False)
+        return clustered * blocks / (blocks - 1) + 1e-12 * self.covariance
 
     def matrix(self, points: pd.DataFrame) -> np.ndarray:
         return np.column_stack([np.ones(len(points)), *(self._values(points, self.columns[at][1]) for at in self.kept)])

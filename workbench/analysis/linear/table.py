@@ -24,13 +24,18 @@ def sums_type(fit: Fit) -> str:
     return "II" if fit.aliases.keys() & set(fit.terms) else "III"
 
 
+def is_robust(fit: Fit) -> bool:
+    """Whether verdicts and the intervals of effects let each effect vary between blocks."""
+    return len(fit.data.sizes) >= FEWEST_BLOCKS and sums_type(fit) == "III"
+
+
 def term_test(fit: Fit, term: Term) -> dict[str, float]:
     others = [t for t in fit.terms if t != term and not (sums_type(fit) == "II" and contains(t, term))]
     (with_it, rank), (without, lower_rank) = fit.explained([*others, term]), fit.explained(others)
     sum_sq = with_it - without if with_it - without > 1e-13 * fit.data.total > 0 else 0.0
     row = _row(sum_sq, rank - lower_rank, fit.variance, fit.df)
     row["partial_eta_sq"] = sum_sq / (sum_sq + fit.residual) if not math.isnan(row["F"]) else math.nan
-    if len(fit.data.sizes) >= FEWEST_BLOCKS and sums_type(fit) == "III":
+    if is_robust(fit):
         row["p_robust"] = fit.robust_p(term)
     return row
 
@@ -71,6 +76,9 @@ def effects_table(fit: Fit) -> tuple[pd.DataFrame, float]:
         spans * np.sqrt(fit.covariance.diagonal()[at]),
         fit.critical_t,
     )
+    if is_robust(fit) and not math.isnan(fit.variance):
+        errors = spans * np.sqrt(fit.robust_covariance.diagonal()[at])
+        critical = float(stats.t.ppf(0.975, len(fit.data.sizes) - 1))
     effects = effects if fit.data.total else np.zeros(len(at))
     if not fit.df and len(at) >= 7 and (sizes := np.abs(effects))[sizes > 1e-12 * sizes.max()].size > len(at) / 2:
         errors = np.full(len(at), 1.5 * np.median(sizes[sizes < 3.75 * np.median(sizes)]))
