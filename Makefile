@@ -1,19 +1,39 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+TUNINGS := annealing-tuning ss-refit
+STUDIES := $(filter-out quickstart $(TUNINGS),$(basename $(notdir $(wildcard experiments/*.toml))))
+BENCHMARKS := $(basename $(notdir $(wildcard experiments/benchmarks/*.py)))
+
+.PHONY: demo test lint reports bench
 
 demo: .venv/.product
 	$(BIN)/workbench run experiments/quickstart.toml
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reports: $(addprefix report-,$(STUDIES) $(TUNINGS))
+
+report-%: .venv/.product
+	$(BIN)/workbench $(if $(filter $*,$(TUNINGS)),tune,run) experiments/$*.toml
+	rm -rf results/$*/figures
+	$(BIN)/workbench report results/$* --format markdown
+	rm -rf reports/$*
+	mkdir -p reports/$*/figures
+	cp results/$*/report.md reports/$*/
+	cp results/$*/figures/*.svg reports/$*/figures/
+
+bench: $(addprefix bench-,$(BENCHMARKS))
+
+bench-%: .venv/.peers
+	PYTHONPATH=.venv/peers $(BIN)/python experiments/benchmarks/$*.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
@@ -26,3 +46,8 @@ $(BIN)/pip:
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@ .venv/.product
+
+# These two pin old packages that they do not need.
+.venv/.peers: .venv/.bench
+	$(BIN)/pip install --quiet --no-deps --upgrade --target .venv/peers 'stockpyl>=1.0.2' 'mealpy>=3.0'
+	@touch $@

@@ -10,7 +10,7 @@ import pytest
 
 GUIDES = {
     "comparing": "A tree with",
-    "designing": "Backward selection",
+    "designing": "Regression of objective",
     "tuning": "[algorithms.settings]",
     "plugins": "Objective -260.000",
     "problems/jrp": "4168.375",

@@ -1,11 +1,5 @@
 """The single-item solvers against stockpyl's, in one run. Exits with 1 if a target or an answer is missed.
 
-stockpyl pins an old Sphinx that it does not need to run, so install it without its dependencies:
-
-    pip install --no-deps stockpyl==1.0.2
-    pip install jsonpickle networkx tabulate tqdm
-    python experiments/benchmarks/single_item.py
-
 Our times cover `load` and `solve` with empty caches. Imports and compilation are left out on both sides.
 """
 
@@ -16,15 +10,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from stockpyl import eoq, finite_horizon, newsvendor, rq, ss, wagner_whitin
+from stockpyl.demand_source import DemandSource
 
 import workbench as wb
 from workbench.problems.demand.cache import forget_all
-
-try:
-    from stockpyl import eoq, finite_horizon, newsvendor, rq, ss, wagner_whitin
-    from stockpyl.demand_source import DemandSource
-except ImportError as error:
-    sys.exit(f"{error}\n\n{__doc__}")
 
 VEINOTT_WAGNER = (21, 22, 23, 24, 51, 52, 55, 59, 61, 63, 64)
 TARGET_RATIO = 300

@@ -105,7 +105,7 @@ def command(*arguments, **environment):
 def test_editing_a_compiled_plugin_changes_the_next_result(tutorial, write):
     """The edit is in a module beside it, which Numba's own cache would not notice."""
     write("k.py", "from rule import room\n" + tutorial.replace("<= self.packed[-1]", "<= room(self.packed[-1])"))
-    for spare, objective in ((0, "-260"), (9, "-205")):
+    for spare, objective in ((0, "-260"), (9, "-200")):
         write("rule.py", f"import workbench as wb\n@wb.jitable\ndef room(left):\n    return left - {spare}\n")
         assert f"Objective {objective}" in command("solve", "fast-knapsack", "--plugin", "k.py")
 

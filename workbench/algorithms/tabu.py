@@ -94,6 +94,6 @@ def tabu_search(
 @jitable
 def _among(cost: float, visited: np.ndarray) -> bool:
     found = False
-    for other in visited:
-        found |= abs(cost - other) <= NOISE * abs(cost)
+    for at in range(len(visited) if cost < math.inf else 0):
+        found |= abs(cost - visited[at]) <= NOISE * abs(cost)
     return found

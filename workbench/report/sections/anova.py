@@ -47,7 +47,7 @@ def _anova_table(found: Anova, title: str) -> Table:
     ]
     caption = f"Analysis of variance of {title}, in coded units, with sums of squares of type {sums_type(found.fit)}."
     if "p_robust" in table:
-        caption += " The robust p lets each effect vary from block to block; the findings and the effects' intervals rest on it."
+        caption += " The robust p lets effects vary between blocks; findings and effects' intervals rest on it."
     return Table("anova", caption, columns, frozenset(table.index[table["source"] == ERRORS[0]]))
 
 
