@@ -42,22 +42,18 @@ class Model:
         self.major, self.order, self.holding, self.safety, self.lead = problem.costs[:5]
         self.shortest, self.longest, self.most = proven_region(problem.costs, ideal(problem.costs))
 
-    def cost(self, cycle, multiples):
-        u = multiples * cycle
-        return self.major / cycle + np.sum(self.order / u + self.holding * u / 2 + self.safety * np.sqrt(u + self.lead))
+    def curve(self, multiples):
+        """The cost against the base cycle, with the sums that do not depend on it taken once."""
+        ordering, holding = self.major + float((self.order / multiples).sum()), float(self.holding @ multiples) / 2
+        return lambda cycle: ordering / cycle + holding * cycle + self.safety @ np.sqrt(multiples * cycle + self.lead)
 
     def golden(self, multiples):
-        found = optimize.golden(
-            lambda cycle: self.cost(abs(cycle), multiples),
-            brack=(self.shortest, self.longest),
-            tol=1e-6,
-            full_output=True,
-        )
-        return found[1]
+        curve, around = self.curve(multiples), (self.shortest, self.longest)
+        return optimize.golden(lambda cycle: curve(abs(cycle)), brack=around, tol=1e-6, full_output=True)[1]
 
     def brent(self, multiples):
         bounds = (self.shortest, self.longest)
-        return optimize.minimize_scalar(self.cost, bounds=bounds, args=(multiples,), options={"xatol": 1e-7}).fun
+        return optimize.minimize_scalar(self.curve(multiples), bounds=bounds, options={"xatol": 1e-7}).fun
 
 
 class Peer(simanneal.Annealer):
@@ -93,6 +89,8 @@ def per_move():
             f"  instance {seed}: {own * 1e9:.0f} ns against simanneal's {theirs * 1e6:.0f} µs, {ratios[-1]:,.0f} times"
         )
     print(f"  median: {statistics.median(ratios):,.0f} times")
+    default = wb.solve(problem, "annealing")
+    print(f"  with the default settings, set-up included: {default.seconds / default.evaluations * 1e9:.0f} ns")
     loop = numba.njit(lambda costs, multiples: safety_cost(costs, multiples, 0.1))
     loop(problem.costs, np.ones(50))
     found = set(re.findall(r"v?sqrtpd\s+%?[xyz]mm|fsqrt\s+v", loop.inspect_asm(loop.signatures[0])))
@@ -180,7 +178,11 @@ def time_to_target():
             times[name], gap = map(statistics.median, zip(*runs, strict=True))
             text = f"{times[name]:.3g} s" if times[name] < math.inf else f"not in {PATIENCE} s (gap {gap:.1e})"
             ratio = min(times[name], PATIENCE) / times.get("annealing", math.nan)
-            print(f"  {name}: {text}" + f", {ratio:,.3g} times annealing's" * callable(solver), flush=True)
+            print(
+                f"  {name}: {text}"
+                + f", {'over ' * math.isinf(times[name])}{ratio:,.0f} times annealing's" * callable(solver),
+                flush=True,
+            )
 
 
 def scip():

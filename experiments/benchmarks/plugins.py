@@ -5,6 +5,7 @@ import re
 import statistics
 import tempfile
 import time
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -22,17 +23,19 @@ def per_move(name, fields):
 
 def simanneal_per_move(values, weights, capacity):
     class Knapsack(simanneal.Annealer):
-        copy_strategy, updates, Tmax, Tmin, steps = "method", 0, 50, 0.5, MOVES
+        copy_strategy, updates, Tmax, Tmin, steps = "slice", 0, 50, 0.5, MOVES
 
         def move(self):
-            self.state ^= {random.randrange(len(values))}
+            self.state[random.randrange(len(self.state))] ^= True
 
         def energy(self):
-            fits = sum(weights[item] for item in self.state) <= capacity
-            return -sum(values[item] for item in self.state) if fits else float("inf")
+            fits = sum(compress(self.weights, self.state)) <= self.capacity
+            return -sum(compress(self.values, self.state)) if fits else float("inf")
 
+    peer = Knapsack([False] * len(values))
+    peer.values, peer.weights, peer.capacity = values, weights, capacity
     started = time.perf_counter()
-    Knapsack(set()).anneal()
+    peer.anneal()
     return (time.perf_counter() - started) / MOVES
 
 
@@ -52,5 +55,6 @@ if __name__ == "__main__":
             plain, fast, peer = map(statistics.median, zip(*rounds, strict=True))
             print(
                 f"{items} items, per move: plain {plain * 1e6:.2f} µs, simanneal {peer * 1e6:.2f} µs "
-                f"({peer / plain:.2f} times plain); compiled {fast * 1e9:.0f} ns (plain is {plain / fast:.0f} times that)"
+                f"({peer / plain:.2f} times plain); "
+                f"compiled {fast * 1e9:.0f} ns ({plain / fast:.0f} times as fast)"
             )

@@ -43,7 +43,7 @@ compare.baseline = "a"
 """
 LONG = """
 name = "long"
-instances = { problem = "jrp", family = "hernandez", count = 3000, parameters.items = 50 }
+instances = { problem = "jrp", family = "hernandez", count = 10000, parameters.items = 50 }
 algorithms = [{ name = "annealing" }]
 """
 
@@ -84,7 +84,7 @@ def writer():
 
 
 def scaling():
-    run(LONG.replace("3000", "2"), "warm", jobs=1)
+    run(LONG.replace("10000", "2"), "warm", jobs=1)
     one, two = (run(LONG, f"long{jobs}", jobs)[0] for jobs in (1, 2))
     print(f"A long study: {one:.1f} s on one worker and {two:.1f} s on two, {one / two:.2f} times as fast")
 

@@ -138,7 +138,9 @@ def anneal(
         temperature = float(levels[level])
         tried = accepted = 0
         due = round(moves * (level + 1)) - round(moves * level)
-        while tried < due and not meter.done():
+        for _ in range(due):
+            if meter.done():
+                break
             move = state.propose(rng)
             # Metropolis: a rise d is taken with probability exp(−d/T), that is when d ≤ −T ln u.
             threshold = temperature * rng.standard_exponential()

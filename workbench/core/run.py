@@ -9,6 +9,7 @@ import numpy as np
 from workbench.core.budget import Budget
 from workbench.core.compiled import is_compiled, record, specialised
 from workbench.core.meter import Meter, start_meter
+from workbench.core.quick_random import QuickGenerator
 
 
 class Run:
@@ -23,6 +24,10 @@ class Run:
     def rng(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
 
+    @functools.cached_property
+    def _quick_rng(self) -> QuickGenerator:
+        return QuickGenerator(self.rng.bit_generator)
+
     @property
     def evaluations(self) -> int:
         return self.meter.tally.evaluations
@@ -35,7 +40,7 @@ class Run:
     def execute(self, kernel: Callable[..., Any], state: Any, *arguments: Any) -> Any:
         """Call `kernel(state, meter, rng, *arguments)`: compiled if the state is, else as it stands."""
         if not is_compiled(state):
-            return kernel(state, self.meter, self.rng, *arguments)
+            return kernel(state, self.meter, self._quick_rng, *arguments)
         counts = vars(self.meter.tally)
         tally = record(**counts)
         answer = specialised(kernel, type(state), Meter)(state, Meter(tally, self.meter.points), self.rng, *arguments)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,7 @@ from workbench.core.result import plain
 from workbench.core.search import Search
 
 _ATOMS = (int, float, complex, str, bytes, np.number, np.bool_, type(None))
+_shallow = operator.methodcaller("copy")
 
 
 class SimpleProblem(Problem):
@@ -51,23 +53,19 @@ class SimpleSearch(Search):
 
     def __init__(self, problem: SimpleProblem, start: Any) -> None:
         self.problem, self.copy = problem, _copier(start)
+        self.neighbour_of, self.cost_of = problem.neighbour, problem.cost
         self.saved: dict[int, tuple[Any, float]] = {}
         self.decisions = max(1, len(start)) if hasattr(start, "__len__") else 1
         self.go_to(start)
 
     def priced(self, x: Any) -> float:
-        cost = float(self.problem.cost(x))
+        cost = float(self.cost_of(x))
         if cost != cost:
-            raise ArithmeticError(f"the cost of {x!r} is NaN; for an infeasible solution return infinity")
+            raise _not_a_number(x)
         return cost
 
     def go_to(self, x: Any) -> None:
         self.x, self.value = x, self.priced(x)
-
-    def near(self, x: Any, rng: np.random.Generator) -> Any:
-        x = self.copy(x)
-        returned = self.problem.neighbour(x, rng)
-        return x if returned is None else returned
 
     def size(self) -> int:
         return self.decisions
@@ -76,11 +74,15 @@ class SimpleSearch(Search):
         return self.value
 
     def propose(self, rng: np.random.Generator) -> list[Any]:
-        return [self.near(self.x, rng), None]
+        x = self.copy(self.x)
+        returned = self.neighbour_of(x, rng)
+        return [x if returned is None else returned, None]
 
     def delta(self, move: list[Any], limit: float) -> float:
         """Among infeasible solutions every move is level, so that a search can walk out of them."""
-        cost = move[1] = self.priced(move[0])
+        cost = move[1] = float(self.cost_of(move[0]))
+        if cost != cost:
+            raise _not_a_number(move[0])
         return cost - self.value if cost != self.value else 0.0
 
     def apply(self, move: list[Any]) -> None:
@@ -88,10 +90,10 @@ class SimpleSearch(Search):
 
     def shuffle(self, rng: np.random.Generator) -> None:
         """A walk of random length from a new start. Only its end is priced."""
-        x = self.problem.start(rng)
+        self.x = self.problem.start(rng)
         for _ in range(rng.integers(max(20, 2 * self.decisions))):
-            x = self.near(x, rng)
-        self.go_to(x)
+            self.x = self.propose(rng)[0]
+        self.go_to(self.x)
 
     def save(self, slot: int) -> None:
         self.saved[slot] = self.x, self.value
@@ -111,6 +113,10 @@ class BreedingSearch(SimpleSearch):
         self.go_to(self.problem.crossover(self.copy(self.saved[first][0]), self.copy(self.saved[second][0]), rng))
 
 
+def _not_a_number(x: Any) -> ArithmeticError:
+    return ArithmeticError(f"the cost of {x!r} is NaN; for an infeasible solution return infinity")
+
+
 def _copier(example: Any) -> Callable[[Any], Any]:
     """A shallow copy is much quicker, and is enough for a container of numbers or text."""
     if isinstance(example, np.ndarray):
@@ -120,4 +126,6 @@ def _copier(example: Any) -> Callable[[Any], Any]:
         flat = bool(example) and all(isinstance(part, _ATOMS) for part in parts)
     else:
         flat = isinstance(example, (set, frozenset, *_ATOMS))
-    return copy.copy if flat else copy.deepcopy
+    if not flat:
+        return copy.deepcopy
+    return _shallow if isinstance(example, list | dict | set | np.ndarray) else copy.copy
