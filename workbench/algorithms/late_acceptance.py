@@ -12,7 +12,7 @@ from workbench.core.meter import Meter
 from workbench.core.problem import Problem
 from workbench.core.registry import register
 from workbench.core.run import Run
-from workbench.core.search import keep_if_best
+from workbench.core.search import jump, keep_if_best
 
 LONGEST = 1_000_000
 
@@ -41,8 +41,10 @@ class LateAcceptance(SearchAlgorithm):
 
 
 def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.ndarray) -> None:
-    place = 0
+    """Once the cost has stood still for long the list is level and nothing is accepted, so it starts afresh."""
+    place = idle = 0
     while not meter.done():
+        before = state.cost()
         move = state.propose(rng)
         limit = past[place] - state.cost() if past[place] > state.cost() else 0.0
         meter.spend()
@@ -56,3 +58,9 @@ def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.nda
             place = 0
             if state.polish(0.0):
                 keep_if_best(state, meter)
+        idle = idle + 1 if state.cost() == before else 0
+        if idle > len(past) + 3 * state.neighbours() and not meter.done():
+            jump(state, meter, rng)
+            idle = 0
+            for at in range(len(past)):
+                past[at] = state.cost()

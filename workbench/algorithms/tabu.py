@@ -35,7 +35,7 @@ class Tabu(SearchAlgorithm):
         0.5, gt=0, le=1, description="the share of the listed moves that a step looks at"
     )
     patience: Annotated[float, Tune(0.5, 100, log=True)] = Field(
-        5, gt=0, le=1e9, description="steps without progress before a random restart, divided by the problem's size"
+        1, gt=0, le=1e9, description="steps without progress before a random restart, divided by the problem's size"
     )
 
     def solve(self, problem: Problem, run: Run) -> Outcome:

@@ -27,16 +27,16 @@ def findings(comparison: Comparison) -> list[str]:
         return [f"Only {best} ran, and it proves no optimum, so its gaps are measured from its own best results."]
     if len(summary) > 1 and not comparison.pairs["wins"].any():
         return [f"All algorithms tie on all {n.counted(len(comparison.gaps), 'instance')}."]
-    superlative = "the least" if len(comparison.contestants) > 1 else "a"
+    superlative = "has the least mean gap" if len(comparison.contestants) > 1 else "has a mean gap"
     among = " among the algorithms that solved the most" if summary["unsolved"].nunique() > 1 else ""
     gap = n.estimate(row["gap"], row["gap_low"], row["gap_high"], _size(comparison))
     sentences = [
-        f"On {n.counted(len(comparison.gaps), 'instance')}, {best} has {superlative} mean gap to "
-        f"{yardstick(comparison)}{among}: {gap}. "
+        f"On {n.counted(len(comparison.gaps), 'instance')}, {best} {superlative} to "
+        f"{yardstick(comparison)}{among}{':' if len(comparison.contestants) > 1 else ' of'} {gap}. "
         f"It has no gap in {n.share(row['share_optimal'])}% of its runs."
     ]
     if peers := [label for label in comparison.contestants if label in comparison.as_good_as_best() - {best}]:
-        sentences[0] += f" {n.listed(peers)} {'is' if len(peers) == 1 else 'are'} not significantly worse."
+        sentences[0] += f" Not significantly worse: {n.listed(peers)}."
     if not comparison.proven and len(bounds := comparison.bound_gaps) == len(comparison.gaps):
         sentences.append(
             f"Lower bounds prove that {yardstick(comparison)} is at most {n.percent(bounds.mean())} above the optimum "
@@ -47,7 +47,13 @@ def findings(comparison: Comparison) -> list[str]:
         pairs = [(label, baseline) for label in ranked if label != baseline][:MOST_NAMED]
     else:
         pairs = [(best, label) for label in ranked[1:2]]
-    return sentences + [_duel(comparison, first, second) for first, second in pairs]
+    sentences += [_duel(comparison, first, second) for first, second in pairs]
+    if baseline and len(others := [label for label in ranked if label != baseline]) > MOST_NAMED:
+        tests = comparison.against(baseline).loc[others]
+        behind = tests.index[(tests["p_holm"] >= ALPHA) | (tests["effect"] <= 0)]
+        who = f"Not significantly better than {baseline}: {n.listed(behind)}." if len(behind) else ""
+        sentences.append(who or f"All {len(others)} algorithms are significantly better than {baseline}.")
+    return sentences
 
 
 def _size(comparison: Comparison) -> n.Format:
