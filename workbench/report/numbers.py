@@ -28,7 +28,9 @@ def scientific(value: float, digits: int = 2) -> str:
 
 def round_number(value: float) -> str:
     """A tolerance or a target, with no more digits than it has."""
-    return f"{value:g}" if value == 0 or abs(value) >= 1e-4 else scientific(value).removeprefix("1.0×")
+    return (
+        f"{value:g}" if value == 0 or abs(value) >= 1e-4 else scientific(value).replace(".0×", "×").removeprefix("1×")
+    )
 
 
 def number(value: float, digits: int = 3) -> str:

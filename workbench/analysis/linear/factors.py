@@ -57,7 +57,7 @@ class Factor:
 
 def factor_of(values: pd.Series, log: bool) -> Factor:
     name, numeric = str(values.name), pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
-    levels = tuple((np.sort(values.unique()) if numeric else values.unique()).tolist())
+    levels = tuple(sorted(values.unique().tolist(), key=None if numeric else str))
     if log and not (numeric and levels[0] > 0):
         raise InputError(f"the factor '{name}' must be a number above zero to be on a log scale")
     if not numeric and len(levels) > MOST_CATEGORIES:

@@ -17,8 +17,7 @@ def level_means(fit: Fit, names: Sequence[str]) -> pd.DataFrame:
     keys = [_pooled(data.frame[name]) if fit.factors[name].numeric else data.frame[name] for name in names]
     groups = pd.Series(data.within + data.response.mean()).groupby(keys, sort=False)
     means = pd.DataFrame({"mean": groups.mean(), "half": fit.critical_t * np.sqrt(fit.variance / groups.size())})
-    numeric = [name for name in names if fit.factors[name].numeric]
-    return means.reset_index().sort_values(numeric, kind="stable")
+    return means.reset_index().sort_values(list(names), key=lambda c: c if fit.factors[c.name].numeric else c.map(str))
 
 
 def _pooled(values: pd.Series) -> pd.Series:

@@ -59,7 +59,9 @@ class ElspSearch(NamedTuple):
         return move[0]
 
     def delta(self, move: Move, limit: float) -> float:
-        if not 1 <= move[1] <= self.most[move[0]]:
+        item, multiple, offset = move
+        unchanged = multiple == self.schedule[MULTIPLES, item] and offset == self.schedule[OFFSETS, item]
+        if unchanged or not 1 <= multiple <= self.most[item]:
             return math.inf
         try_move(self, move)
         ordering, holding = sums(self.machine, self.trial)

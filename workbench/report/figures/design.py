@@ -9,8 +9,9 @@ from matplotlib import ticker
 from scipy import stats
 
 from workbench.analysis.linear.anova import Anova
+from workbench.analysis.linear.fit import CURVATURE
 from workbench.analysis.linear.means import level_means
-from workbench.report.figures.style import COLOURS, GREY, label_rows, literal, look, thinned
+from workbench.report.figures.style import COLOURS, GREY, label_rows, literal, look, point, thinned
 from workbench.report.numbers import setting
 
 MOST_EFFECTS = 15
@@ -45,7 +46,7 @@ def half_normal(ax: Any, found: Anova) -> None:
     for at in np.flatnonzero(active)[-5:]:
         side = -1 if sizes.iloc[at] > sizes.max() / 2 else 1
         align = {"ha": "right" if side < 0 else "left", "va": "center", "textcoords": "offset points", "fontsize": 7}
-        ax.annotate(literal(sizes.index[at], 60), (sizes.iloc[at], quantiles[at]), (5 * side, 0), **align)
+        ax.annotate(literal(sizes.index[at], 24), (sizes.iloc[at], quantiles[at]), (5 * side, 0), **align)
     ax.set(xlim=(0, None), ylim=(0, 1.1 * quantiles.max()), xlabel=title, ylabel="Half-normal quantile")
 
 
@@ -56,15 +57,18 @@ def main_effects(ax: Any, found: Anova, names: Sequence[str], title: str) -> Non
     tables = [level_means(found.fit, [name]) for name in names]
     for name, means in zip(names, tables, strict=True):
         places = start + np.arange(len(means))
-        joined = {} if found.fit.factors[name].numeric else {"linestyle": "none"}
-        ax.errorbar(places, means["mean"], means["half"].fillna(0), capsize=2, **look(0) | joined)
+        # A centre point shows the curvature of all the factors together, so no one factor's line runs through it.
+        centre = (np.arange(len(means)) == 1) & (CURVATURE in found.fit.terms and found.fit.factors[name].numeric)
+        line = look(0) if found.fit.factors[name].numeric else point(0)
+        for rows, style in ((~centre, line), (centre, point(1))):
+            ax.errorbar(places[rows], means["mean"][rows], means["half"][rows].fillna(0), capsize=2, **style)
         ticks |= {place: literal(_level(level), 14) for place, level in zip(places, means[name], strict=True)}
         centres.append(places.mean())
         start = places[-1] + 1.5
         if name != names[-1]:
             ax.axvline(start - 0.75, color="#cccccc", linewidth=0.6)
     ax.axhline(found.fit.data.response.mean(), color=GREY, linestyle=":", linewidth=0.7)
-    crowded = len(ticks) * max(map(len, ticks.values())) > 95
+    crowded = (len(ticks) + len(names)) * max(map(len, ticks.values())) > 95
     ax.set_xticks(list(ticks), list(ticks.values()), **({"rotation": 35, "ha": "right"} if crowded else {}))
     ax.set(xlim=(-0.75, start - 0.75), ylabel=literal(title))
     top = ax.secondary_xaxis("top")
@@ -80,7 +84,7 @@ def interaction(ax: Any, found: Anova, names: Sequence[str], title: str) -> None
     for name in names:
         means = means[means.duplicated(name, keep=False)]
     levels = list(means[across].unique())
-    for index, (level, own) in enumerate(means.groupby(within, sort=found.fit.factors[within].numeric)):
+    for index, (level, own) in enumerate(means.groupby(within, sort=True)):
         ax.plot(own[across].map(levels.index), own["mean"], label=literal(_level(level), 14), **look(index))
     ax.set_xticks(range(len(levels)), [literal(_level(level), 10) for level in levels])
     ax.set(xlim=(-0.3, len(levels) - 0.7), xlabel=literal(across), ylabel=literal(title))
@@ -115,7 +119,8 @@ def surface(ax: Any, found: Anova, names: Sequence[str], best: Mapping[str, Any]
         axis.set_ticks([-1, 0, 1], [_level(level) for level in levels])
         axis.set_label_text(literal(name))
     ax.zaxis.set_major_locator(ticker.MaxNLocator(4))
-    ax.set_zlabel(literal(title))
+    ax.zaxis.set_rotate_label(False)
+    ax.set_zlabel(literal(title), rotation=90)
     # Seen from its lowest corner, so that the surface does not hide itself.
     row, column = np.unravel_index(heights[:: len(coded) - 1, :: len(coded) - 1].argmin(), (2, 2))
     ax.view_init(elev=24, azim=np.degrees(np.arctan2(row - 0.5, column - 0.5)) + 8)

@@ -34,6 +34,8 @@ _STYLE = {
     "lines.linewidth": 1.1,
     "lines.markersize": 4,
     "pdf.fonttype": 42,  # TrueType; publishers refuse Type 3
+    "text.hinting": "none",  # so that text is as wide in the layout as in the vector files
+    "figure.constrained_layout.w_pad": 0.06,
     "svg.hashsalt": "workbench",
     "savefig.dpi": 300,
 }

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import ticker
 
 from workbench.report.document import WIDE
-from workbench.report.numbers import power_of_ten
+from workbench.report.numbers import scientific
 
 # Okabe and Ito's colours, then some of Paul Tol's. Markers and dashes tell them apart in greyscale.
 COLOURS = (
@@ -20,6 +20,7 @@ MARKERS = "osD^vPX<>*ph"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 GREY = "#666666"
 MOST_POINTS = 1500
+_KEEP_TABS: dict[str, Any] = {"expand_tabs": False, "replace_whitespace": False}
 
 
 def look(index: int) -> dict[str, Any]:
@@ -33,7 +34,11 @@ def point(index: int) -> dict[str, Any]:
 
 def literal(label: object, width: int = 34) -> str:
     """A user's text, on at most three lines, with nothing that Matplotlib would read as mathematics."""
-    lines = textwrap.wrap(str(label), width)
+    # An interaction's name may break after a colon.
+    lines = [
+        line.replace(":\t", ":")
+        for line in textwrap.wrap(" ".join(str(label).split()).replace(":", ":\t"), width, **_KEEP_TABS)
+    ]
     if len(lines) > 3:  # labels often differ only at their ends
         lines = [lines[0], f"{lines[1]}…", lines[-1]]
     return "\n".join(lines).replace("$", r"\$")
@@ -68,7 +73,7 @@ def label_rows(ax: Any, labels: Sequence[object]) -> None:
 
 
 def gap_axis(ax: Any, which: str, values: Any, title: str) -> None:
-    """Logarithmic, with a place of its own for zero and, if need be, a mirrored part below it."""
+    """Linear for a narrow range. Else logarithmic, with a place of its own for zero and a mirrored part below it."""
     values = np.asarray(values, dtype=float).ravel()
     values = values[np.isfinite(values)]
     sizes = np.abs(values[values != 0]) if values.any() else np.ones(1)
@@ -76,11 +81,15 @@ def gap_axis(ax: Any, which: str, values: Any, title: str) -> None:
     bottom = max(math.floor(math.log10(sizes.min())), top - 12)
     axis, signs = getattr(ax, f"{which}axis"), [-1, 1] if (values < 0).any() else [1]
     axis.set_label_text(title)
-    if (values > 0).all() and len(values):
+    most = 5 if which == "x" and ax.figure.get_figwidth() < WIDE / 1.5 else 8
+    if (values > 0).all() and len(values) and values.max() < 30 * values.min():
+        ticks = ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, 1.03 * values.max())
+        ax.set(**{f"{which}lim": (0, ticks[-1])})
+    elif (values > 0).all() and len(values):
         ax.set(**{f"{which}scale": "log", f"{which}lim": (10.0**bottom, 10.0**top)})
-        ticks = [10.0**power for power in range(top, bottom - 1, -math.ceil((top - bottom) / 8))]
+        ticks = [10.0**power for power in range(top, bottom - 1, -math.ceil((top - bottom) / most))]
     else:
-        step = math.ceil((top - bottom) * len(signs) / 8)
+        step = math.ceil((top - bottom) * len(signs) / most)
         getattr(ax, f"set_{which}scale")("symlog", linthresh=10.0**bottom, linscale=0.9 * step)
         ticks = [0.0, *(sign * 10.0**power for power in range(top, bottom - 1, -step) for sign in signs)]
         lowest = min(-0.5 * 10.0**bottom, 2 * values.min(initial=0))
@@ -93,7 +102,7 @@ def gap_axis(ax: Any, which: str, values: Any, title: str) -> None:
 def _tick(value: float, _: object) -> str:
     if value == 0 or 1e-3 <= abs(value) <= 1e3:
         return f"{value:g}".replace("-", "−")
-    return "−" * bool(value < 0) + power_of_ten(round(math.log10(abs(value))))
+    return scientific(value).replace("1.0×", "")
 
 
 def thinned(count: int, most: int = MOST_POINTS) -> np.ndarray:

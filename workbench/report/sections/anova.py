@@ -7,6 +7,7 @@ from typing import Any
 
 from workbench.analysis.inference import ALPHA
 from workbench.analysis.linear.anova import Anova
+from workbench.analysis.linear.fit import CURVATURE
 from workbench.analysis.linear.table import ERRORS, source, sums_type, verdict_p
 from workbench.report import numbers as n
 from workbench.report.document import WIDE, Block, Bullets, Figure, Table, slug
@@ -100,7 +101,7 @@ def prediction_text(prediction: Mapping[str, Any], title: str) -> str:
 def anova_figures(found: Anova, title: str, best: Mapping[str, Any]) -> Iterator[Figure]:
     if not found.fit.data.total:
         return
-    label = title[0].upper() + title[1:]
+    label = title if title.startswith("log") or not title.islower() else title.capitalize()
     if len(found.effects) > 1:
         shown = figures.effect_sizes(found)[0].index[: figures.MOST_EFFECTS]
         line = f" Beyond the dashed line an effect is significant at {ALPHA:.0%}." * int(
@@ -110,14 +111,13 @@ def anova_figures(found: Anova, title: str, best: Mapping[str, Any]) -> Iterator
         yield Figure("pareto", f"Pareto chart of effects.{line}", partial(figures.pareto, found=found), WIDE, height)
         caption = "Half-normal plot of the effects. Inactive ones follow a line from the origin."
         yield Figure("half-normal", caption, partial(figures.half_normal, found=found))
-    names = list(found.fit.factors)
+    names, caption = list(found.fit.factors), "Main effects: the observed mean at each level, with its 95% interval."
+    caption += " Squares mark the centre point." * (CURVATURE in found.fit.terms)
     for start in range(0, len(names), MOST_FACTORS_ABREAST):
         draw = partial(
             figures.main_effects, found=found, names=names[start : start + MOST_FACTORS_ABREAST], title=label
         )
-        yield Figure(
-            "main-effects", "Main effects: the observed mean at each level, with its 95% interval.", draw, WIDE
-        )
+        yield Figure("main-effects", caption, draw, WIDE)
     sums = found.table.set_index("source")["sum_sq"]
     ranked = sorted(found.fit.terms, key=lambda term: -sums[source(term)])
     pairs = [term for term in ranked if len(set(term) & set(names)) == len(term) == 2]

@@ -71,7 +71,8 @@ def _duel(comparison: Comparison, first: str, second: str) -> str:
         size = f"costs {n.estimate(-pair.saving, -pair.saving_high, -pair.saving_low, _size(comparison))} more"
     test = n.p_clause(pair.p_holm)
     if pair.p_holm >= ALPHA:
-        verdict = f"The difference is not significant ({test})."
+        apart = pair.saving_low > 0 or pair.saving_high < 0
+        verdict = f"{'By ranks, however, the' if apart else 'The'} difference is not significant ({test})."
     elif pair.effect * pair.saving < 0:
         verdict = (
             f"By ranks {first if pair.effect > 0 else second} is better ({test}), but the mean points the other way."

@@ -1,6 +1,7 @@
 """A study's designed experiment."""
 
 import math
+import re
 
 import pandas as pd
 
@@ -32,7 +33,8 @@ def design_section(results: Results, design: Design) -> Section | None:
         return Section(TITLE, [], [f"The design cannot be analysed: {error}."])
     found, best = analysis.anova, analysis.best_point()
     plain_title = _RESPONSES.get(design.response, design.response) + " (%)" * analysis.in_percent
-    title = found.response.replace(design.response, plain_title)
+    title = re.sub(r"\de-\d+", lambda offset: n.round_number(float(offset[0])), found.response)
+    title = title.replace(design.response, plain_title)
     blocks: list[Block] = [Paragraph(_description(results, design)), _points(results, analysis, plain_title)]
     if design.kind == "fractional":
         blocks.append(_aliases(results, design))
@@ -69,11 +71,12 @@ def _points(results: Results, analysis: DesignAnalysis, title: str) -> Table:
     arms = [arm for arm in results.arms if arm["role"] != "contestant"]
     labels = [arm["label"] for arm in arms]
     observed = pd.concat([analysis.observations, analysis.confirmation]).groupby("algorithm")[design.response].mean()
+    observed = observed.reindex(labels).astype(float)
     efforts = runs.groupby("algorithm")[["evaluations", "seconds"]].mean().astype(float).reindex(labels)
     columns = [
         *(n.words(name, [arm["factors"][name] for arm in arms], numeric=True) for name in design.factors),
         n.counts("Replicates", [arm["replications"] for arm in arms]),
-        n.numbers(f"Mean {title}", observed.reindex(labels).astype(float)),
+        n.numbers(f"Mean {title}", observed, n.common_format(observed, 5 if analysis.maximise else 3)),
         *([n.counts("Mean evaluations", efforts["evaluations"])] if design.response != "evaluations" else []),
         *([n.numbers("Mean time (ms)", efforts["seconds"], scale=1000)] if design.response != "seconds" else []),
     ]

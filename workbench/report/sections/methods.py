@@ -1,5 +1,6 @@
 """The methods section of a paper, and what is needed to repeat the study."""
 
+import re
 import shlex
 from typing import Any
 
@@ -24,7 +25,7 @@ def methods_section(results: Results, comparison: Comparison | None) -> Section:
     blocks += [
         Paragraph(f"To repeat the study, save the text below as {file} and run:"),
         Code("\n".join(f"workbench {command} {shlex.quote(file)}" for command in commands)),
-        Code(results.sittings[-1]["text"].strip()),
+        Code(re.sub(r'(?ms)^notes = """$.*?^"""$\n', "", results.sittings[-1]["text"]).strip()),
     ]
     return Section("Methods", blocks)
 

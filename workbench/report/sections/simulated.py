@@ -100,6 +100,9 @@ def _by_parameter(
                 n.words(name, table["group"]), texts=table["group"].mask(table["group"].duplicated(), "").tolist()
             ),
             n.words("Algorithm", table["algorithm"]),
-            *(n.numbers(title.capitalize(), table[title]) for title in paired),
+            *(
+                n.numbers(title.capitalize(), table[title], n.common_format([table[title].abs().max()]))
+                for title in paired
+            ),
         ]
         yield Table(slug("simulation by", name), f"Median simulated differences from {partner}, by {name}.", columns)
