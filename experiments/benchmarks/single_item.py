@@ -39,9 +39,9 @@ def cost(problem: str, **fields: Any) -> float:
 
 
 def timed(work: Callable[[], float]) -> tuple[float, float]:
-    """The median time of as many runs as fit in half a second, and the answer."""
+    """The median time of up to 1,000 runs within half a second, and the answer."""
     times: list[float] = []
-    while sum(times) < 0.5:
+    while len(times) < 1000 and sum(times) < 0.5:
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)

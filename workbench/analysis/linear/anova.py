@@ -189,7 +189,8 @@ def _error_notes(fit: Fit, table: pd.DataFrame) -> Iterator[str]:
 def _check_notes(checks: pd.DataFrame, response: pd.Series, transform: str | None) -> Iterator[str]:
     failed = checks.loc[checks["p"] < ALPHA, "check"].tolist()
     if shape := [check for check in failed if check != "no drift"]:
-        remedy = "rank" if transform == "log" or response.min() <= 0 else "log"
+        # Over a narrow range a logarithm is nearly linear, and changes nothing.
+        remedy = "log" if transform is None and 0 < 2 * response.min() < response.max() else "rank"
         advice = "" if transform == "rank" else f" Try the transform '{remedy}'."
         yield f"The residuals fail the check of {' and of '.join(shape)}.{advice}"
     if "no drift" in failed:

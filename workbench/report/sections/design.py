@@ -5,8 +5,10 @@ import re
 
 import pandas as pd
 
+from workbench.analysis.inference import ALPHA
 from workbench.analysis.linear.aliases import alias_table
 from workbench.analysis.linear.checks import transformed
+from workbench.analysis.linear.table import verdict_p
 from workbench.analysis.scores import is_relative
 from workbench.core.errors import InputError
 from workbench.experiment.responses import RATES, DesignAnalysis, analyse_design
@@ -76,7 +78,7 @@ def _points(results: Results, analysis: DesignAnalysis, title: str) -> Table:
     columns = [
         *(n.words(name, [arm["factors"][name] for arm in arms], numeric=True) for name in design.factors),
         n.counts("Replicates", [arm["replications"] for arm in arms]),
-        n.numbers(f"Mean {title}", observed, n.common_format(observed, 5 if analysis.maximise else 3)),
+        n.numbers(f"Mean {title}", observed, n.common_format(observed, 4 if analysis.maximise else 3)),
         *([n.counts("Mean evaluations", efforts["evaluations"])] if design.response != "evaluations" else []),
         *([n.numbers("Mean time (ms)", efforts["seconds"], scale=1000)] if design.response != "seconds" else []),
     ]
@@ -99,6 +101,9 @@ def _best_text(analysis: DesignAnalysis, title: str) -> str:
     best = analysis.best_point()
     prediction = regression.predict(best)
     text = f"The best point inside the region is {prediction_text(prediction, title)}."
+    table = analysis.anova.table
+    if flaws := [name for name in table["source"][verdict_p(table) < ALPHA] if name in ("curvature", "lack of fit")]:
+        text += f" The regression is only a rough guide, given the significant {n.listed(flaws)}."
     if design.response in RATES and not design.transform and prediction["mean"] > 100:
         text += " A rate cannot exceed 100, so the model overshoots there."
     if (
