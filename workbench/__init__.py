@@ -24,6 +24,7 @@ _HOMES = {
     "SimpleProblem": "core.simple",
     "Family": "core.problem",
     "Drawing": "core.problem",
+    "Simulated": "core.simulation",
     "Algorithm": "core.algorithm",
     "SearchAlgorithm": "core.algorithm",
     "Outcome": "core.algorithm",

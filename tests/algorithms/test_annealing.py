@@ -6,6 +6,7 @@ import pytest
 import workbench as wb
 from workbench.algorithms.schedules import temperatures
 from workbench.core import run as run_module
+from workbench.problems.jrp.search import JrpSearch
 
 PUBLISHED = {"initial_temperature": 50, "final_temperature": 0.01, "cooling": 0.9, "moves_per_item": 1}
 SCHEDULES = ["geometric", "linear", "logarithmic", "lundy-mees"]
@@ -88,3 +89,13 @@ def test_acceptance_follows_metropolis():
     settings = {"initial_temperature": 2, "final_temperature": 2, "moves_per_item": 20_000}
     result = wb.solve(Problem(), "annealing", trace=True, **settings)
     assert result.history["acceptance rate"] == pytest.approx([math.exp(-0.5)], abs=0.012)
+
+
+@pytest.mark.parametrize("family", ["hernandez", "dispersed", "limited"])
+def test_screening_by_lower_bounds_changes_no_decision(draw, monkeypatch, family):
+    problem, price = draw("jrp", family, 2, items=12), JrpSearch.delta
+    monkeypatch.setattr(run_module, "is_compiled", lambda state: False)
+    screened = wb.solve(problem, "annealing", trace=True, **PUBLISHED)
+    monkeypatch.setattr(JrpSearch, "delta", lambda state, move, limit: price(state, move, math.inf))
+    unscreened = wb.solve(problem, "annealing", trace=True, **PUBLISHED)
+    assert (screened.history, screened.solution) == (unscreened.history, unscreened.solution)

@@ -55,6 +55,8 @@ def test_intervals_cover_the_true_mean():
         (long(a=[1, 2]), "Only a ran"),
         (long(a=[0, 0], b=[2, 3]), "absolute"),
         (long(a=[1, 2, 3], b=[2, 3, 4]).iloc[:-1], "lack a result"),
+        (long(a=[1, 2], b=[2, 3]).iloc[[0, 3]], "No two algorithms ran on the same"),
+        (long(a=[9, 9], b=[1, 1]).assign(status=["ok", "ok", "Error", "crashed"]), "a wins 2"),
     ],
 )
 def test_awkward_tables_get_an_answer_in_words(cli, runs, words):
@@ -64,3 +66,10 @@ def test_awkward_tables_get_an_answer_in_words(cli, runs, words):
     assert words in " ".join(ending.out.split())
     assert "nan" not in ending.out.lower()
     assert cli("compare", "runs.csv", "--json").json["summary"]
+
+
+def test_labels_that_look_alike_and_strange_statuses_get_a_warning(cli):
+    long(SA=[1, 2], sa=[2, 3]).assign(status="timeout").to_csv("runs.csv", index=False)
+    warnings = cli("compare", "runs.csv").err
+    assert "both 'SA' and 'sa'" in warnings
+    assert "timeout taken as feasible" in warnings

@@ -7,6 +7,9 @@ import pytest
 import workbench as wb
 from workbench.analysis.scores import scored
 from workbench.analysis.tree import advise
+from workbench.experiment.plan import plan_study
+from workbench.experiment.responses import analyse_design
+from workbench.experiment.tuning.bench import split_instances
 from workbench.report.compose import compose
 
 SS = """
@@ -89,3 +92,44 @@ def test_the_tree_finds_a_planted_rule():
     rates = advice.rates.set_index(["leaf", "algorithm"])
     assert rates.loc[(2, "rough"), ["high", "error"]].tolist() == pytest.approx([1, -0.2], abs=0.02)
     assert rates["classes"].fillna("")[[(1, "rough"), (2, "rough"), (1, "bold")]].tolist() == ["A, C", "C", ""]
+
+
+def test_a_design_on_a_maximised_metric_keeps_its_sign_and_its_whole_settings(write):
+    text = """
+        name = "d"
+        instances = { problem = "jrp", family = "dispersed", count = 12 }
+        compare = { metric = "saving", maximise = true }
+        design = { algorithm = "rand", factors = { starts = [1, 2, 30] }, response = "objective", confirm = 1 }
+    """
+    results = run(write, text)
+    analysis = analyse_design(results, results.study.design)
+    assert analysis.observations["objective"].mean() == pytest.approx(
+        results.runs["saving"][results.runs["algorithm"].isin(results.labels("point"))].mean()
+    )
+    assert analysis.best_point() == {"starts": analysis.confirmation["starts"][0]}
+    assert analysis.best_point()["starts"] > 2
+
+
+def test_a_study_in_which_every_run_is_infeasible_has_a_report(write, cli):
+    @wb.register("hopeless")
+    class Hopeless(wb.SimpleProblem):
+        def start(self, rng):
+            return 0
+
+        def neighbour(self, x, rng):
+            return x + 1
+
+        def cost(self, x):
+            return float("inf")
+
+    head = 'name = "h"\ntrace = true\nbudget.evaluations = 5\ninstances.problem = "hopeless"\n'
+    ending = cli("run", write("s.toml", head + 'algorithms = [{ name = "annealing" }, { name = "tabu" }]'), "--jobs", 1)
+    assert ending.status == 0, ending.err
+    assert "2 of 2 runs ended infeasible" in ending.out
+
+
+def test_a_tuning_never_tests_on_a_training_case(write):
+    text = SS.replace("[2, 21]", "{ from = 5, to = 14 }") + '[tune]\nalgorithm = "power-approximation"'
+    plan = plan_study(write("study.toml", text))
+    training, test = ({case.name for case in part} for part in split_instances(plan, plan.study.tune))
+    assert (len(training), len(test), training & test) == (10, 10, set())

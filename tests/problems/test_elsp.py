@@ -50,3 +50,10 @@ def test_search_equals_brute_force(draw, seed):
 def test_an_overloaded_machine_is_refused():
     with pytest.raises(wb.InputError, match=r"120\.0%"):
         wb.load("elsp", items=[{"demand": 6, "production_rate": 10, "setup_cost": 1, "holding_cost": 1}] * 2)
+
+
+def test_annealing_leaves_a_common_cycle_that_no_single_change_improves():
+    rows = [(2.3, 9.2, 3.5, 0.23, 0.11), (2.4, 11, 5.9, 0.26, 0.06), (70, 190, 2.2, 0.04, 0.38)]
+    names = ("demand", "production_rate", "setup_cost", "setup_time", "holding_cost")
+    problem = wb.load("elsp", items=[dict(zip(names, row, strict=True)) for row in rows])
+    assert wb.solve(problem).objective == pytest.approx(21.22, abs=0.01)

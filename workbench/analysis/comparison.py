@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.inference import ALPHA, friedman, holm, mean_interval, signed_rank, tolerant_ranks
-from workbench.analysis.scores import by_instance, is_relative, require_label, scored
-from workbench.core.errors import InputError, unknown
+from workbench.analysis.scores import BAD, by_instance, is_proven, is_relative, require_label, scored
+from workbench.core.errors import InputError, unknown, warn
 from workbench.core.result import plain
 
 PAIR_COLUMNS = (
@@ -41,18 +41,21 @@ class Comparison:
 
     @property
     def best(self) -> str:
-        """The contestant with the fewest unsolved instances, then the least mean gap."""
-        return self.summary.loc[self.contestants].sort_values(["unsolved", "gap"], kind="stable").index[0]
+        return self.ranking[0]
+
+    @property
+    def ranking(self) -> list[str]:
+        """By the fewest unsolved instances, then the least mean gap. Those that ran on under half come last."""
+        summary = self.summary.loc[self.contestants]
+        summary = summary.assign(rare=2 * summary["instances"] < summary["instances"].max())
+        return list(summary.sort_values(["rare", "unsolved", "gap"], kind="stable").index)
 
     def position(self, label: str) -> int:
         return list(self.summary.index).index(label)
 
     @cached_property
     def proven(self) -> bool:
-        """Whether every instance's yardstick is a proven optimum."""
-        runs = self.runs
-        proofs = runs.loc[(runs["status"] == "optimal") & (runs["gap"] == 0), "instance"]
-        return proofs.nunique() == len(self.gaps)
+        return is_proven(self.runs)
 
     @cached_property
     def bound_gaps(self) -> pd.Series:
@@ -67,7 +70,7 @@ class Comparison:
 
     def as_good_as_best(self) -> set[str]:
         rivals = self.against(self.best)
-        peers = rivals.index[(rivals["p_holm"] >= ALPHA) | (rivals["effect"] > 0)]
+        peers = rivals.index[((rivals["p_holm"] >= ALPHA) | (rivals["effect"] > 0)) & (rivals["instances"] > 0)]
         return {self.best, *peers} & set(self.contestants)
 
     def indistinguishable(self) -> list[set[str]]:
@@ -125,11 +128,19 @@ def compare(
     if not 0 <= tolerance < 1:
         raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance}")
     if "status" in runs:
-        runs = runs.assign(status=runs["status"].fillna("feasible").astype("str").str.lower())
+        runs = runs.assign(status=_statuses(runs["status"]))
     require_label(runs, "baseline", baseline)
     require_label(runs, "reference", reference)
     runs = scored(runs.reset_index(drop=True), baseline=baseline, reference=reference, tolerance=tolerance)
     return compare_scored(runs, baseline, reference, tolerance, np.random.default_rng(seed))
+
+
+def _statuses(given: pd.Series) -> pd.Series:
+    words = given.fillna("feasible").astype("str").str.strip().str.lower()
+    words = words.mask(words.str.contains("fail|error|crash"), "failed")
+    if others := sorted(set(words.unique()) - {"optimal", "feasible", "ok", *BAD}):
+        warn(f"status: {', '.join(others[:5])} taken as feasible; write failed or infeasible for a run that cannot win")
+    return words
 
 
 def compare_scored(

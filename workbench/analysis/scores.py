@@ -60,3 +60,9 @@ def require_label(runs: pd.DataFrame, role: str, label: str | None) -> None:
 def is_relative(runs: pd.DataFrame) -> bool:
     """Whether the gaps of scored runs are relative."""
     return bool((runs["scale"] == runs["yardstick"].abs().fillna(1.0)).all())
+
+
+def is_proven(runs: pd.DataFrame) -> bool:
+    """Whether every instance's yardstick is a proven optimum."""
+    proofs = runs.loc[(runs["status"] == "optimal") & (runs["gap"] == 0), "instance"]
+    return proofs.nunique() == runs["instance"].nunique()

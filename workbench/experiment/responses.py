@@ -23,20 +23,21 @@ class DesignAnalysis:
     observations: pd.DataFrame  # untransformed
     confirmation: pd.DataFrame  # the observations of the confirmation runs
     in_percent: bool
-
-    @property
-    def maximise(self) -> bool:
-        return self.design.response in RATES
+    maximise: bool
+    whole: frozenset[str]  # the settings that take only whole numbers
 
     def best_point(self) -> dict[str, Any]:
-        return self.anova.best_point(maximise=self.maximise)
+        best = self.anova.best_point(maximise=self.maximise)
+        return {name: round(v) if name in self.whole and isinstance(v, float) else v for name, v in best.items()}
 
 
 def analyse_design(results: Results, design: Design) -> DesignAnalysis:
     runs = results.scored
+    higher_is_better = design.response == "objective" and results.study.compare.maximise
     in_percent = design.response in RATES or (design.response == "gap" and is_relative(runs))
+    scale = 100 if in_percent else -1 if higher_is_better else 1  # scores hold a maximised metric negated
     points, confirmation = (
-        observations(runs[runs["algorithm"].isin(results.labels(role))], design, 100 if in_percent else 1)
+        observations(runs[runs["algorithm"].isin(results.labels(role))], design, scale)
         for role in ("point", "confirmation")
     )
     found = anova(
@@ -50,7 +51,11 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
         log=design.log or (),
         ordered=design.response not in RATES,
     )
-    return DesignAnalysis(design, found, points, confirmation, in_percent)
+    settings = [arm["settings"] for arm in results.arms if arm["role"] == "point"]
+    whole = frozenset(name for name in design.factors if all(type(own[name]) is int for own in settings))
+    return DesignAnalysis(
+        design, found, points, confirmation, in_percent, design.response in RATES or higher_is_better, whole
+    )
 
 
 def observations(runs: pd.DataFrame, design: Design, scale: float) -> pd.DataFrame:

@@ -10,7 +10,6 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from workbench.core.declaration import parameters
 from workbench.core.errors import InputError, warn
 from workbench.experiment import store
 from workbench.experiment.enrolment import enrol
@@ -62,9 +61,7 @@ def _confirmation(plan: Plan, design: Design, results: Results) -> Arm:
     """The predicted best point, with fresh seeds. A factor that is not in the model keeps its first level."""
     from workbench.experiment.responses import analyse_design
 
-    declared = parameters(type(next(arm for arm in plan.arms if arm.role == "point").method(plan.problem)))
     point = {name: levels[0] for name, levels in design.factors.items()} | analyse_design(results, design).best_point()
-    point = {n: round(v) if declared[n].number is int and isinstance(v, float) else v for n, v in point.items()}
     arm = point_arm(plan.study, design, plan.problem, point, design.confirm, "the best point")
     return dataclasses.replace(arm, label=f"{arm.label} (confirmation)", stream="confirmation", role="confirmation")
 

@@ -195,6 +195,9 @@ class Study(Declaration):
         for key, needed in counts_wins.items():
             if needed and not self.compare.baseline:
                 raise ValueError(f"{key} is a win rate, which needs compare.baseline")
+        goal = self.tune and self.tune.goal == "effort" and self.tune.measure
+        if "share_optimal" in (goal, self.design and self.design.response) and not self.compare.reference:
+            raise ValueError("share_optimal needs compare.reference, which says what the optimum is")
         if self.tree and not self.compare.reference:
             raise ValueError("[tree] needs compare.reference, which says what is right")
         if self.compare.maximise and not self.compare.metric:

@@ -55,7 +55,7 @@ def _sections(results: Results) -> Iterator[Section | None]:
         yield published_section(comparison, study.compare.published, study.instances.grid, rng)
         yield tests_section(comparison)
         yield progress_section(results, comparison)
-        yield grid_section(comparison, list(study.instances.grid))
+        yield grid_section(comparison, list(study.instances.grid), study.compare)
         if study.tree:
             yield tree_section(comparison, results.features, study.tree, rng)
     if study.simulate:

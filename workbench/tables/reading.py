@@ -1,10 +1,11 @@
 """The one way in which a table is read."""
 
 import dataclasses
+import unicodedata
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, warn
 from workbench.core.validation import validated
 from workbench.tables.faults import Faults
 from workbench.tables.formats import grids
@@ -63,6 +64,8 @@ def read_frame(
     for at, column in read.items():
         faults.add_column(at, column.faults)
     faults.refuse()
+    for name in (name for name in places if name not in numeric):
+        _check_labels(f"{table.source}: column '{name}'", table.texts(places[name]), could_be_numbers=name in either)
     index = pd.Index(table.row_numbers, name="row")
     return pd.DataFrame(
         {
@@ -70,6 +73,20 @@ def read_frame(
             for name, at in places.items()
         }
     )
+
+
+def _check_labels(where: str, texts: list[str | None], *, could_be_numbers: bool) -> None:
+    """A slip in one cell would silently make a group of its own, or turn a column of numbers into categories."""
+    labels = [label for label in dict.fromkeys(texts) if label]
+    seen: dict[str, str] = {}
+    for label in labels:
+        twin = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip(". "), label)
+        if twin != label:
+            warn(f"{where} has both '{twin}' and '{label}', which are taken to be different")
+            break
+    others = [label for label in labels if not _is_plain([label])] if could_be_numbers else labels
+    if 0 < len(others) < len(labels):
+        warn(f"{where} is taken as categories, since '{others[0]}' is not a number")
 
 
 def _is_plain(cells: list[Any]) -> bool:

@@ -97,7 +97,7 @@ def test_no_solver_ignores_a_limit(root, algorithm, settings):
 
 
 def test_limits_that_leave_no_plan_are_refused(root):
-    with pytest.raises(wb.InputError, match="leaves no plan"):
+    with pytest.raises(wb.InputError, match="leaves no room"):
         wb.load("jrp", root / "problems/jrp/six-items-limited.toml", min_order=1000)
 
 

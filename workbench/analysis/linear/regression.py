@@ -75,6 +75,7 @@ class Regression:
         self._check(point)
         row = self.fit.matrix(pd.DataFrame([point]))[0]
         mean, variance = float(row @ self.fit.ols.params), float(row @ self.fit.covariance @ row)
+        mean = mean if abs(mean) > 1e-12 * np.abs(self.fit.data.response).max() else 0.0  # rounding
         half, wide = (self.fit.critical_t * math.sqrt(variance + v) for v in (0, self.fit.variance / observations))
         coded = np.array([float(factor.coded(point[factor.name])) for factor in self.numeric if factor.name in point])
         inside = bool(np.abs(coded).max(initial=0) <= 1 + 1e-6 and coded @ coded <= self._reach * (1 + 1e-2))

@@ -4,15 +4,15 @@ import dataclasses
 import itertools
 import json
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from workbench.core.errors import InputError, unknown
 from workbench.core.seeds import derive_seed, fingerprint
-from workbench.experiment.instances import Instance, instances_of
+from workbench.experiment.instances import Instance, count_instances, instances_of
 from workbench.experiment.jobs import Job
-from workbench.experiment.plan import Arm, Plan
+from workbench.experiment.plan import MOST_RUNS, Arm, Plan
 from workbench.experiment.store import Row
 from workbench.experiment.study import Compare, Tuning
 from workbench.experiment.workers import Workers
@@ -24,22 +24,28 @@ def split_instances(plan: Plan, tuning: Tuning) -> tuple[list[Instance], list[In
     """Training and test instances. A family draws both afresh, so that the study's own stay unseen too."""
     study, where = plan.study, f"{plan.path}: instances"
 
-    def shuffled(seed: int) -> list[Instance]:
-        found = instances_of(study.instances, seed, plan.path.parent, where)
+    spec = study.instances
+    cells = count_instances(spec, plan.path.parent, where, MOST_RUNS) // spec.count
+
+    def pool(purpose: str) -> Iterator[tuple[str, Instance]]:
+        """Different instances, each with what it holds. A `count` that is given caps a size that is not."""
+        capped = not spec.family or ("count" in spec.model_fields_set and purpose not in tuning.model_fields_set)
+        own = spec if capped else spec.model_copy(update={"count": -(-getattr(tuning, purpose) // cells)})
+        seed, met = derive_seed(study.seed, purpose) if spec.family else study.seed, set()
         # By number first, so that every grid cell has had its turn before any has a second.
-        return sorted(found, key=lambda instance: (instance.number, derive_seed(seed, instance.name)))
+        found = instances_of(own, seed, plan.path.parent, where)
+        for instance in sorted(found, key=lambda instance: (instance.number, derive_seed(seed, instance.name))):
+            if (content := fingerprint(instance.build().model_dump())) not in met:
+                met.add(content)
+                yield content, instance
 
-    def content(instance: Instance) -> str:
-        return fingerprint(instance.build().model_dump())
-
-    family = study.instances.family
-    pools = [shuffled(derive_seed(study.seed, purpose) if family else study.seed) for purpose in ("training", "test")]
-    training = pools[0][: tuning.training]
+    chosen = list(itertools.islice(pool("training"), tuning.training))
     # Files, and families with little or nothing random, give the same cases twice. Then half are kept for the test.
-    for size in (len(training), min(len(training), len(pools[0]) // 2)):
-        seen = set(map(content, training := training[:size]))
-        test = list(itertools.islice((case for case in pools[1] if content(case) not in seen), tuning.test))
-        if len(test) >= min(tuning.test, len(pools[1]) // 2) and test:
+    for size in (len(chosen), len(chosen) // 2):
+        seen = dict(chosen[:size])
+        training = list(seen.values())
+        test = list(itertools.islice((case for content, case in pool("test") if content not in seen), tuning.test))
+        if len(test) >= min(tuning.test, size):
             break
     if not (training and test):
         raise InputError(f"{where}: tuning needs two or more different instances, to train on and to test on")

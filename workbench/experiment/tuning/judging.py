@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.comparison import compare_scored
-from workbench.analysis.scores import by_instance, scored
+from workbench.analysis.scores import by_instance, is_proven, scored
 from workbench.experiment.instances import Instance
 from workbench.experiment.plan import Arm
 from workbench.experiment.tuning.training import Training, measuring_arms
@@ -57,6 +57,8 @@ def judge(training: Training, instances: list[Instance], replications: int) -> d
             **{key: int(duel[key]) for key in ("instances", "wins", "ties", "losses")},
             "replications": replications,
             "relative": pair.relative,
+            "reference": spec.reference,
+            "proven": is_proven(runs),
             "measure": "win_rate" if hit == "win" else "share_optimal",
             "details": {
                 side: measured(label) | pair.summary.loc[label, ["gap_low", "gap_high"]].to_dict()

@@ -44,7 +44,10 @@ class ElspSearch(NamedTuple):
         return 4 * len(self.most)
 
     def neighbour(self, index: int, rng: np.random.Generator) -> Move:
-        """Halve or double a multiple, with all offsets chosen afresh or with a random one for the item alone."""
+        """Halve or double a multiple, with all offsets chosen afresh or with a random one for the item alone.
+
+        A multiple of one is halved, to 0, by doubling all the others.
+        """
         item = index >> 2
         old = self.schedule[MULTIPLES, item]
         if index & 2:
@@ -61,7 +64,7 @@ class ElspSearch(NamedTuple):
     def delta(self, move: Move, limit: float) -> float:
         item, multiple, offset = move
         unchanged = multiple == self.schedule[MULTIPLES, item] and offset == self.schedule[OFFSETS, item]
-        if unchanged or not 1 <= multiple <= self.most[item]:
+        if unchanged or multiple > self.most[item]:
             return math.inf
         try_move(self, move)
         ordering, holding = sums(self.machine, self.trial)
@@ -121,7 +124,10 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 @jitable
 def try_move(state: ElspSearch, move: Move) -> None:
     copy(state.schedule, state.trial)
-    state.trial[MULTIPLES, move[0]], state.trial[OFFSETS, move[0]] = move[1], move[2]
+    if not move[1]:
+        for item in range(len(state.most)):
+            state.trial[MULTIPLES, item] = min(2 * state.trial[MULTIPLES, item], state.most[item])
+    state.trial[MULTIPLES, move[0]], state.trial[OFFSETS, move[0]] = max(1, move[1]), move[2]
 
 
 @jitable

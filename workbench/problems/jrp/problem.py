@@ -84,8 +84,8 @@ class Jrp(Problem):
             1 + (SLACK if self.cycle_step else -1e-9)
         ):
             raise ValueError(
-                f"resource_limit ({self.resource_limit:g}) leaves no plan: the smallest orders that min_order and "
-                f"cycle_step allow already use {least_use(self.costs):g}"
+                f"resource_limit ({self.resource_limit:g}) leaves no room: the smallest orders that min_order and "
+                f"cycle_step allow already use {least_use(self.costs):g}. Raise it above that"
             )
         return self
 

@@ -90,6 +90,9 @@ def anova_findings(found: Anova, title: str) -> list[str]:
         sentences.append(f"Also significant: {', '.join(large)}.")
     if len(slight := active.index[1:][small[1:]]):
         sentences.append(f"Significant but small, each under {SMALL_SHARE:.0%} of the variation: {', '.join(slight)}.")
+    twins = [source(t) for t, causes in found.fit.aliases.items() if set(map(source, causes)) & set(active.index)]
+    if twins:
+        sentences.append(f"The design cannot tell these effects from those of {', '.join(twins)}, which are aliased.")
     return [" ".join(sentences)]
 
 

@@ -124,7 +124,7 @@ def baseline_table(comparison: Comparison, baseline: str) -> Table:
         n.numbers("Mean win (cost)", pairs["mean_win_amount"]),
     ]
     caption = (
-        f"Instances won, tied and lost against {baseline}, and by how much. "
+        f"Instances won, tied and lost against {baseline}, and by how much; a saving is a difference of gaps. "
         f"A {'relative ' * comparison.relative}difference up to {n.round_number(comparison.tolerance)} is a tie."
     )
     return Table("baseline", caption, columns)
@@ -142,7 +142,7 @@ def pairs_table(comparison: Comparison) -> Table:
     ]
     caption = (
         "Wilcoxon's signed-rank test on each pair, with Holm's correction over all pairs. The effect size is the "
-        "rank-biserial correlation; it and the saving are positive where the first algorithm is better."
+        "rank-biserial correlation; it and the saving in gap are positive where the first algorithm is better."
     )
     starts = np.flatnonzero(pairs["algorithm"] != pairs["algorithm"].shift())[1:]
     return Table("pairs", caption, columns, frozenset(starts.tolist()))

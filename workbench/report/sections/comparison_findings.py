@@ -13,9 +13,11 @@ MOST_NAMED = 4
 
 
 def yardstick(comparison: Comparison) -> str:
-    if comparison.proven:
-        return "the proven optimum"
-    return f"the result of {comparison.reference}" if comparison.reference else "the best result found"
+    return yardstick_name(comparison.proven, comparison.reference)
+
+
+def yardstick_name(proven: bool, reference: str | None) -> str:
+    return "the proven optimum" if proven else f"the result of {reference}" if reference else "the best result found"
 
 
 def findings(comparison: Comparison) -> list[str]:
@@ -25,13 +27,18 @@ def findings(comparison: Comparison) -> list[str]:
         return ["No algorithm solved an instance, so there is nothing to compare."]
     if len(summary) == 1 and not comparison.proven:
         return [f"Only {best} ran, and it proves no optimum, so its gaps are measured from its own best results."]
+    if len(summary) > 1 and not (shared := comparison.pairs["instances"]).any():
+        return ["No two algorithms ran on the same instance, so there is nothing to compare."]
     if len(summary) > 1 and not comparison.pairs["wins"].any():
-        return [f"All algorithms tie on all {n.counted(len(comparison.gaps), 'instance')}."]
+        whole = (shared == len(comparison.gaps)).all()
+        return [
+            f"All algorithms tie on all {n.counted(shared.max(), 'instance') if whole else 'the instances they share'}."
+        ]
     superlative = "has the least mean gap" if len(comparison.contestants) > 1 else "has a mean gap"
     among = " among the algorithms that solved the most" if summary["unsolved"].nunique() > 1 else ""
     gap = n.estimate(row["gap"], row["gap_low"], row["gap_high"], _size(comparison))
     sentences = [
-        f"On {n.counted(len(comparison.gaps), 'instance')}, {best} {superlative} to "
+        f"On {n.counted(int(row['instances']), 'instance')}, {best} {superlative} to "
         f"{yardstick(comparison)}{among}{':' if len(comparison.contestants) > 1 else ' of'} {gap}. "
         f"It has no gap in {n.share(row['share_optimal'])}% of its runs."
     ]
@@ -42,7 +49,9 @@ def findings(comparison: Comparison) -> list[str]:
             f"Lower bounds prove that {yardstick(comparison)} is at most {n.percent(bounds.mean())} above the optimum "
             f"on average, and {n.percent(bounds.max())} at worst."
         )
-    ranked = summary.loc[comparison.contestants].sort_values(["unsolved", "gap"], kind="stable").index
+    if summary["instances"].nunique() > 1:
+        sentences.append("The algorithms did not all run on the same instances, so compare them by their pairs.")
+    ranked = comparison.ranking
     if baseline:
         pairs = [(label, baseline) for label in ranked if label != baseline][:MOST_NAMED]
     else:
@@ -66,9 +75,9 @@ def _duel(comparison: Comparison, first: str, second: str) -> str:
     if math.isnan(pair.saving) or not (pair.wins or pair.losses):
         return f"{record}."
     if pair.saving >= 0:
-        size = f"saves {n.estimate(pair.saving, pair.saving_low, pair.saving_high, _size(comparison))}"
+        size = f"lower by {n.estimate(pair.saving, pair.saving_low, pair.saving_high, _size(comparison))}"
     else:
-        size = f"costs {n.estimate(-pair.saving, -pair.saving_high, -pair.saving_low, _size(comparison))} more"
+        size = f"higher by {n.estimate(-pair.saving, -pair.saving_high, -pair.saving_low, _size(comparison))}"
     test = n.p_clause(pair.p_holm)
     if pair.p_holm >= ALPHA:
         apart = pair.saving_low > 0 or pair.saving_high < 0
@@ -80,4 +89,4 @@ def _duel(comparison: Comparison, first: str, second: str) -> str:
     else:
         tiny = comparison.relative and abs(pair.saving) < TINY
         verdict = f"The difference is significant ({test}){' but tiny' if tiny else ''}."
-    return f"{record}; on average it {size}. {verdict}"
+    return f"{record}; its mean gap is {size}. {verdict}"

@@ -34,7 +34,8 @@ def design_section(results: Results, design: Design) -> Section | None:
     except InputError as error:
         return Section(TITLE, [], [f"The design cannot be analysed: {error}."])
     found, best = analysis.anova, analysis.best_point()
-    plain_title = _RESPONSES.get(design.response, design.response) + " (%)" * analysis.in_percent
+    names = _RESPONSES | {"objective": results.study.compare.metric or "objective"}
+    plain_title = names.get(design.response, design.response) + " (%)" * analysis.in_percent
     title = re.sub(r"\de-\d+", lambda offset: n.round_number(float(offset[0])), found.response)
     title = title.replace(design.response, plain_title)
     blocks: list[Block] = [Paragraph(_description(results, design)), _points(results, analysis, plain_title)]
@@ -78,7 +79,7 @@ def _points(results: Results, analysis: DesignAnalysis, title: str) -> Table:
     columns = [
         *(n.words(name, [arm["factors"][name] for arm in arms], numeric=True) for name in design.factors),
         n.counts("Replicates", [arm["replications"] for arm in arms]),
-        n.numbers(f"Mean {title}", observed, n.common_format(observed, 4 if analysis.maximise else 3)),
+        n.numbers(f"Mean {title}", observed, n.common_format(observed, 4 if design.response in RATES else 3)),
         *([n.counts("Mean evaluations", efforts["evaluations"])] if design.response != "evaluations" else []),
         *([n.numbers("Mean time (ms)", efforts["seconds"], scale=1000)] if design.response != "seconds" else []),
     ]
@@ -104,7 +105,7 @@ def _best_text(analysis: DesignAnalysis, title: str) -> str:
     table = analysis.anova.table
     if flaws := [name for name in table["source"][verdict_p(table) < ALPHA] if name in ("curvature", "lack of fit")]:
         text += f" The regression is only a rough guide, given the significant {n.listed(flaws)}."
-    if design.response in RATES and not design.transform and prediction["mean"] > 100:
+    if design.response in RATES and not design.transform and prediction["mean"] > 100 + 1e-9:
         text += " A rate cannot exceed 100, so the model overshoots there."
     if (
         design.response == "gap"

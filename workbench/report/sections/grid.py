@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.comparison import Comparison
+from workbench.experiment.study import Compare
 from workbench.report import numbers as n
 from workbench.report.document import Block, Section, Table, slug
 from workbench.report.figures.comparison import by_parameter, gap_scale, gap_unit
@@ -14,7 +15,7 @@ from workbench.report.sections.comparison import BOLD, curves, reaching, record_
 MOST_GROUPS = 8
 
 
-def grid_section(comparison: Comparison, parameters: list[str]) -> Section | None:
+def grid_section(comparison: Comparison, parameters: list[str], spec: Compare) -> Section | None:
     blocks: list[Block] = []
     for name in parameters:
         groups = groups_of(comparison.runs[name])
@@ -24,7 +25,7 @@ def grid_section(comparison: Comparison, parameters: list[str]) -> Section | Non
         means = pd.DataFrame({title: part.summary["gap"] for title, part in parts.items()})
         means = means.reindex(comparison.contestants).T
         figure = curves(slug("gap by", name), f"Mean gap by {name}.", by_parameter, comparison, means=means, title=name)
-        blocks += [_table(comparison, name, parts), figure]
+        blocks += [_table(comparison, name, parts, spec), figure]
     return Section("By grid parameter", blocks) if blocks else None
 
 
@@ -39,7 +40,8 @@ def groups_of(values: pd.Series) -> dict[str, np.ndarray]:
     }
 
 
-def _table(comparison: Comparison, name: str, parts: dict[str, Comparison]) -> Table:
+def _table(comparison: Comparison, name: str, parts: dict[str, Comparison], spec: Compare) -> Table:
+    measure, sign = spec.metric or "objective", -1 if spec.maximise else 1
     frames = []
     for title, part in parts.items():
         solved = part.runs["cost"].where(np.isfinite)
@@ -56,7 +58,7 @@ def _table(comparison: Comparison, name: str, parts: dict[str, Comparison]) -> T
     columns = [
         dataclasses.replace(n.words(name, rows["group"]), texts=rows["group"].mask(repeats, "").tolist()),
         n.words("Algorithm", rows["algorithm"]),
-        n.numbers("Mean objective", rows["objective"], n.common_format([rows["objective"].abs().max()], 5)),
+        n.numbers(f"Mean {measure}", rows["objective"] * sign, n.common_format([rows["objective"].abs().max()], 5)),
         n.numbers(f"Mean gap {unit}", rows["gap"], scale=scale, bold=rows["bold"]),
         n.shares(f"{reaching(comparison)} (%)", rows["share_optimal"]),
         *([n.counts("Unsolved", rows["unsolved"])] if rows["unsolved"].any() else []),

@@ -19,7 +19,7 @@ def progress_section(results: Results, comparison: Comparison) -> Section | None
     every = math.ceil(len(comparison.runs) / MOST_TRACES)
     runs = comparison.runs[comparison.runs["algorithm"].isin(comparison.contestants)]
     traces = gap_traces(results.sample_traces(every), runs, comparison.tolerance)
-    if traces.empty:
+    if not (traces["gap"] < math.inf).any():
         return None
     target = results.study.compare.target_gap
     chosen = "" if target is not None else ", chosen from the final gaps"

@@ -13,11 +13,9 @@ from workbench.report import numbers as n
 from workbench.report.document import WIDE, Block, Code, Figure, Paragraph, Section, Table, slug
 from workbench.report.figures import tuning as figures
 from workbench.report.figures.style import row_height
-from workbench.report.sections.comparison_findings import TINY
+from workbench.report.sections.comparison_findings import TINY, yardstick_name
 
 Tuning = Mapping[str, Any]
-
-_RATES = {"win_rate": "win rate", "share_optimal": "share optimal"}
 
 
 def tuning_section(tuning: Tuning | None) -> Section | None:
@@ -48,6 +46,11 @@ def _toml(value: Any) -> str:
     return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
 
 
+def _rate(tuning: Tuning) -> str:
+    test = tuning["test"]
+    return "win rate" if test["measure"] == "win_rate" else "share optimal" if test["proven"] else "share with no gap"
+
+
 def _unit(tuning: Tuning) -> tuple[float, str]:
     return (100, "(%)") if tuning["test"]["relative"] else (1, "(units of the objective)")
 
@@ -57,7 +60,7 @@ def _description(tuning: Tuning) -> str:
     budget = n.assignments(tuning["defaults"]["budget"])
     aim = {
         "gap": f"the least mean gap within a budget of {budget}",
-        "effort": f"the fewest evaluations that keep a {_RATES[test['measure']]} of {request['target']:.1%}",
+        "effort": f"the fewest evaluations that keep a {_rate(tuning)} of {request['target']:.1%}",
         "pareto": "the Pareto front of mean gap and evaluations",
     }[request["goal"]]
     sampler = "tree-structured Parzen estimator" if request["sampler"] == "tpe" else "random sampler"
@@ -78,8 +81,9 @@ def tuning_findings(tuning: Tuning) -> list[str]:
     size: n.Format = n.percent if test["relative"] else n.number
     saving, low, high = (_known(test)[key] for key in ("saving", "saving_low", "saving_high"))
     gaps = (
-        f"On {n.counted(test['instances'], 'test instance')} the mean gap is {size(tuned['gap'])} when tuned and "
-        f"{size(default['gap'])} with the defaults, a saving of {n.estimate(saving, low, high, size)}; "
+        f"On {n.counted(test['instances'], 'test instance')} the mean gap to "
+        f"{yardstick_name(test['proven'], test['reference'])} is {size(tuned['gap'])} when tuned and "
+        f"{size(default['gap'])} with the defaults, a difference of {n.estimate(saving, low, high, size)}; "
         f"{n.p_clause(test['p'])}."
     )
     if tuning["trials"][-1]["leader"] == 0:
@@ -104,7 +108,7 @@ def tuning_findings(tuning: Tuning) -> list[str]:
 
 
 def _effort_verdict(tuning: Tuning, tuned: Mapping[str, float], default: Mapping[str, float]) -> str:
-    target, rate = tuning["request"]["target"], _RATES[tuning["test"]["measure"]]
+    target, rate = tuning["request"]["target"], _rate(tuning)
     efforts = f"{n.number(tuned['evaluations'])} evaluations a run against {n.number(default['evaluations'])}"
     kept = f"a {rate} of {n.share(tuned['rate'])}% on the test instances, where the target is {n.share(target)}%"
     if tuned["rate"] < target:
@@ -123,7 +127,7 @@ def _test_table(tuning: Tuning) -> Table:
     columns = [
         n.words("Settings", rows.index),
         *n.estimates(f"Mean gap {unit}", rows, "gap", scale=scale),
-        n.shares(f"{_RATES[test['measure']].capitalize()} (%)", rows["rate"]),
+        n.shares(f"{_rate(tuning).capitalize()} (%)", rows["rate"]),
         *([n.counts("Unsolved", rows["unsolved"])] if rows["unsolved"].any() else []),
         n.counts("Mean evaluations", rows["evaluations"]),
         n.numbers("Mean time (ms)", rows["seconds"], scale=1000),
