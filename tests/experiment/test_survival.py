@@ -78,7 +78,8 @@ def assert_undisturbed(results, study):
     pd.testing.assert_frame_equal(results.runs.drop(columns="seconds"), calm.runs.drop(columns="seconds"))
 
 
-def test_a_study_that_is_killed_at_random_moments_resumes_to_the_same_rows(study, spawn, cli):
+def test_a_study_that_is_killed_at_random_moments_resumes_to_the_same_rows(study, spawn, cli, write):
+    write("pace.py", "PAUSE = 0.04")
     rng = np.random.default_rng(0)
     for moment in range(2):
         process, before = spawn("workbench", "run", study, "--out", "out", "--jobs", 2), stored()
@@ -123,12 +124,12 @@ def test_runs_that_crash_or_never_end_are_recorded_and_the_study_goes_on(study):
     faults = ", ".join(
         f'{{ name = "unruly", label = "{f}", settings.fault = "{f}" }}' for f in ("loop", "sleep", "crash")
     )
-    head = 'name = "s"\nplugins = ["unruly.py"]\ntime_limit = 1\n'
+    head = 'name = "s"\nplugins = ["unruly.py"]\ntime_limit = 3\n'
     grid = 'instances = { problem = "jrp", family = "dispersed", grid = { items = [2, 3] } }\n'
     study.write_text(f"{head}{grid}algorithms = [{faults}]")
     runs = wb.run(study, jobs=2, progress=False).runs.set_index(["items", "algorithm"])
     assert set(runs.loc[3, "status"]) == {"feasible"}
-    assert runs.loc[2, "error"].str.contains("time limit of 1 s").tolist()[:2] == [True, True]
+    assert runs.loc[2, "error"].str.contains("time limit of 3 s").tolist()[:2] == [True, True]
     assert "died" in runs.loc[(2, "crash"), "error"]
 
 

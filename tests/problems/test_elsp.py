@@ -31,8 +31,7 @@ def test_a_schedule_that_does_not_fit_is_infeasible(bomberger, change):
 def test_the_metaheuristics_solve_bombergers_instance(bomberger, algorithm):
     results = [wb.solve(bomberger, algorithm, seed=seed) for seed in range(3)]
     assert {result.status for result in results} == {"feasible"}
-    assert max(result.objective for result in results) < 33
-    assert min(result.objective for result in results) == pytest.approx(32.0698, abs=1e-4)
+    assert max(result.objective for result in results) == pytest.approx(32.0698, abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -128,6 +128,13 @@ def try_move(state: ElspSearch, move: Move) -> None:
         for item in range(len(state.most)):
             state.trial[MULTIPLES, item] = min(2 * state.trial[MULTIPLES, item], state.most[item])
     state.trial[MULTIPLES, move[0]], state.trial[OFFSETS, move[0]] = max(1, move[1]), move[2]
+    # With no item in every period, periods twice as long hold the same runs more easily.
+    all_even = move[2] == REPACK
+    for item in range(len(state.most)):
+        all_even &= state.trial[MULTIPLES, item] > 1
+    if all_even:
+        for item in range(len(state.most)):
+            state.trial[MULTIPLES, item] >>= 1
 
 
 @jitable
