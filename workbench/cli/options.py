@@ -23,14 +23,18 @@ def load_plugins(paths: list[Path] | None) -> None:
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, Any]:
-    values: dict[str, Any] = {}
+    return {name: parse_value(value) for name, value in pairs(flag, "NAME=VALUE", texts).items()}
+
+
+def pairs(flag: str, form: str, texts: list[str] | None, *, allow_empty: bool = False) -> dict[str, str]:
+    values: dict[str, str] = {}
     for text in texts or []:
         name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals and value):
-            raise InputError(f"{flag} {text}: write it as NAME=VALUE")
+        if not (name and equals and (value or allow_empty)):
+            raise InputError(f"{flag} {text}: write it as {form}")
         if name in values:
             raise InputError(f"{flag} {name}: given twice")
-        values[name] = parse_value(value)
+        values[name] = value
     return values
 
 

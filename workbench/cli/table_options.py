@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from workbench.cli.options import pairs
 from workbench.core.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -43,20 +44,11 @@ def reading(columns: list[str] | None = None, units: list[str] | None = None, **
     def flag(place: tuple[str | int, ...]) -> str:
         return f"--unit {place[-1]}" if place[0] == "units" else f"--{place[0]}".replace("_", "-")
 
-    pairs = {"columns": _pairs("--column", "HEADER", columns), "units": _pairs("--unit", "UNIT", units)}
-    return validated(Reading, options | pairs, "options", flag)
-
-
-def _pairs(flag: str, kind: str, texts: list[str] | None) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in texts or []:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals):
-            raise InputError(f"{flag} {text}: write it as FIELD={kind}")
-        if name in pairs:
-            raise InputError(f"{flag} {name}: given twice")
-        pairs[name] = value
-    return pairs
+    named = {
+        "columns": pairs("--column", "FIELD=HEADER", columns, allow_empty=True),
+        "units": pairs("--unit", "FIELD=UNIT", units, allow_empty=True),
+    }
+    return validated(Reading, options | named, "options", flag)
 
 
 def check_output(out: Path | None, source: Path | None, *other_endings: str) -> None:

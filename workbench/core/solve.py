@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
 from workbench.core import registry
 from workbench.core.algorithm import Algorithm, Outcome
@@ -51,10 +52,21 @@ def configure(name: str, problem: type[Problem], settings: Mapping[str, Any], wh
 
 def preferred_algorithm(problem: Problem) -> str:
     for entry in sorted(registry.entries("algorithm", problem.name), key=lambda e: -e.plugin.preference):
-        model = registry.settings_model(entry.plugin, type(problem))
-        if not any(f.is_required() for f in model.model_fields.values()) and not model().obstacle(problem):
+        if default_method(entry.plugin, problem) is not None:
             return entry.name
     raise InputError(f"no registered algorithm can run on this {problem.name} instance")
+
+
+def default_method(algorithm: type[Algorithm], problem: Problem) -> Algorithm | None:
+    """The algorithm with its default settings, if it can run on the instance like that."""
+    model = registry.settings_model(algorithm, type(problem))
+    if needs_nothing(model) and not (method := model()).obstacle(problem):
+        return method
+    return None
+
+
+def needs_nothing(model: type[BaseModel]) -> bool:
+    return not any(field.is_required() for field in model.model_fields.values())
 
 
 def require_fit(problem: Problem, method: Algorithm, where: str = "") -> None:

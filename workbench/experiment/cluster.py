@@ -51,8 +51,9 @@ class Cluster:
             found = {name: next((d.version for d in metadata.distributions(name=name)), "none") for name in names}
             return found | {"python": ".".join(map(str, sys.version_info[:2]))}
 
+        ours = pinned_versions()
         for worker, theirs in self._client.run(versions, PINNED).items():
-            Shipment.require_versions(pinned_versions(), theirs, f"the worker {worker}")
+            Shipment.require_versions(ours, theirs, f"the worker {worker}")
 
     def lanes(self) -> int:
         if time.monotonic() - self._counted > 2:  # workers come and go

@@ -33,7 +33,8 @@ def pinned_versions() -> dict[str, str]:
 def comes_from_outside(names: set[str]) -> bool:
     """Whether one of these plugins is from a file or from another package; not built in, or from this script."""
     modules = {entry.plugin.__module__ for entry in registry.entries() if entry.name in names}
-    return any(name in plugin_files() or name.partition(".")[0] in _packages() - {"workbench"} for name in modules)
+    files, others = plugin_files(), _packages() - {"workbench"}
+    return any(name in files or name.partition(".")[0] in others for name in modules)
 
 
 def _packages() -> set[str]:

@@ -102,6 +102,14 @@ def words(header: str, values: Iterable[Any], *, numeric: bool = False) -> Colum
     return Column(header, texts, {header: values}, numeric)
 
 
+def groups(header: str, values: Iterable[Any]) -> Column:
+    """Each group is named on its first row alone. The data keeps every row's group."""
+    values = list(values)
+    first: dict[Any, int] = {}
+    texts = [value if first.setdefault(value, row) == row else "" for row, value in enumerate(values)]
+    return Column(header, texts, {header: values}, numeric=False)
+
+
 def numbers(
     header: str, values: Iterable[Any], spell: Format | None = None, *, scale: float = 1, bold: Iterable[bool] = ()
 ) -> Column:

@@ -12,6 +12,7 @@ from workbench.core.algorithm import Algorithm
 from workbench.core.contracts import runs, states
 from workbench.core.errors import InputError, unknown
 from workbench.core.problem import Problem
+from workbench.core.solve import default_method, needs_nothing
 from workbench.core.validation import validated
 
 
@@ -69,8 +70,7 @@ def _of_entry(entry: registry.Entry, given: Sequence[Problem]) -> Iterator[Contr
 
 
 def _of_algorithm(algorithm: type[Algorithm], problem: Problem, title: str) -> Iterator[Contract]:
-    model = registry.settings_model(algorithm, type(problem))
-    if any(field.is_required() for field in model.model_fields.values()) or (method := model()).obstacle(problem):
+    if (method := default_method(algorithm, problem)) is None:
         return
     checks = (*runs.CHECKS, *([runs.counts_every_evaluation] if isinstance(problem, runs.Counting) else []))
     yield from (_contract(f"{algorithm.name} on {title}", check, problem, method) for check in checks)
@@ -84,13 +84,9 @@ def _examples(home: str | None, only_family: str | None) -> Iterator[tuple[str, 
     """For one problem, or for all: its example, and one instance of each family that needs no parameters."""
     for entry in (entry for entry in registry.entries("problem") if home in (None, entry.name)):
         problem = entry.plugin
-        families = [e for e in registry.entries("family", entry.name) if _needs_nothing(e.plugin)]
-        if not only_family and (problem.example is not None or (_needs_nothing(problem) and not families)):
+        families = [e for e in registry.entries("family", entry.name) if needs_nothing(e.plugin)]
+        if not only_family and (problem.example is not None or (needs_nothing(problem) and not families)):
             yield entry.name, validated(problem, problem.example or {}, f"the example of {entry.name}")
         for family in (family for family in families if only_family in (None, family.name)):
             fields = family.plugin().generate(np.random.default_rng(0))
             yield f"{entry.name} ({family.name})", validated(problem, fields, f"an instance of {family.name}")
-
-
-def _needs_nothing(model: Any) -> bool:
-    return not any(field.is_required() for field in model.model_fields.values())

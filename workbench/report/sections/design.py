@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import Any
 
 import pandas as pd
 
@@ -43,7 +44,7 @@ def design_section(results: Results, design: Design) -> Section | None:
         blocks.append(_aliases(results, design))
     findings = anova_findings(found, title)
     if found.fit.data.total:
-        findings.append(_best_text(analysis, title))
+        findings.append(_best_text(analysis, best, title))
     blocks += [*anova_tables(found, title), *anova_figures(found, title, best)]
     return Section(TITLE, blocks, findings)
 
@@ -97,9 +98,8 @@ def _aliases(results: Results, design: Design) -> Table:
     return Table("aliases", "Aliases, up to three-factor interactions.", columns)
 
 
-def _best_text(analysis: DesignAnalysis, title: str) -> str:
+def _best_text(analysis: DesignAnalysis, best: dict[str, Any], title: str) -> str:
     design, regression = analysis.design, analysis.anova.regression
-    best = analysis.best_point()
     prediction = regression.predict(best)
     text = f"The best point inside the region is {prediction_text(prediction, title)}."
     table = analysis.anova.table

@@ -1,7 +1,5 @@
 """The comparison again, for each value of each grid parameter."""
 
-import dataclasses
-
 import numpy as np
 import pandas as pd
 
@@ -54,9 +52,9 @@ def _table(comparison: Comparison, name: str, parts: dict[str, Comparison], spec
             frame = frame.join(part.against(comparison.baseline)[["wins", "ties", "losses", "median_win"]])
         frames.append(frame)
     rows = pd.concat(frames).reset_index()
-    scale, unit, repeats = gap_scale(comparison), gap_unit(comparison), rows["group"].duplicated()
+    scale, unit = gap_scale(comparison), gap_unit(comparison)
     columns = [
-        dataclasses.replace(n.words(name, rows["group"]), texts=rows["group"].mask(repeats, "").tolist()),
+        n.groups(name, rows["group"]),
         n.words("Algorithm", rows["algorithm"]),
         n.numbers(f"Mean {measure}", rows["objective"] * sign, n.common_format([rows["objective"].abs().max()], 5)),
         n.numbers(f"Mean gap {unit}", rows["gap"], scale=scale, bold=rows["bold"]),
@@ -67,4 +65,5 @@ def _table(comparison: Comparison, name: str, parts: dict[str, Comparison], spec
     if comparison.baseline:
         columns += [*record_columns(rows), n.numbers(f"Median win {unit}", rows["median_win"], scale=scale)]
         caption += f" Wins, ties and losses are against {comparison.baseline}."
-    return Table(slug("by", name), caption, columns + time_columns(rows), frozenset(rows.index[~repeats][1:]))
+    starts = rows.index[~rows["group"].duplicated()]
+    return Table(slug("by", name), caption, columns + time_columns(rows), frozenset(starts[1:]))

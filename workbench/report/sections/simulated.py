@@ -1,6 +1,5 @@
 """The simulations of a study."""
 
-import dataclasses
 from collections.abc import Iterator
 
 import pandas as pd
@@ -96,9 +95,7 @@ def _by_parameter(
         }
         table = pd.concat(parts, names=["group"]).reset_index()
         columns = [
-            dataclasses.replace(
-                n.words(name, table["group"]), texts=table["group"].mask(table["group"].duplicated(), "").tolist()
-            ),
+            n.groups(name, table["group"]),
             n.words("Algorithm", table["algorithm"]),
             *(
                 n.numbers(title.capitalize(), table[title], n.common_format([table[title].abs().max()]))

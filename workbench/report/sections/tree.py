@@ -1,6 +1,5 @@
 """Which method, when."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -79,10 +78,9 @@ def _leaves(advice: Advice) -> Table:
 
 def _rates(comparison: Comparison, rates: pd.DataFrame) -> Table:
     rates, scale, unit = rates.reset_index(drop=True), gap_scale(comparison), gap_unit(comparison)
-    leaves, repeats = rates["leaf"].astype(str).replace("0", "all"), rates["leaf"].duplicated()
     spell = n.common_format([*(rates["error"].abs().nlargest(1) * scale)], 4)
     columns = [
-        dataclasses.replace(n.words("Leaf", leaves), texts=leaves.mask(repeats, "").tolist()),
+        n.groups("Leaf", rates["leaf"].astype(str).replace("0", "all")),
         n.words("Algorithm", rates["algorithm"]),
         n.shares("Right in training (%)", rates["right_in_training"]),
         *(n.shares(f"{title} (%)", rates[title.split()[-1].lower()]) for title in ("Right", "Too high", "Too low")),
@@ -94,4 +92,4 @@ def _rates(comparison: Comparison, rates: pd.DataFrame) -> Table:
         "Each method in each leaf, on the held-out instances. The error is the reference's result less the method's"
         f"{', divided by the first' * comparison.relative}. Failed runs count as too low."
     )
-    return Table("tree-rates", caption, columns, frozenset(rates.index[~repeats][1:]))
+    return Table("tree-rates", caption, columns, frozenset(rates.index[~rates["leaf"].duplicated()][1:]))
