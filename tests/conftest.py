@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 import workbench as wb
 from workbench.cli.main import main
-from workbench.core import plugins, registry
+from workbench.core.plugins import files, registry
 
 settings.register_profile(
     "quick", max_examples=40, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -30,7 +30,7 @@ def isolated(tmp_path, monkeypatch):
     registry.entries()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(registry, "_entries", dict(registry._entries))
-    monkeypatch.setattr(plugins, "_files", {})
+    monkeypatch.setattr(files, "_files", {})
 
 
 @pytest.fixture

@@ -23,9 +23,9 @@ from pymoo.optimize import minimize
 from scipy import optimize
 
 import workbench as wb
-from workbench.core import registry
-from workbench.problems.jrp.bounds import ideal, proven_region
-from workbench.problems.jrp.cost import safety_cost
+from workbench.core.plugins import registry
+from workbench.problems.multi_item.jrp.bounds import ideal, proven_region
+from workbench.problems.multi_item.jrp.cost import safety_cost
 
 PATIENCE = 20  # seconds for each run to its target
 SEEDS = (1, 2, 3)

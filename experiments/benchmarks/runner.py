@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import workbench as wb
-from workbench.experiment import store
+from workbench.experiment.store import schema
 
 PLUGIN = """
 import workbench as wb
@@ -79,7 +79,7 @@ def writer():
     started = time.process_time()
     runs = wb.run("study.toml", out="writer", jobs=2, progress=False).planned
     each = (time.process_time() - started) / runs
-    size = Path("writer", store.FILE_NAME).stat().st_size / runs
+    size = Path("writer", schema.FILE_NAME).stat().st_size / runs
     print(f"The main process, at two runs an instance: {each * 1e6:.0f} µs and {size:.0f} bytes a run")
 
 

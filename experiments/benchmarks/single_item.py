@@ -14,7 +14,7 @@ from stockpyl import eoq, finite_horizon, newsvendor, rq, ss, wagner_whitin
 from stockpyl.demand_source import DemandSource
 
 import workbench as wb
-from workbench.problems.demand.cache import forget_all
+from workbench.problems.single_item.demand.cache import forget_all
 
 VEINOTT_WAGNER = (21, 22, 23, 24, 51, 52, 55, 59, 61, 63, 64)
 TARGET_RATIO = 300

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.problems.jrp.cost import best_cycle
+from workbench.problems.multi_item.jrp.cost import best_cycle
 
 
 @pytest.mark.parametrize("improvement", ["first", "best"])

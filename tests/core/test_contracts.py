@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
-from workbench.core import registry
+from workbench.core.plugins import registry
 
 GENERAL = [entry.name for entry in registry.entries("algorithm") if not entry.problem]
 

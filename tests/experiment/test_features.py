@@ -7,8 +7,8 @@ import pytest
 import workbench as wb
 from workbench.analysis.scores import scored
 from workbench.analysis.tree import advise
-from workbench.experiment.plan import plan_study
 from workbench.experiment.responses import analyse_design
+from workbench.experiment.study.plan import plan_study
 from workbench.experiment.tuning.bench import split_instances
 from workbench.report.compose import compose
 

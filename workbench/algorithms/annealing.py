@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.algorithms.schedules import Schedule, temperatures
-from workbench.core.algorithm import Outcome, SearchAlgorithm
-from workbench.core.declaration import Positive, Tune
-from workbench.core.meter import NOISE, Meter
-from workbench.core.problem import Problem
-from workbench.core.registry import register
-from workbench.core.run import Run
-from workbench.core.search import BEST, keep_if_best
+from workbench.core.model.declaration import Positive, Tune
+from workbench.core.model.problem import Problem
+from workbench.core.plugins.registry import register
+from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.meter import NOISE, Meter
+from workbench.core.search.operations import BEST, keep_if_best
+from workbench.core.search.run import Run
 
 START = 1  # the slot of the starting solution
 PASS_MOVES = 500  # for each decision, in one automatic pass

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from workbench.core.algorithm import Outcome, SearchAlgorithm
-from workbench.core.meter import Meter
-from workbench.core.problem import Problem
-from workbench.core.registry import register
-from workbench.core.run import Run
-from workbench.core.search import keep_if_best
+from workbench.core.model.problem import Problem
+from workbench.core.plugins.registry import register
+from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.meter import Meter
+from workbench.core.search.operations import keep_if_best
+from workbench.core.search.run import Run
 
 
 @register("enumeration")

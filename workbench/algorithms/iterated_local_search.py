@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from workbench.algorithms.local_search import descend
-from workbench.core.algorithm import Outcome, SearchAlgorithm
-from workbench.core.declaration import Tune
-from workbench.core.meter import NOISE, Meter
-from workbench.core.problem import Problem
-from workbench.core.registry import register
-from workbench.core.run import Run
-from workbench.core.search import jump, random_index, wander
+from workbench.core.model.declaration import Tune
+from workbench.core.model.problem import Problem
+from workbench.core.plugins.registry import register
+from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.meter import NOISE, Meter
+from workbench.core.search.operations import jump, random_index, wander
+from workbench.core.search.run import Run
 
 HOME = 1  # the slot of the local optimum from which kicks start
 

@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from workbench.core.algorithm import Outcome, SearchAlgorithm
-from workbench.core.declaration import Tune
-from workbench.core.meter import Meter
-from workbench.core.problem import Problem
-from workbench.core.registry import register
-from workbench.core.run import Run
-from workbench.core.search import jump, keep_if_best
+from workbench.core.model.declaration import Tune
+from workbench.core.model.problem import Problem
+from workbench.core.plugins.registry import register
+from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.meter import Meter
+from workbench.core.search.operations import jump, keep_if_best
+from workbench.core.search.run import Run
 
 LONGEST = 1_000_000
 

@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import Field
 
 from workbench.algorithms.vectors import price
-from workbench.core.algorithm import Outcome, SearchAlgorithm
-from workbench.core.clock import not_timed
-from workbench.core.declaration import Tune
-from workbench.core.problem import Problem
-from workbench.core.registry import register
-from workbench.core.run import Run
+from workbench.core.model.declaration import Tune
+from workbench.core.model.problem import Problem
+from workbench.core.plugins.registry import register
+from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.clock import not_timed
+from workbench.core.search.run import Run
 
 DEFAULT_TRIALS = 200
 

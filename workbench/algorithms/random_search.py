@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.algorithm import Outcome, SearchAlgorithm
-from workbench.core.meter import Meter
-from workbench.core.problem import Problem
-from workbench.core.registry import register
-from workbench.core.run import Run
-from workbench.core.search import jump
+from workbench.core.model.problem import Problem
+from workbench.core.plugins.registry import register
+from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.meter import Meter
+from workbench.core.search.operations import jump
+from workbench.core.search.run import Run
 
 
 @register("random-search")

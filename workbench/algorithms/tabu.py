@@ -6,14 +6,14 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from workbench.core.algorithm import Outcome, SearchAlgorithm
-from workbench.core.compiled import jitable
-from workbench.core.declaration import Tune
-from workbench.core.meter import NOISE, Meter
-from workbench.core.problem import Problem
-from workbench.core.registry import register
-from workbench.core.run import Run
-from workbench.core.search import jump, keep_if_best, random_index
+from workbench.core.model.declaration import Tune
+from workbench.core.model.problem import Problem
+from workbench.core.plugins.registry import register
+from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.compiled import jitable
+from workbench.core.search.meter import NOISE, Meter
+from workbench.core.search.operations import jump, keep_if_best, random_index
+from workbench.core.search.run import Run
 
 
 @register("tabu")

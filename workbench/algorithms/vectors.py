@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.meter import Meter
-from workbench.core.run import Run
-from workbench.core.search import keep_if_best
+from workbench.core.search.meter import Meter
+from workbench.core.search.operations import keep_if_best
+from workbench.core.search.run import Run
 
 
 def price(run: Run, state: Any, vectors: np.ndarray) -> np.ndarray:

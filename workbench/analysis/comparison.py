@@ -10,8 +10,9 @@ import pandas as pd
 
 from workbench.analysis.inference import ALPHA, friedman, holm, mean_interval, signed_rank, tolerant_ranks
 from workbench.analysis.scores import BAD, by_instance, is_proven, is_relative, require_label, scored
+from workbench.core.display import notebook_html
 from workbench.core.errors import InputError, unknown, warn
-from workbench.core.result import plain
+from workbench.core.model.result import plain
 
 PAIR_COLUMNS = (
     *("algorithm", "against", "instances", "wins", "ties", "losses", "saving", "saving_low", "saving_high"),
@@ -95,6 +96,11 @@ class Comparison:
     def within(self, rows: np.ndarray) -> "Comparison":
         """The comparison on some of the runs, without intervals."""
         return compare_scored(self.runs[rows], self.baseline, self.reference, self.tolerance, None)
+
+    def _repr_html_(self) -> str:
+        scale = "Gaps and savings are fractions of the cost." if self.relative else "Gaps and savings are absolute."
+        shown = ["algorithm", "against", "wins", "ties", "losses", "saving", "p", "p_holm"]
+        return notebook_html({"Algorithms": self.summary, "Pairs": self.pairs[shown][::2]}, [scale, *self.notes])
 
     def to_dict(self) -> dict[str, Any]:
         return plain(

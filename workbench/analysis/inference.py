@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from workbench.analysis.replications import t_margin
+
 ALPHA = 0.05
 RESAMPLES = 2000
 MOST_TO_RESAMPLE = 5000
@@ -29,7 +31,7 @@ def mean_interval(values: np.ndarray, rng: np.random.Generator) -> Estimate:
         return Estimate(float(values[0]) if count else math.nan, math.nan, math.nan)
     mean, quantile = float(values.mean()), stats.t.ppf(1 - ALPHA / 2, count - 1)
     if count > MOST_TO_RESAMPLE or np.ptp(values) == 0:
-        half = float(quantile * values.std(ddof=1) / math.sqrt(count))
+        half = t_margin(values, 1 - ALPHA)
         return Estimate(mean, mean - half, mean + half)
     tail = stats.norm.sf(quantile * math.sqrt(count / (count - 1)))
     means = values[rng.integers(count, size=(RESAMPLES, count), dtype=np.int16)].mean(axis=1)

@@ -5,18 +5,24 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
-from workbench.core.simulation import Simulated
+from workbench.core.model.simulation import Simulated
 
 LEVEL = 0.95
 
 
+def t_margin(values: np.ndarray, level: float) -> float:
+    """The half width of Student's interval for the mean of two or more values."""
+    from scipy.special import stdtrit  # here, so that a worker which simulates nothing need not load it
+
+    return float(stdtrit(len(values) - 1, (1 + level) / 2) * np.std(values, ddof=1)) / math.sqrt(len(values))
+
+
 def t_interval(values: np.ndarray, level: float = LEVEL) -> dict[str, float | None]:
-    mean, count = float(np.mean(values)), len(values)
-    if count < 2:
+    mean = float(np.mean(values))
+    if len(values) < 2:
         return {"mean": mean, "low": None, "high": None}
-    half = float(stdtrit(count - 1, (1 + level) / 2) * np.std(values, ddof=1)) / math.sqrt(count)
+    half = t_margin(values, level)
     return {"mean": mean, "low": mean - half, "high": mean + half}
 
 

@@ -12,7 +12,7 @@ from workbench.report.document import Block, Paragraph, Table
 from workbench.report.writers.text import text
 
 if TYPE_CHECKING:
-    from workbench.core.registry import Entry
+    from workbench.core.plugins.registry import Entry
 
 commands = typer.Typer()
 
@@ -26,7 +26,7 @@ def list_plugins(
     plugins: Plugins = None,
 ) -> None:
     """Show the problems, instance families and algorithms."""
-    from workbench.core import registry
+    from workbench.core.plugins import registry
 
     load_plugins(plugins)
     everything = registry.entries()
@@ -52,7 +52,7 @@ def _described(entry: "Entry") -> dict[str, Any]:
 
 
 def _fields(model: Any, prefix: str = "") -> list[dict[str, Any]]:
-    from workbench.core.declaration import parameters
+    from workbench.core.model.declaration import parameters
 
     rows = []
     for field in parameters(model).values():
@@ -71,7 +71,7 @@ def _overview(plural: str, entries: list[dict[str, Any]]) -> Table:
 
 
 def _details(entry: "Entry") -> list[Block]:
-    from workbench.core import registry
+    from workbench.core.plugins import registry
 
     described = _described(entry)
     scope = f" for {entry.problem}" if entry.problem else ""

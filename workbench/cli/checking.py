@@ -19,7 +19,7 @@ def check(
 ) -> None:
     """Test that prices, restoring, objectives, budgets and seeds are right."""
     from workbench.core.contracts.catalogue import contracts
-    from workbench.experiment.loading import load
+    from workbench.planning.loading import load
 
     load_plugins(plugins)
     found = contracts(name, [load(name, file, **assignments("-p", fields))] if file or fields else [])

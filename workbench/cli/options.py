@@ -16,7 +16,7 @@ Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The seed of the ran
 
 
 def load_plugins(paths: list[Path] | None) -> None:
-    from workbench.core.plugins import load_plugin
+    from workbench.core.plugins.files import load_plugin
 
     for path in paths or []:
         load_plugin(path)
@@ -47,6 +47,6 @@ def parse_value(text: str) -> Any:
 
 
 def print_json(value: Any) -> None:
-    from workbench.core.result import plain
+    from workbench.core.model.result import plain
 
     print(json.dumps(plain(value), indent=2, allow_nan=False))

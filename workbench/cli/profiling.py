@@ -31,8 +31,8 @@ def profile(
     from workbench.report.sections.profile import findings, item_table, profile_blocks
     from workbench.report.sections.solution import plan_table
     from workbench.report.writers.text import text
-    from workbench.tables.history import read_history
-    from workbench.tables.writing import write_frame
+    from workbench.tables.files.writing import write_frame
+    from workbench.tables.history.reading import read_history
 
     t.check_output(out, file)
     reading = t.reading(columns, dates=dates, sheet=sheet, decimal=decimal, encoding=encoding)

@@ -11,9 +11,9 @@ from workbench.cli.options import AsJson, Plugins, Seed, assignments, load_plugi
 from workbench.core.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from workbench.core.problem import Problem
-    from workbench.core.simulation import Horizon, Past, Simulated
-    from workbench.tables.instances import Batch
+    from workbench.core.model.problem import Problem
+    from workbench.core.model.simulation import Horizon, Past, Simulated
+    from workbench.tables.meaning.instances import Batch
     from workbench.tables.table import Reading
 
 commands = typer.Typer()
@@ -57,11 +57,11 @@ def simulate(
 
     from workbench.analysis.replications import differences, estimates
     from workbench.core.seeds import derive_seed
-    from workbench.experiment.loading import load_batch
+    from workbench.planning.loading import load_batch
     from workbench.report.sections.simulation import path_figures, simulation_blocks
     from workbench.report.sections.solution import in_unit
     from workbench.report.writers.text import text
-    from workbench.tables.writing import write_json, write_records
+    from workbench.tables.files.writing import write_json, write_records
 
     for source in (file, history):
         t.check_output(out, source, ".json")
@@ -126,8 +126,8 @@ def simulate(
 
 
 def _simulable(name: str, replay: bool) -> "type[Problem]":
-    from workbench.core import registry
-    from workbench.core.problem import Problem
+    from workbench.core.model.problem import Problem
+    from workbench.core.plugins import registry
 
     model = registry.find("problem", name)
     method = "replay" if replay else "simulate"
@@ -138,8 +138,8 @@ def _simulable(name: str, replay: bool) -> "type[Problem]":
 
 
 def _horizon(history: Path | None, about_history: str | None, **sizes: int | None) -> "Horizon":
-    from workbench.core.simulation import Horizon
-    from workbench.core.validation import validated
+    from workbench.core.model.simulation import Horizon
+    from workbench.core.model.validation import validated
 
     given = {name: size for name, size in sizes.items() if size is not None}
     if history and given:
@@ -150,8 +150,8 @@ def _horizon(history: Path | None, about_history: str | None, **sizes: int | Non
 
 
 def _past(path: Path, reading: "Reading", period: str | None, batch: "Batch", skip_invalid: bool) -> "Past":
-    from workbench.core.simulation import Past
-    from workbench.tables.history import read_history
+    from workbench.core.model.simulation import Past
+    from workbench.tables.history.reading import read_history
     from workbench.tables.units import factor
 
     if batch.time_unit is None:
@@ -169,7 +169,7 @@ def _share_settings(
     problem: "type[Problem]", algorithms: list[str] | None, settings: list[str] | None
 ) -> dict[str | None, list[str]]:
     """Each algorithm gets the settings that it has. One that none has goes to all, to be refused."""
-    from workbench.core import registry
+    from workbench.core.plugins import registry
 
     if not algorithms:
         return {None: settings or []}

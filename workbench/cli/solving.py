@@ -10,8 +10,8 @@ from workbench.cli.options import AsJson, Plugins, Seed, assignments, load_plugi
 from workbench.core.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from workbench.core.result import Result
-    from workbench.tables.instances import Batch
+    from workbench.core.model.result import Result
+    from workbench.tables.meaning.instances import Batch
 
 SHOWN_ROWS = 20
 """Of a plan that is also written to a file."""
@@ -62,7 +62,7 @@ def solve(
     plugins: Plugins = None,
 ) -> None:
     """Solve an instance, or each one in a table, and print the plan."""
-    from workbench.experiment.loading import load_batch
+    from workbench.planning.loading import load_batch
     from workbench.report.plans import results_json, write_plan
     from workbench.report.sections.solution import solution_blocks, solved
     from workbench.report.writers.text import text
@@ -107,9 +107,9 @@ def solve_batch(
     seed: int,
     trace: bool = False,
 ) -> "list[Result | None]":
-    from workbench.core.budget import Budget
+    from workbench.core.model.budget import Budget
+    from workbench.core.model.validation import validated
     from workbench.core.solve import configure, perform, preferred_algorithm
-    from workbench.core.validation import validated
 
     chosen, budget = assignments("-s", settings), validated(Budget, assignments("-b", limits), "budget")
     results: list[Result | None] = []

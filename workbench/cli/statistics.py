@@ -40,7 +40,7 @@ def anova(
     from workbench.analysis.linear.anova import anova
     from workbench.report.document import Section
     from workbench.report.sections.anova import anova_figures, anova_findings, anova_tables, prediction_text
-    from workbench.tables.reading import read_frame
+    from workbench.tables.meaning.reading import read_frame
 
     names, point = _names(factors), assignments("--predict", predict)
     if not names:
@@ -83,7 +83,7 @@ def compare(
     """Compare on the columns instance, algorithm and objective (minimised); status and seconds may follow."""
     from workbench.analysis.comparison import compare
     from workbench.report.sections.comparison import comparison_section, tests_section
-    from workbench.tables.reading import read_frame
+    from workbench.tables.meaning.reading import read_frame
 
     frame = read_frame(
         table,

@@ -12,7 +12,7 @@ from workbench.cli.options import AsJson, print_json
 from workbench.core.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from workbench.experiment.results import Results
+    from workbench.experiment.store.results import Results
     from workbench.report.document import Document
 
 commands = typer.Typer()
@@ -30,7 +30,7 @@ Retry = Annotated[bool, typer.Option("--retry-failed", help="Run the failed runs
 @commands.command()
 def init(template: Annotated[str, typer.Argument(help="compare, design, tune or plugin.")] = "compare") -> None:
     """Write a starter study here, as study.toml."""
-    from workbench.tables.writing import write_bytes
+    from workbench.tables.files.writing import write_bytes
 
     known = {path.name: path for path in sorted(STARTERS.iterdir()) if path.is_dir()}
     if template not in known:
@@ -128,8 +128,8 @@ def report(
 @commands.command()
 def export(folder: Folder, file: Annotated[Path, typer.Argument(help="A .csv, .xlsx or .parquet file.")]) -> None:
     """Write the runs as a table."""
-    from workbench.experiment.results import open_results
-    from workbench.tables.writing import write_frame
+    from workbench.experiment.store.results import open_results
+    from workbench.tables.files.writing import write_frame
 
     runs = open_results(folder).runs
     write_frame(file, runs)

@@ -38,7 +38,7 @@ SkipInvalid = Annotated[bool, typer.Option("--skip-invalid", help="Go on without
 
 
 def reading(columns: list[str] | None = None, units: list[str] | None = None, **options: Any) -> "Reading":
-    from workbench.core.validation import validated
+    from workbench.core.model.validation import validated
     from workbench.tables.table import Reading
 
     def flag(place: tuple[str | int, ...]) -> str:
@@ -53,7 +53,7 @@ def reading(columns: list[str] | None = None, units: list[str] | None = None, **
 
 def check_output(out: Path | None, source: Path | None, *other_endings: str) -> None:
     """Before any work is done."""
-    from workbench.tables.writing import table_format
+    from workbench.tables.files.writing import table_format
 
     if out and source and out.exists() and source.exists() and out.samefile(source):
         raise InputError(f"--out {out}: that is the input file; choose another name")

@@ -86,7 +86,16 @@ DEMAND_SD = Header(
     )
 )
 ORDER_COST = Header(
-    *("ordering cost", "setup cost", "set up cost", "fixed cost", "fixed order cost", "minor cost", "reorder cost"),
+    *(
+        "order cost",
+        "ordering cost",
+        "setup cost",
+        "set up cost",
+        "fixed cost",
+        "fixed order cost",
+        "minor cost",
+        "reorder cost",
+    ),
     *("minor order cost", "minor ordering cost", "minor setup cost", "costo por pedido", "costo de pedir"),
     *("costo de ordenar", "costo por orden", "costo fijo", "costo menor", "costo de preparacion", "costo de emision"),
 )
@@ -113,4 +122,6 @@ LEAD_TIME = Header(
     *("plazo de entrega", "dias de entrega", "plazo", "tiempo de espera", "tiempo de reposicion"),
     *("plazo de reposicion", "tiempo de suministro", "plazo de aprovisionamiento", "tiempo de reabastecimiento"),
 )
+PRODUCTION_RATE = Header("tasa de produccion")
+SETUP_TIME = Header("set up time", "changeover time", "tiempo de preparacion")
 SERVICE_LEVEL = Header("service", "cycle service level", "csl", "target service level", "nivel de servicio", "servicio")

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from workbench.core import registry
-from workbench.core.algorithm import Algorithm, Outcome
-from workbench.core.budget import Budget
-from workbench.core.clock import clock
 from workbench.core.errors import InputError
-from workbench.core.problem import Problem
-from workbench.core.result import Result
-from workbench.core.run import Run
-from workbench.core.validation import validated
+from workbench.core.model.budget import Budget
+from workbench.core.model.problem import Problem
+from workbench.core.model.result import Result
+from workbench.core.model.validation import validated
+from workbench.core.plugins import registry
+from workbench.core.search.algorithm import Algorithm, Outcome
+from workbench.core.search.clock import clock
+from workbench.core.search.run import Run
 
 
 def solve(

@@ -9,9 +9,9 @@ import pandas as pd
 from workbench.analysis.linear.anova import Anova, anova
 from workbench.analysis.linear.terms import interactions, term_name
 from workbench.analysis.scores import is_relative
-from workbench.experiment.jobs import turn
-from workbench.experiment.results import Results
-from workbench.experiment.study import Design
+from workbench.experiment.execution.jobs import turn
+from workbench.experiment.store.results import Results
+from workbench.experiment.study.keys import Design
 
 RATES = {"win_rate": "win", "share_optimal": "optimal"}
 

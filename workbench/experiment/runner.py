@@ -11,13 +11,13 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from workbench.core.errors import InputError, warn
-from workbench.experiment import store
-from workbench.experiment.enrolment import enrol
-from workbench.experiment.jobs import Job, Terms, turn
-from workbench.experiment.plan import Arm, Plan, plan_study, point_arm
-from workbench.experiment.results import Results, open_results
-from workbench.experiment.study import Design
-from workbench.experiment.workers import Workers
+from workbench.experiment.execution.jobs import Job, Terms, turn
+from workbench.experiment.execution.workers import Workers
+from workbench.experiment.store import schema
+from workbench.experiment.store.enrolment import enrol
+from workbench.experiment.store.results import Results, open_results
+from workbench.experiment.study.keys import Design
+from workbench.experiment.study.plan import Arm, Plan, plan_study, point_arm
 
 
 def run(
@@ -37,13 +37,13 @@ def run(
     if not plan.arms:
         raise InputError(f"{study}: there is nothing to run; add an [[algorithms]] or a [design] table")
     folder = results_folder(plan, out)
-    with Workers(jobs, scheduler, plugin_names(plan), Terms.of(plan)) as workers, store.writing(folder) as database:
+    with Workers(jobs, scheduler, plugin_names(plan), Terms.of(plan)) as workers, schema.writing(folder) as database:
 
         def complete(plan: Plan, retry: bool) -> None:
             arm_ids = enrol(database, plan, folder)
             with progress_bar("runs", _missing(database, plan, arm_ids, retry), progress) as advance:
                 for rows in workers.rows(_pending(database, plan, arm_ids, retry)):
-                    store.add_rows(database, rows)
+                    schema.add_rows(database, rows)
                     advance(len(rows))
 
         complete(plan, retry_failed)

@@ -1,5 +1,5 @@
 """The built-in problems, each with the algorithms made for it alone. Importing one registers it."""
 
-from workbench.problems import elsp, eoq, fill_rate, finite_horizon, jrp, lot_sizing, newsvendor, rq, ss
+from workbench.problems import multi_item, single_item
 
-__all__ = ["elsp", "eoq", "fill_rate", "finite_horizon", "jrp", "lot_sizing", "newsvendor", "rq", "ss"]
+__all__ = ["multi_item", "single_item"]

@@ -1,4 +1,4 @@
-"""Kinds of field that the single-item problems share."""
+"""Kinds of field that the problems share."""
 
 from typing import Annotated, Any, Literal
 
@@ -31,6 +31,7 @@ OneOrEach = WrapValidator(_by_shape)
 Amount = Annotated[float, Field(ge=0, le=LARGEST, strict=True)]
 PositiveAmount = Annotated[float, Field(gt=0, le=LARGEST, strict=True)]
 SignedAmount = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
+Amounts = Annotated[Amount | list[Amount], OneOrEach]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
 Unmet = Literal["backorder", "lost"]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.analysis.comparison import Comparison, compare_scored
-from workbench.experiment.results import Results
+from workbench.experiment.store.results import Results
 from workbench.report.document import Block, Bullets, Document, Figure, Paragraph, Section, Table
 from workbench.report.sections.comparison import comparison_section, tests_section
 from workbench.report.sections.design import design_section

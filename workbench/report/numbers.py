@@ -164,3 +164,11 @@ def _magnitude(value: float) -> int:
 
 def _is_number(value: Any) -> bool:
     return value is not None and math.isfinite(value)
+
+
+def gap_scale(relative: bool) -> float:
+    return 100 if relative else 1
+
+
+def gap_unit(relative: bool) -> str:
+    return "(%)" if relative else "(units of the objective)"

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import workbench
-from workbench.core.declaration import Parameter
+from workbench.core.model.declaration import Parameter
 from workbench.report import numbers as n
 from workbench.report.sections import solution as s
-from workbench.tables.instances import Batch, table_fields
-from workbench.tables.writing import write_json, write_records, write_workbook
+from workbench.tables.files.writing import write_json, write_records, write_workbook
+from workbench.tables.meaning.instances import Batch, table_fields
 
 
 def results_json(batch: Batch, results: s.Results) -> dict[str, Any]:

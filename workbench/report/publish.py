@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import unknown, warn
-from workbench.core.problem import Problem
-from workbench.core.result import Result
-from workbench.experiment.results import Results, open_results
+from workbench.core.model.problem import Problem
+from workbench.core.model.result import Result
+from workbench.experiment.store.results import Results, open_results
 from workbench.report.compose import compose
 from workbench.report.document import Document
 from workbench.report.figures import rendering
@@ -16,7 +16,7 @@ from workbench.report.writers.html import html
 from workbench.report.writers.latex import latex, latex_table
 from workbench.report.writers.markdown import markdown
 from workbench.report.writers.pdf import NO_LATEX, compile_pdf, has_latex
-from workbench.tables.writing import write_bytes, write_csv, write_text
+from workbench.tables.files.writing import write_bytes, write_csv, write_text
 
 FORMATS = ("html", "markdown", "latex", "pdf")
 

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from workbench.core.declaration import Declaration
 from workbench.core.errors import InputError, unknown
+from workbench.core.model.declaration import Declaration
 from workbench.tables.headers import words
 from workbench.tables.units import Unit
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from workbench.core.simulation import Horizon
+from workbench.core.model.simulation import Horizon
 
 
 @pytest.fixture

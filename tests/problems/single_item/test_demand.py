@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import workbench as wb
-from workbench.problems.demand import Demand, cache, fit_by_moments
+from workbench.problems.single_item.demand import Demand, cache, fit_by_moments
 
 WHOLE = [
     ({"distribution": "poisson", "mean": 0.01}, stats.poisson(0.03)),

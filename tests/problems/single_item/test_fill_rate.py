@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import workbench as wb
-from workbench.problems.fill_rate import estimates
-from workbench.problems.fill_rate.families import DEMANDS, LEAD_TIMES, REVIEW_PERIODS, TARGETS
-from workbench.problems.fill_rate.lost_sales import least_lost_sales_level, lost_sales_rates
+from workbench.problems.single_item.fill_rate import estimates
+from workbench.problems.single_item.fill_rate.families import DEMANDS, LEAD_TIMES, REVIEW_PERIODS, TARGETS
+from workbench.problems.single_item.fill_rate.lost_sales import least_lost_sales_level, lost_sales_rates
 
 LUMPY = {"distribution": "negative-binomial", "r": 0.5, "p": 0.25}
 ALIASES = ("teunter", "silver-bischak", "approximate-backorder")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.problems.finite_horizon.families import Esteban
+from workbench.problems.single_item.finite_horizon.families import Esteban
 
 
 def example(unmet, **fields):

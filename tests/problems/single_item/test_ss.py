@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import workbench as wb
-from workbench.core.simulation import Horizon
-from workbench.problems.ss.families import LEVELS, Olfos
+from workbench.core.model.simulation import Horizon
+from workbench.problems.single_item.ss.families import LEVELS, Olfos
 
 # Mean, published cost (good to about 2e-4), and the cost and S of an independent implementation.
 VEINOTT_WAGNER = [

@@ -15,8 +15,9 @@ from workbench.analysis.linear.fit import CURVATURE, Data, Fit
 from workbench.analysis.linear.regression import Regression
 from workbench.analysis.linear.table import anova_table, effects_table, source, sums_type, verdict_p, weakest_term
 from workbench.analysis.linear.terms import Term, in_order, interactions, parse_terms
+from workbench.core.display import notebook_html
 from workbench.core.errors import InputError, unknown
-from workbench.core.result import plain
+from workbench.core.model.result import plain
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,10 @@ class Anova:
 
     def best_point(self, *, maximise: bool = False) -> dict[str, Any]:
         return self.regression.best_point(maximise)
+
+    def _repr_html_(self) -> str:
+        tables = {f"Analysis of variance of {self.response}": self.table, "Effects": self.effects}
+        return notebook_html(tables, self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         return plain(

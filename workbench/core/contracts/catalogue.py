@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core import registry
-from workbench.core.algorithm import Algorithm
 from workbench.core.contracts import runs, states
 from workbench.core.errors import InputError, unknown
-from workbench.core.problem import Problem
+from workbench.core.model.problem import Problem
+from workbench.core.model.validation import validated
+from workbench.core.plugins import registry
+from workbench.core.search.algorithm import Algorithm
 from workbench.core.solve import default_method, needs_nothing
-from workbench.core.validation import validated
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from workbench.core.algorithm import Algorithm
-from workbench.core.budget import Budget
 from workbench.core.contracts.states import close, require
-from workbench.core.problem import Problem
-from workbench.core.result import plain
-from workbench.core.run import Run
-from workbench.core.search import Box
-from workbench.core.simple import BreedingSearch, SimpleProblem
+from workbench.core.model.budget import Budget
+from workbench.core.model.problem import Problem
+from workbench.core.model.result import plain
+from workbench.core.search.algorithm import Algorithm
+from workbench.core.search.operations import Box
+from workbench.core.search.run import Run
+from workbench.core.search.simple import BreedingSearch, SimpleProblem
 from workbench.core.solve import perform
 
 SHORT = Budget(evaluations=60)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.problem import Problem
-from workbench.core.search import offers
+from workbench.core.model.problem import Problem
+from workbench.core.search.operations import offers
 
 STEPS = 200
 

@@ -10,12 +10,12 @@ import pandas as pd
 
 from workbench.core.errors import InputError, unknown
 from workbench.core.seeds import derive_seed, fingerprint
-from workbench.experiment.instances import Instance, count_instances, instances_of
-from workbench.experiment.jobs import Job
-from workbench.experiment.plan import MOST_RUNS, Arm, Plan
-from workbench.experiment.store import Row
-from workbench.experiment.study import Compare, Tuning
-from workbench.experiment.workers import Workers
+from workbench.experiment.execution.jobs import Job
+from workbench.experiment.execution.workers import Workers
+from workbench.experiment.store.schema import Row
+from workbench.experiment.study.instances import Instance, count_instances, instances_of
+from workbench.experiment.study.keys import Compare, Tuning
+from workbench.experiment.study.plan import MOST_RUNS, Arm, Plan
 
 _COLUMNS = ["status", "objective", "evaluations", "seconds", "error"]
 

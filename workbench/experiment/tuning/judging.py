@@ -8,8 +8,8 @@ import pandas as pd
 
 from workbench.analysis.comparison import compare_scored
 from workbench.analysis.scores import by_instance, is_proven, scored
-from workbench.experiment.instances import Instance
-from workbench.experiment.plan import Arm
+from workbench.experiment.study.instances import Instance
+from workbench.experiment.study.plan import Arm
 from workbench.experiment.tuning.training import Training, measuring_arms
 
 MOST_ON_FRONT = 12

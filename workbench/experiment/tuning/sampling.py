@@ -11,7 +11,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from workbench.core.seeds import derive_seed
 from workbench.experiment.tuning.space import Space, holds
-from workbench.tables.writing import replacing
+from workbench.tables.files.writing import replacing
 
 DASHBOARD_FILE = "optuna.db"
 FEWEST_FOR_IMPORTANCES = 10

@@ -5,9 +5,9 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
-from workbench.core.declaration import Parameter
 from workbench.core.errors import InputError, unknown
-from workbench.experiment.study import Tuning
+from workbench.core.model.declaration import Parameter
+from workbench.experiment.study.keys import Tuning
 
 Space = dict[str, BaseDistribution]
 

@@ -9,13 +9,13 @@ import pandas as pd
 from optuna.distributions import IntDistribution
 
 from workbench.analysis.scores import BAD, scored
-from workbench.core import registry
-from workbench.core.declaration import parameters
 from workbench.core.errors import InputError
+from workbench.core.model.declaration import parameters
+from workbench.core.plugins import registry
 from workbench.core.solve import configure
-from workbench.experiment.instances import Instance
-from workbench.experiment.plan import Arm, Plan
-from workbench.experiment.study import Tuning
+from workbench.experiment.study.instances import Instance
+from workbench.experiment.study.keys import Tuning
+from workbench.experiment.study.plan import Arm, Plan
 from workbench.experiment.tuning.bench import Bench
 from workbench.experiment.tuning.goals import GOALS, UNSOLVED_GAP, Trial, estimated
 from workbench.experiment.tuning.sampling import Sampler

@@ -3,21 +3,21 @@
 from pathlib import Path
 from typing import Any
 
-from workbench.core import registry
 from workbench.core.errors import InputError
-from workbench.core.result import plain
+from workbench.core.model.result import plain
+from workbench.core.plugins import registry
 from workbench.core.seeds import fingerprint
-from workbench.experiment import store
-from workbench.experiment.enrolment import arm_identity, enrol_tuning, set_fact
-from workbench.experiment.jobs import Terms
-from workbench.experiment.plan import plan_study, subject_arm
-from workbench.experiment.results import Results, open_results
+from workbench.experiment.execution.jobs import Terms
+from workbench.experiment.execution.workers import Workers
 from workbench.experiment.runner import plugin_names, progress_bar, results_folder
+from workbench.experiment.store import schema
+from workbench.experiment.store.enrolment import arm_identity, enrol_tuning, set_fact
+from workbench.experiment.store.results import Results, open_results
+from workbench.experiment.study.plan import plan_study, subject_arm
 from workbench.experiment.tuning.bench import Bench, split_instances
 from workbench.experiment.tuning.judging import judge
 from workbench.experiment.tuning.sampling import Dashboard, optuna_storage
 from workbench.experiment.tuning.training import Training, checked_space, measuring_arms
-from workbench.experiment.workers import Workers
 
 
 def tune(
@@ -49,7 +49,7 @@ def tune(
     names = plugin_names(plan) | {default.algorithm}
     with (
         Workers(jobs, scheduler, names, Terms(time_limit=plan.study.time_limit)) as workers,
-        store.writing(folder) as database,
+        schema.writing(folder) as database,
     ):
         enrol_tuning(database, plan, plain(identity), folder)
         if retry_failed:

@@ -7,19 +7,12 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.comparison import Comparison
+from workbench.report import numbers as n
 from workbench.report.figures.style import GREY, gap_axis, label_rows, legend, literal, look, point, thinned
 
 
-def gap_scale(comparison: Comparison) -> float:
-    return 100 if comparison.relative else 1
-
-
-def gap_unit(comparison: Comparison) -> str:
-    return "(%)" if comparison.relative else "(units of the objective)"
-
-
 def gap_distribution(ax: Any, comparison: Comparison) -> None:
-    gaps = comparison.gaps[comparison.contestants] * gap_scale(comparison)
+    gaps = comparison.gaps[comparison.contestants] * n.gap_scale(comparison.relative)
     for row, label in enumerate(gaps):
         values = gaps[label][np.isfinite(gaps[label])].to_numpy()
         if not len(values):
@@ -30,13 +23,13 @@ def gap_distribution(ax: Any, comparison: Comparison) -> None:
         ax.plot([lower, upper], [row, row], color=style["color"], linewidth=7, alpha=0.4, solid_capstyle="butt")
         ax.plot(median, row, **style, markersize=5.5)
     label_rows(ax, list(gaps))
-    gap_axis(ax, "x", gaps, f"Gap {gap_unit(comparison)}")
+    gap_axis(ax, "x", gaps, f"Gap {n.gap_unit(comparison.relative)}")
     ax.grid(axis="x")
 
 
 def performance_profile(ax: Any, comparison: Comparison) -> None:
-    excess = comparison.excess_over_best() * gap_scale(comparison)
-    gap_axis(ax, "x", excess, f"Excess over the best algorithm on the instance {gap_unit(comparison)}")
+    excess = comparison.excess_over_best() * n.gap_scale(comparison.relative)
+    gap_axis(ax, "x", excess, f"Excess over the best algorithm on the instance {n.gap_unit(comparison.relative)}")
     share_curves(ax, comparison, {label: excess[label].dropna().to_numpy() for label in excess})
     ax.set_ylabel("Instances within it (%)")
 
@@ -59,19 +52,19 @@ def share_curves(ax: Any, comparison: Comparison, values: Mapping[str, np.ndarra
 
 def by_parameter(ax: Any, comparison: Comparison, title: str, means: pd.DataFrame) -> None:
     """`means` has a row for each value of the parameter and a column for each algorithm."""
-    means = means * gap_scale(comparison)
+    means = means * n.gap_scale(comparison.relative)
     handles = [ax.plot(range(len(means)), means[label], **look(comparison.position(label)))[0] for label in means]
     shown = thinned(len(means), 12)
     ax.set_xticks(shown, [literal(value, 16) for value in means.index[shown]])
     ax.set_xlabel(literal(title))
-    gap_axis(ax, "y", means, f"Mean gap {gap_unit(comparison)}")
+    gap_axis(ax, "y", means, f"Mean gap {n.gap_unit(comparison.relative)}")
     ax.grid(axis="y")
     legend(ax, handles, means)
 
 
 def quality_against_time(ax: Any, comparison: Comparison) -> None:
     summary = comparison.summary
-    gaps = summary["gap"] * gap_scale(comparison)
+    gaps = summary["gap"] * n.gap_scale(comparison.relative)
     handles = [
         ax.plot(summary.loc[label, "seconds"], gaps[label], **point(comparison.position(label)), markersize=6)[0]
         for label in summary.index
@@ -80,20 +73,20 @@ def quality_against_time(ax: Any, comparison: Comparison) -> None:
     timed = summary.loc[summary["seconds"] > 0, "seconds"]
     ax.set(xlim=10 ** np.array([np.floor(np.log10(timed.min())), np.ceil(np.log10(timed.max()))]) * [0.8, 1.25])
     ax.set_xlabel("Mean time per run (s)")
-    gap_axis(ax, "y", gaps, f"Mean gap {gap_unit(comparison)}")
+    gap_axis(ax, "y", gaps, f"Mean gap {n.gap_unit(comparison.relative)}")
     ax.grid()
     legend(ax, handles, summary.index)
 
 
 def best_so_far(ax: Any, comparison: Comparison, curves: pd.DataFrame) -> None:
-    quartiles = curves[["lower", "median", "upper"]] * gap_scale(comparison)
+    quartiles = curves[["lower", "median", "upper"]] * n.gap_scale(comparison.relative)
     handles = {}
     for row, (label, own) in enumerate(quartiles.groupby(curves["algorithm"], sort=False)):
         style, evaluations = look(comparison.position(str(label))), curves.loc[own.index, "evaluations"]
         ax.fill_between(evaluations, own["lower"], own["upper"], color=style["color"], alpha=0.13, linewidth=0)
         (handles[label],) = ax.plot(evaluations, own["median"], markevery=(row % 8, 8), **style)
     ax.set(xscale="log", xlabel="Evaluations")
-    gap_axis(ax, "y", quartiles, f"Gap of the best so far {gap_unit(comparison)}")
+    gap_axis(ax, "y", quartiles, f"Gap of the best so far {n.gap_unit(comparison.relative)}")
     ax.grid()
     legend(ax, list(handles.values()), handles)
 

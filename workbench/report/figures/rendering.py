@@ -14,7 +14,7 @@ from matplotlib.rcsetup import cycler
 from workbench.core.errors import InputError, warn
 from workbench.report.document import WIDE, Figure
 from workbench.report.figures.style import COLOURS
-from workbench.tables.writing import write_bytes
+from workbench.tables.files.writing import write_bytes
 
 _STYLE = {
     "font.size": 8,

@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from workbench.core.problem import Problem
-from workbench.core.result import Result
+from workbench.core.model.problem import Problem
+from workbench.core.model.result import Result
 from workbench.report.document import NARROW, WIDE, Figure, slug
 from workbench.report.figures.style import gap_axis, literal, look
 

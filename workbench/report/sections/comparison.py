@@ -11,7 +11,6 @@ from workbench.analysis.inference import ALPHA
 from workbench.report import numbers as n
 from workbench.report.document import WIDE, Block, Bullets, Column, Figure, Paragraph, Section, Table
 from workbench.report.figures import comparison as figures
-from workbench.report.figures.comparison import gap_scale, gap_unit
 from workbench.report.figures.style import legend_height, row_height
 from workbench.report.sections.comparison_findings import findings, yardstick
 
@@ -77,7 +76,7 @@ def tests_section(comparison: Comparison) -> Section | None:
 
 
 def summary_table(comparison: Comparison) -> Table:
-    summary, scale, unit = comparison.summary, gap_scale(comparison), gap_unit(comparison)
+    summary, scale, unit = comparison.summary, n.gap_scale(comparison.relative), n.gap_unit(comparison.relative)
     bold = summary.index.isin(comparison.as_good_as_best())
     columns = [
         n.words("Algorithm", summary.index),
@@ -113,7 +112,7 @@ def record_columns(pairs: pd.DataFrame) -> list[Column]:
 
 
 def baseline_table(comparison: Comparison, baseline: str) -> Table:
-    pairs, scale, unit = comparison.against(baseline), gap_scale(comparison), gap_unit(comparison)
+    pairs, scale, unit = comparison.against(baseline), n.gap_scale(comparison.relative), n.gap_unit(comparison.relative)
     columns = [
         n.words("Algorithm", pairs.index),
         *record_columns(pairs),
@@ -136,7 +135,9 @@ def pairs_table(comparison: Comparison) -> Table:
         n.words("Algorithm", pairs["algorithm"]),
         n.words("Against", pairs["against"]),
         *record_columns(pairs),
-        *n.estimates(f"Mean saving {gap_unit(comparison)}", pairs, "saving", scale=gap_scale(comparison)),
+        *n.estimates(
+            f"Mean saving {n.gap_unit(comparison.relative)}", pairs, "saving", scale=n.gap_scale(comparison.relative)
+        ),
         n.numbers("Effect size", pairs["effect"], lambda value: n.fixed(value, 2)),
         n.p_values("p (Holm)", pairs["p_holm"]),
     ]

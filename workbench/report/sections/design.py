@@ -13,8 +13,8 @@ from workbench.analysis.linear.table import verdict_p
 from workbench.analysis.scores import is_relative
 from workbench.core.errors import InputError
 from workbench.experiment.responses import RATES, DesignAnalysis, analyse_design
-from workbench.experiment.results import Results
-from workbench.experiment.study import Design
+from workbench.experiment.store.results import Results
+from workbench.experiment.study.keys import Design
 from workbench.report import numbers as n
 from workbench.report.document import Block, Paragraph, Section, Table
 from workbench.report.sections.anova import anova_figures, anova_findings, anova_tables, prediction_text

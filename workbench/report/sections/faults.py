@@ -1,6 +1,6 @@
 """What is missing or went wrong. It stands first among the findings."""
 
-from workbench.experiment.results import Results
+from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.comparison import Comparison
-from workbench.experiment.study import Compare
+from workbench.experiment.study.keys import Compare
 from workbench.report import numbers as n
 from workbench.report.document import Block, Section, Table, slug
-from workbench.report.figures.comparison import by_parameter, gap_scale, gap_unit
+from workbench.report.figures.comparison import by_parameter
 from workbench.report.sections.comparison import BOLD, curves, reaching, record_columns, time_columns
 
 MOST_GROUPS = 8
@@ -52,7 +52,7 @@ def _table(comparison: Comparison, name: str, parts: dict[str, Comparison], spec
             frame = frame.join(part.against(comparison.baseline)[["wins", "ties", "losses", "median_win"]])
         frames.append(frame)
     rows = pd.concat(frames).reset_index()
-    scale, unit = gap_scale(comparison), gap_unit(comparison)
+    scale, unit = n.gap_scale(comparison.relative), n.gap_unit(comparison.relative)
     columns = [
         n.groups(name, rows["group"]),
         n.words("Algorithm", rows["algorithm"]),

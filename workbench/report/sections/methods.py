@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.inference import ALPHA, MOST_TO_RESAMPLE, RESAMPLES
-from workbench.experiment.results import Results
+from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Block, Code, Paragraph, Section, Table
 from workbench.report.sections.comparison_findings import TINY, yardstick

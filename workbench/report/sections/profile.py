@@ -7,7 +7,7 @@ from workbench.analysis.profile import PATTERNS, is_fractional, profile
 from workbench.report import numbers as n
 from workbench.report.document import Block, Paragraph, Table
 from workbench.tables.headers import means
-from workbench.tables.history import History
+from workbench.tables.history.reading import History
 
 
 def item_table(history: History) -> pd.DataFrame:

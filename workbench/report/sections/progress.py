@@ -4,7 +4,7 @@ import math
 
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.progress import default_target, gap_traces, quartile_curves, times_to_target
-from workbench.experiment.results import Results
+from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Section
 from workbench.report.figures.comparison import best_so_far, time_to_target

@@ -8,7 +8,7 @@ import pandas as pd
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.inference import mean_interval
 from workbench.analysis.tree import errors
-from workbench.experiment.study import Published
+from workbench.experiment.study.keys import Published
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from workbench.analysis.simulated import RELATIVE, against_model, measures_of, paired_differences
-from workbench.experiment.results import Results
-from workbench.experiment.study import Simulation
+from workbench.experiment.store.results import Results
+from workbench.experiment.study.keys import Simulation
 from workbench.report import numbers as n
 from workbench.report.document import Block, Paragraph, Section, Table, slug
 from workbench.report.sections.grid import groups_of

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from workbench.core.simulation import Simulated
+from workbench.core.model.simulation import Simulated
 from workbench.report import numbers as n
 from workbench.report.document import WIDE, Block, Column, Figure, Paragraph, Table, slug
 

@@ -5,11 +5,11 @@ from collections import Counter
 from typing import Any
 
 from workbench.core.columns import Duration
-from workbench.core.problem import Problem
-from workbench.core.result import Result, plain
+from workbench.core.model.problem import Problem
+from workbench.core.model.result import Result, plain
 from workbench.report import numbers as n
 from workbench.report.document import Block, Paragraph, Table
-from workbench.tables.instances import Batch
+from workbench.tables.meaning.instances import Batch
 from workbench.tables.units import PER_YEAR, factor
 
 Rows = list[dict[str, Any]]

@@ -8,10 +8,10 @@ import pandas as pd
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.tree import Advice, Ranges, advise
 from workbench.core.errors import InputError
-from workbench.experiment.study import Tree
+from workbench.experiment.study.keys import Tree
 from workbench.report import numbers as n
 from workbench.report.document import Paragraph, Section, Table
-from workbench.report.figures.comparison import gap_scale, gap_unit, right_by_leaf
+from workbench.report.figures.comparison import right_by_leaf
 from workbench.report.sections.comparison import curves
 
 TITLE = "Which method, when"
@@ -77,7 +77,7 @@ def _leaves(advice: Advice) -> Table:
 
 
 def _rates(comparison: Comparison, rates: pd.DataFrame) -> Table:
-    rates, scale, unit = rates.reset_index(drop=True), gap_scale(comparison), gap_unit(comparison)
+    rates, scale, unit = rates.reset_index(drop=True), n.gap_scale(comparison.relative), n.gap_unit(comparison.relative)
     spell = n.common_format([*(rates["error"].abs().nlargest(1) * scale)], 4)
     columns = [
         n.groups("Leaf", rates["leaf"].astype(str).replace("0", "all")),

@@ -51,10 +51,6 @@ def _rate(tuning: Tuning) -> str:
     return "win rate" if test["measure"] == "win_rate" else "share optimal" if test["proven"] else "share with no gap"
 
 
-def _unit(tuning: Tuning) -> tuple[float, str]:
-    return (100, "(%)") if tuning["test"]["relative"] else (1, "(units of the objective)")
-
-
 def _description(tuning: Tuning) -> str:
     request, trials, test = tuning["request"], tuning["trials"], tuning["test"]
     budget = n.assignments(tuning["defaults"]["budget"])
@@ -122,7 +118,10 @@ def _known(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _test_table(tuning: Tuning) -> Table:
-    test, (scale, unit) = tuning["test"], _unit(tuning)
+    test, (scale, unit) = (
+        tuning["test"],
+        (n.gap_scale(tuning["test"]["relative"]), n.gap_unit(tuning["test"]["relative"])),
+    )
     rows = pd.DataFrame(test["details"]).T.astype(float)
     columns = [
         n.words("Settings", rows.index),
@@ -159,7 +158,10 @@ def _settings_table(tuning: Tuning) -> Table:
 
 
 def _front_table(tuning: Tuning) -> Table:
-    front, (scale, unit) = pd.DataFrame(tuning["front"]).astype(float), _unit(tuning)
+    front, (scale, unit) = (
+        pd.DataFrame(tuning["front"]).astype(float),
+        (n.gap_scale(tuning["test"]["relative"]), n.gap_unit(tuning["test"]["relative"])),
+    )
     columns = [
         n.counts("Mean evaluations", front["evaluations"]),
         n.numbers(f"Mean gap {unit}", front["gap"], scale=scale),
@@ -169,7 +171,10 @@ def _front_table(tuning: Tuning) -> Table:
 
 
 def _figures(tuning: Tuning) -> Iterator[Figure]:
-    (scale, unit), goal = _unit(tuning), tuning["request"]["goal"]
+    (scale, unit), goal = (
+        (n.gap_scale(tuning["test"]["relative"]), n.gap_unit(tuning["test"]["relative"])),
+        tuning["request"]["goal"],
+    )
     trials = pd.DataFrame(tuning["trials"])
     trials["gap"] = (trials["gap"].astype(float) * scale).mask(trials["unsolved"] > 0)
     gap_title = f"Mean gap {unit}"

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from workbench.tables.writing import write_bytes
+from workbench.tables.files.writing import write_bytes
 
 NO_LATEX = "no PDF was made, as pdflatex is not installed (it comes with TeX Live and MiKTeX); report.tex is complete"
 

@@ -1,0 +1,61 @@
+"""The result of one run."""
+
+import math
+import textwrap
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from workbench.core.display import notebook_html
+from workbench.core.model.problem import Solution
+
+
+@dataclass(frozen=True)
+class Result:
+    problem: str
+    algorithm: str
+    settings: dict[str, Any]
+    seed: int
+    objective: float
+    solution: Solution
+    metrics: dict[str, float]
+    lower_bound: float | None
+    status: Literal["optimal", "feasible", "infeasible"]
+    evaluations: int
+    seconds: float
+    trace: dict[str, list[float]] | None = field(default=None, repr=False)
+    """With `trace=True`: the columns `evaluations`, `seconds` and `objective` of the best so far."""
+    history: dict[str, list[float]] | None = field(default=None, repr=False)
+    """With `trace=True`: the algorithm's own columns, such as temperature, against `evaluations`."""
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        names = ("status", "objective", "lower_bound", "evaluations", "seconds", "seed")
+        figures = {name: value for name in names if (value := getattr(self, name)) is not None}
+        solution = [(key, textwrap.shorten(str(value), 300)) for key, value in plain(self.solution).items()]
+        return notebook_html(
+            {
+                f"{self.algorithm} on {self.problem}": pd.DataFrame([figures]),
+                "Metrics": pd.DataFrame([self.metrics] if self.metrics else []),
+                "Solution": pd.DataFrame(solution, columns=["part", "value"]),
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return plain({key: v for key, v in values.items() if v is not None or key not in ("trace", "history")})
+
+
+def plain(value: Any) -> Any:
+    """The value as strict JSON holds it: no NumPy types, and None for what is not finite."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, int | str | None):
+        return value
+    if isinstance(value, dict):
+        return {str(key): plain(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(part) for part in value]
+    if isinstance(value, set | frozenset):
+        return sorted((plain(part) for part in value), key=repr)
+    return plain(value.tolist()) if hasattr(value, "tolist") else repr(value)

@@ -1,0 +1,37 @@
+"""What a problem is asked, and what it answers, when a solution is simulated."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from pydantic import Field
+
+from workbench.core.model.declaration import Declaration
+
+
+class Horizon(Declaration):
+    replications: int = Field(100, ge=1, le=1_000_000, description="independent repetitions")
+    periods: int = Field(500, ge=1, le=10_000_000, description="measured in each replication")
+    warm_up: int = Field(100, ge=0, le=10_000_000, description="periods before the measured ones")
+
+
+@dataclass(frozen=True)
+class Past:
+    """Real demand, to replay."""
+
+    demands: dict[str, np.ndarray]
+    """By the item's name: one value for each period, NaN where it is missing."""
+    period: float
+    """Its length, in the problem's time units."""
+
+
+@dataclass(frozen=True)
+class Simulated:
+    measures: dict[str, np.ndarray]
+    """One value for each replication: `cost`, `service_level`, `fill_rate` and `mean_stock`, as far as they apply."""
+    model: dict[str, float] = field(default_factory=dict)
+    """What the model says that those measures should be."""
+    path: dict[str, np.ndarray] = field(default_factory=dict)
+    """Stock in the first replication: `time`, and one or more series against it."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """Where the model should not be trusted."""

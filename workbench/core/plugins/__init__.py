@@ -1,0 +1,1 @@
+"""The registry, and the loading of installed packages and of files into it."""

@@ -1,0 +1,131 @@
+"""Plugins that are Python files. One that fails to load is named in a warning and breaks nothing else."""
+
+import ast
+import contextlib
+import hashlib
+import importlib
+import linecache
+import re
+import sys
+import traceback
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from types import ModuleType
+
+from workbench.core.errors import warn
+from workbench.core.plugins import registry
+from workbench.core.plugins.installed import load_installed
+
+_files: dict[str, "PluginFile"] = {}
+
+
+@dataclass(frozen=True)
+class PluginFile:
+    """A plugin's source, which travels to workers as it was when it was read."""
+
+    path: str
+    source: bytes
+    companions: dict[str, bytes] = field(default_factory=dict)
+    """The modules beside it that it imports, by their paths from its folder."""
+
+    @property
+    def module(self) -> str:
+        stem = re.sub(r"\W", "_", Path(self.path).stem)
+        return f"workbench_plugin_{stem}"
+
+    @property
+    def digest(self) -> str:
+        sources = [self.source, *(self.companions[name] for name in sorted(self.companions))]
+        return hashlib.sha256(b"\0".join(sources).replace(b"\r\n", b"\n")).hexdigest()
+
+    def is_current(self) -> bool:
+        """Whether this machine's disk holds these very files."""
+        files = {Path(self.path).name: self.source} | self.companions
+        paths = {Path(self.path).parent / name: source for name, source in files.items()}
+        return all(path.is_file() and path.read_bytes() == source for path, source in paths.items())
+
+    def on_disk(self, spare: Path) -> "PluginFile":
+        """Itself, or else a copy in the spare folder."""
+        if self.is_current():
+            return self
+        for name, source in ({Path(self.path).name: self.source} | self.companions).items():
+            (spare / name).parent.mkdir(parents=True, exist_ok=True)
+            (spare / name).write_bytes(source)
+        return replace(self, path=str(spare / Path(self.path).name))
+
+    def load(self) -> bool:
+        if known := _files.get(self.module):
+            if (known.path, known.source) == (self.path, self.source) and known.is_current():
+                return True
+            known._unload()
+        load_installed()
+        module = sys.modules[self.module] = ModuleType(self.module)
+        module.__file__ = self.path
+        linecache.checkcache(self.path)
+        if (folder := str(Path(self.path).parent)) not in sys.path:
+            sys.path.append(folder)  # for the modules beside it; last, so that they hide no library
+        importlib.invalidate_caches()
+        # No import and no bytecode: Python's cache misses an edit within the same second.
+        writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        try:
+            exec(compile(self.source, self.path, "exec"), vars(module))
+        except (Exception, SystemExit) as error:
+            lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self.path]
+            place = f", line {lines[-1]}" if lines else ""
+            warn(f"the plugin {self.path} did not load{place}: {type(error).__name__}: {error}")
+            return False
+        finally:
+            sys.dont_write_bytecode = writes
+        _files[self.module] = replace(self, companions=_companions(Path(folder), self.source, {}))
+        return True
+
+    def _unload(self) -> None:
+        """So that a file which no longer loads cannot leave its old code in use."""
+        folder = Path(self.path).parent
+        paths = {self.path, *(str(folder / name) for name in self.companions)}
+        names = [
+            name
+            for name, module in list(sys.modules.items())
+            if getattr(module, "__dict__", {}).get("__file__") in paths
+        ]
+        for name in names:
+            del sys.modules[name]
+        registry.forget(names)
+        if str(folder) in sys.path[1:]:
+            sys.path.remove(str(folder))
+        del _files[self.module]
+
+
+def _companions(folder: Path, source: bytes, found: dict[str, bytes]) -> dict[str, bytes]:
+    """The modules and packages in the folder that the source imports, and those that they import."""
+    for node in ast.walk(ast.parse(source)):
+        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        names += [node.module] if isinstance(node, ast.ImportFrom) and node.module and not node.level else []
+        for top in {name.partition(".")[0] for name in names} - {"workbench"}:
+            package = (folder / top).rglob("*.py") if (folder / top / "__init__.py").is_file() else []
+            for path in [folder / f"{top}.py", *package]:
+                if path.is_file() and (name := path.relative_to(folder).as_posix()) not in found:
+                    found[name] = path.read_bytes()
+                    with contextlib.suppress(SyntaxError):
+                        _companions(folder, found[name], found)
+    return found
+
+
+def unload_files() -> None:
+    for file in list(_files.values()):
+        file._unload()
+
+
+def load_plugin(path: str | Path) -> None:
+    """Run a Python file, so that what it registers is available."""
+    try:
+        source = Path(path).read_bytes()
+    except OSError as error:
+        warn(f"the plugin {path} did not load: {error.strerror}")
+    else:
+        PluginFile(str(Path(path).resolve()), source).load()
+
+
+def plugin_files() -> dict[str, PluginFile]:
+    """The files loaded so far, by module name."""
+    return dict(_files)

@@ -1,0 +1,1 @@
+"""How an algorithm meets a problem: the search operations, the meter, the clock and compilation."""

@@ -1,0 +1,145 @@
+"""Everything that the workbench asks of Numba, private options included, is in this module.
+
+Compiled code here never allocates, so reference counting is off (`_nrt=False`): on a state of many
+arrays it would take most of the time. Callers make the arrays and pass them in.
+"""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.types.containers import BaseNamedTuple
+from numba.extending import intrinsic, overload, overload_method, register_jitable
+
+from workbench.core.search.clock import clock
+from workbench.core.search.codehash import code_hash
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_INLINED = _OPTIONS | {"forceinline": True, "no_cfunc_wrapper": True}
+_method_names: set[str] = set()
+
+
+def jitable(function: Function) -> Function:
+    """A helper that is plain Python when Python calls it, and compiled when compiled code does."""
+    register_jitable(**_INLINED)(function)
+    return function
+
+
+def vectorised(function: Function) -> Function:
+    """A `jitable` helper whose sums may be reordered, which lets its loops use vector instructions."""
+    register_jitable(**_INLINED, fastmath={"reassoc", "nsz"})(function)
+    return function
+
+
+def compiled(function: Function) -> Function:
+    """A function that is compiled when Python calls it, and cached on disk."""
+    dispatcher = functools.cache(lambda: _dispatcher(function))
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return dispatcher()(*arguments)
+
+    return cast(Function, call)
+
+
+def compiled_methods(cls: Class) -> Class:
+    """Let compiled code call the methods of a NamedTuple."""
+    cls.__compiled__ = True  # type: ignore[attr-defined]
+    return cls
+
+
+def is_compiled(state: object) -> bool:
+    return hasattr(state, "__compiled__")
+
+
+def record(**fields: float) -> Any:
+    """Named numbers that both Python and compiled code can change in place. Types follow the values."""
+    kinds: Any = tuple((name, type(value)) for name, value in fields.items())
+    return np.array([tuple(fields.values())], dtype=_layout(kinds))[0]
+
+
+@functools.cache
+def _layout(fields: tuple[Any, ...]) -> np.dtype:
+    return np.dtype((np.record, np.dtype(list(fields), align=True)))
+
+
+_specialised: dict[tuple[Any, ...], Any] = {}
+
+
+def specialised(function: Callable[..., Any], *classes: type) -> Any:
+    """`function` compiled for arguments of these `compiled_methods` classes."""
+    key = (function, *classes)
+    if key not in _specialised:
+        for cls in classes:
+            for name, method in inspect.getmembers(cls, inspect.isfunction):
+                _dispatch_method(name, method)
+        _specialised[key] = _dispatcher(function, *classes)
+    return _specialised[key]
+
+
+def _dispatch_method(name: str, example: Callable[..., Any]) -> None:
+    """Make `value.name(...)` in compiled code call the method of the value's own class."""
+    if name.startswith("__") or name in _method_names:
+        return
+    _method_names.add(name)
+
+    def choose(self: Any, *arguments: Any) -> Any:
+        return getattr(self.instance_class, name, None)
+
+    choose.__signature__ = inspect.signature(example)  # type: ignore[attr-defined]
+    overload_method(BaseNamedTuple, name, jit_options=_INLINED, strict=False)(choose)
+
+
+def _dispatcher(function: Any, *classes: type) -> Any:
+    # Numba names a cache file after the function and watches only that function's own file. A hash of
+    # all reachable code in the name gives each problem, and each edit of it, a file of its own.
+    twin = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    twin.__qualname__ = f"{function.__name__}_{code_hash(function, *classes)}"
+    if all(_importable(cls) for cls in classes):
+        try:
+            return numba.njit(twin, cache=True, **_OPTIONS)
+        except RuntimeError:  # neither the package's folder nor the user's cache folder is writable
+            pass
+    return numba.njit(twin, **_OPTIONS)
+
+
+def _importable(cls: type) -> bool:
+    """Only then can another process recognise the class in a cache file."""
+    return cls.__module__ != "__main__" and getattr(sys.modules.get(cls.__module__), cls.__name__, None) is cls
+
+
+@intrinsic
+def _call_clock(typing_context: Any) -> Any:
+    """Call the Python clock from compiled code. Python handles signals meanwhile, so Ctrl-C gets through."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
+        api = context.get_python_api(builder)
+
+        def checked(value: Any) -> Any:
+            with builder.if_then(cgutils.is_null(builder, value), likely=False):
+                context.call_conv.return_exc(builder)
+            return value
+
+        module = checked(api.import_module(context.insert_const_string(builder.module, clock.__module__)))
+        reading = api.call_method(module, clock.__name__)
+        api.decref(module)
+        seconds = api.float_as_double(checked(reading))
+        api.decref(reading)
+        return seconds
+
+    return types.float64(), generate
+
+
+@overload(clock, jit_options=_OPTIONS)
+def _compiled_clock():  # type: ignore[no-untyped-def]  # Numba wants the very signature of the lambda
+    return lambda: _call_clock()

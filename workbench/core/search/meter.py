@@ -1,0 +1,86 @@
+"""Counts evaluations, holds a run to its budget and keeps its trace, in compiled code as in Python."""
+
+import math
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.core.model.budget import Budget
+from workbench.core.search.clock import clock
+from workbench.core.search.compiled import compiled_methods
+
+NOISE = 1e-12
+"""A relative change this small is rounding, not progress."""
+UNLIMITED = 2**62
+
+_POINTS_PER_E = 8  # of the trace, for each factor e in evaluations
+_CLOCK_INTERVAL = 5e-4  # seconds
+
+
+@compiled_methods
+class Meter(NamedTuple):
+    """Ask `done()` before each evaluation, `spend()` for it, and `improves(cost)` on each new solution."""
+
+    tally: Any
+    points: np.ndarray
+
+    def spend(self) -> None:
+        self.tally.evaluations += 1
+
+    def done(self) -> bool:
+        return self.tally.evaluations >= self.tally.next_check and self.check()
+
+    def improves(self, cost: float) -> bool:
+        """Whether this is the best cost so far."""
+        tally = self.tally
+        if not cost < tally.to_beat:
+            return False
+        tally.best = cost
+        tally.to_beat = cost - NOISE * abs(cost)
+        tally.improved_at = tally.evaluations
+        if cost <= tally.target:
+            tally.limit = tally.next_check = 0
+        if len(self.points):
+            # Steps that are close on a log scale share a row, so a trace stays small.
+            row = math.ceil(_POINTS_PER_E * math.log(1 + tally.evaluations))
+            self.points[row, 0] = tally.evaluations
+            self.points[row, 1] = clock() - tally.started
+            self.points[row, 2] = cost
+        return True
+
+    def check(self) -> bool:
+        """The slow part of `done`. It reads the clock about once a millisecond, whatever a move costs."""
+        tally = self.tally
+        now = clock()
+        if now - tally.started >= tally.seconds:
+            tally.limit = 0
+        stop_at = min(tally.limit, tally.improved_at + tally.stall)
+        if tally.evaluations >= stop_at:
+            tally.limit = 0
+            return True
+        tally.stride = min(2 * tally.stride, 4096) if now - tally.checked < _CLOCK_INTERVAL else tally.stride // 2
+        tally.stride = max(tally.stride, 1)
+        tally.checked = now
+        tally.next_check = min(stop_at, tally.evaluations + tally.stride)
+        return False
+
+
+def start_meter(budget: Budget, trace: bool) -> Meter:
+    now = clock()
+    tally = SimpleNamespace(
+        evaluations=0,
+        next_check=1,  # however short the time, one evaluation is allowed
+        stride=1,
+        improved_at=0,
+        limit=budget.evaluations or UNLIMITED,
+        stall=budget.stall or UNLIMITED // 2,
+        seconds=budget.seconds or math.inf,
+        target=-math.inf if budget.target is None else budget.target,
+        best=math.inf,
+        to_beat=math.inf,
+        started=now,
+        checked=now,
+    )
+    rows = math.ceil(_POINTS_PER_E * math.log(UNLIMITED)) + 2 if trace else 0
+    return Meter(tally, np.full((rows, 3), np.nan))

@@ -1,0 +1,157 @@
+"""The operations through which a general algorithm meets a problem."""
+
+import inspect
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.core.model.problem import Solution
+from workbench.core.search.compiled import Class, compiled_methods, jitable
+
+BEST = 0
+"""The slot in which algorithms keep the best solution seen."""
+
+
+class Box(NamedTuple):
+    """The range of each entry of the vectors that `Search.assign` takes, both ends included."""
+
+    low: Any
+    high: Any
+    integer: Any = True  # for all entries, or for each
+    log: bool = False  # ratios matter, not differences; every entry is above zero
+    complete: bool = False  # some vector in it is sure to give an optimal solution
+
+    def columns(self) -> list[np.ndarray]:
+        """`low`, `high` and `integer` as arrays of one length."""
+        ends = np.array(self.low, dtype=float, ndmin=1), np.array(self.high, dtype=float, ndmin=1)
+        return [column.copy() for column in np.broadcast_arrays(*ends, np.array(self.integer, dtype=bool))]
+
+
+class Search:
+    """A current solution and the moves from it. A move is any value that the state itself understands.
+
+    Subclass this in plain Python, or give the same methods to a NamedTuple under `@compiled_search`.
+    """
+
+    def size(self) -> int:
+        """The number of decisions, which scales the effort. Zero if there is no move at all."""
+        raise NotImplementedError
+
+    def cost(self) -> float:
+        raise NotImplementedError
+
+    def propose(self, rng: np.random.Generator) -> Any:
+        """A random move."""
+        raise NotImplementedError
+
+    def delta(self, move: Any, limit: float) -> float:
+        """The move's change in cost: exact if it is at most `limit`, else any number above `limit`."""
+        raise NotImplementedError
+
+    def apply(self, move: Any) -> None:
+        raise NotImplementedError
+
+    def save(self, slot: int) -> None:
+        raise NotImplementedError
+
+    def restore(self, slot: int) -> None:
+        raise NotImplementedError
+
+    def solution(self) -> Solution:
+        """The current solution as `Problem.objective` takes it. Never compiled."""
+        raise NotImplementedError
+
+    # The rest is optional.
+
+    def effort(self) -> int:
+        """The evaluations that a search spends when it is given no budget. Never compiled."""
+        return max(20_000, 2_000 * self.size())
+
+    def neighbours(self) -> int:
+        """How many moves `neighbour` lists."""
+        return max(50, 4 * self.size())
+
+    def neighbour(self, index: int, rng: np.random.Generator) -> Any:
+        """The move at this place in the list. A state that cannot list its moves samples them."""
+        return self.propose(rng)
+
+    def polish(self, limit: float) -> bool:
+        """Re-optimise the continuous part if that changes the cost by less than `limit`; say if it did."""
+        return False
+
+    def shuffle(self, rng: np.random.Generator) -> None:
+        """Go to a random solution. This random walk serves a state that cannot draw one directly."""
+        for _ in range(self.size()):
+            move = self.propose(rng)
+            if self.delta(move, math.inf) < math.inf:
+                self.apply(move)
+
+    def decision(self, move: Any) -> int:
+        """Which of the `size` decisions the move changes, for tabu search; −1 if there is no telling."""
+        return -1
+
+    def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
+        """Go to a child of the solutions in these two slots."""
+        raise NotImplementedError
+
+    def box(self) -> Box:
+        """With `assign`, the vector form. Never compiled."""
+        raise NotImplementedError
+
+    def assign(self, vector: np.ndarray) -> None:
+        """Go to the solution that this vector of floats stands for. If that is infeasible, the cost is infinite."""
+        raise NotImplementedError
+
+
+def offers(state: type, operation: str) -> bool:
+    """Whether this class of state has its own form of the operation."""
+    return getattr(state, operation, None) not in (None, getattr(Search, operation))
+
+
+def compiled_search(cls: Class) -> Class:
+    """Make a NamedTuple of arrays a search state on which algorithms run compiled.
+
+    Its methods may change the arrays in place, and must not create any.
+    """
+    if not hasattr(cls, "_fields"):
+        raise TypeError(f"@compiled_search needs a NamedTuple, and {cls.__name__} is not one")
+    for name, default in inspect.getmembers(Search, inspect.isfunction):
+        if name in cls._fields:
+            raise TypeError(f"{cls.__name__} has a field '{name}', which is the name of a search operation")
+        if not hasattr(cls, name):
+            setattr(cls, name, default)
+    return compiled_methods(cls)
+
+
+@jitable
+def random_index(rng: np.random.Generator, count: int) -> int:
+    """Uniform in 0..count−1. Compiled, `rng.integers` would create an array."""
+    return int(rng.random() * count)
+
+
+@jitable
+def keep_if_best(state: Any, meter: Any) -> None:
+    if meter.improves(state.cost()):
+        state.save(BEST)
+
+
+@jitable
+def jump(state: Any, meter: Any, rng: np.random.Generator) -> None:
+    """Go to a random solution, for one evaluation."""
+    state.shuffle(rng)
+    meter.spend()
+    keep_if_best(state, meter)
+
+
+@jitable
+def wander(state: Any, meter: Any, rng: np.random.Generator, moves: int) -> None:
+    """Try so many random moves, and take every feasible one."""
+    for _ in range(moves):
+        if meter.done():
+            break
+        move = state.propose(rng)
+        meter.spend()
+        if state.delta(move, math.inf) < math.inf:
+            state.apply(move)
+            keep_if_best(state, meter)

@@ -1,0 +1,1 @@
+"""How runs are made: jobs, and the workers, pools and clusters that take them."""

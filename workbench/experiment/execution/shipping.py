@@ -1,0 +1,109 @@
+"""Giving a worker the plugins that this process has."""
+
+import sys
+import tempfile
+import threading
+import uuid
+import warnings
+from dataclasses import dataclass
+from importlib import machinery, metadata
+from pathlib import Path
+from typing import Self
+
+import cloudpickle
+
+from workbench.core.errors import InputError, WorkbenchWarning
+from workbench.core.plugins import registry
+from workbench.core.plugins.files import PluginFile, plugin_files, unload_files
+from workbench.core.plugins.installed import ENTRY_POINTS
+from workbench.experiment.execution.jobs import Job, Terms, work
+from workbench.experiment.store.provenance import DISTRIBUTION, code_digest
+from workbench.experiment.store.schema import Row
+
+PINNED = (DISTRIBUTION, "numpy", "scipy", "numba")
+"""Results depend on these, so a worker must have the very same versions."""
+
+_turn = threading.Lock()  # of a worker's threads, which share one registry and one interpreter
+_unpacked: dict[str, tempfile.TemporaryDirectory[str]] = {}
+
+
+def pinned_versions() -> dict[str, str]:
+    return {name: metadata.version(name) for name in PINNED} | {"python": ".".join(map(str, sys.version_info[:2]))}
+
+
+def comes_from_outside(names: set[str]) -> bool:
+    """Whether one of these plugins is from a file or from another package; not built in, or from this script."""
+    modules = {entry.plugin.__module__ for entry in registry.entries() if entry.name in names}
+    files, others = plugin_files(), _packages() - {"workbench"}
+    return any(name in files or name.partition(".")[0] in others for name in modules)
+
+
+def _packages() -> set[str]:
+    return {point.module.partition(".")[0] for point in metadata.entry_points(group=ENTRY_POINTS)}
+
+
+@dataclass(frozen=True)
+class Shipment:
+    identity: str
+    versions: dict[str, str]
+    files: list[PluginFile]
+    entries: bytes
+    digests: dict[str, str]
+
+    @classmethod
+    def of(cls, names: set[str]) -> Self:
+        """Plugin files travel as source; what a script or a notebook defined travels pickled."""
+        files, installed = plugin_files(), _packages()
+        entries = [entry for entry in registry.entries() if entry.name in names]
+        modules = {entry.plugin.__module__ for entry in entries}
+        stranded = [
+            sys.modules[name]
+            for name in modules & sys.modules.keys() - files.keys()
+            if (top := name.partition(".")[0]) not in installed and not machinery.PathFinder.find_spec(top)
+        ]
+        packaged = [entry for entry in entries if entry.plugin.__module__.partition(".")[0] in installed]
+        digests = {f"{entry.kind} {entry.name}": code_digest(entry.plugin) for entry in packaged}
+        for module in stranded:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return cls(uuid.uuid4().hex, pinned_versions(), list(files.values()), cloudpickle.dumps(entries), digests)
+        except Exception as error:
+            advice = "put it in a file, or use one job and no time limit"
+            raise InputError(f"a plugin cannot be sent to workers ({error}); {advice}") from error
+        finally:
+            for module in stranded:
+                cloudpickle.unregister_pickle_by_value(module)
+
+    @staticmethod
+    def require_versions(ours: dict[str, str], theirs: dict[str, str], worker: str) -> None:
+        if other := [f"{name} {theirs[name]}, not {ours[name]}" for name in ours if theirs[name] != ours[name]]:
+            raise InputError(f"{worker} has {'; '.join(other)}. Install the same versions everywhere")
+
+    def work(self, jobs: list[Job], terms: Terms) -> list[Row]:
+        with _turn:
+            if self.identity not in _unpacked:
+                self._unpack()
+            return work(jobs, terms)
+
+    def _unpack(self) -> None:
+        """A cluster's worker lives long, so whatever an earlier study brought goes first."""
+        self.require_versions(self.versions, pinned_versions(), "a worker")
+        unload_files()
+        while _unpacked:
+            _unpacked.popitem()[1].cleanup()
+        folder = tempfile.TemporaryDirectory(prefix="workbench-")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", WorkbenchWarning)
+            for number, file in enumerate(self.files):
+                if not file.on_disk(Path(folder.name, str(number))).load():
+                    raise InputError(f"on a worker, {caught[-1].message}")
+        try:
+            entries = cloudpickle.loads(self.entries)
+        except (ImportError, AttributeError) as error:
+            raise InputError(f"a worker lacks a plugin ({error}); install it there too") from None
+        for entry in entries:
+            key = f"{entry.kind} {entry.name}"
+            if self.digests.get(key) not in (None, "", code_digest(entry.plugin)):
+                raise InputError(f"a worker has another version of the {key}; install the same one everywhere")
+            registry.adopt(entry)
+        _unpacked[self.identity] = folder

@@ -1,0 +1,91 @@
+"""Spreading jobs over workers, in batches, with little held in memory."""
+
+import itertools
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator, Sized
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import NamedTuple, Self
+
+import loky
+
+from workbench.core.errors import InputError
+from workbench.experiment.execution.jobs import Job, Terms
+from workbench.experiment.execution.pools import Pool, Processes, ThisProcess
+from workbench.experiment.execution.shipping import Shipment, comes_from_outside
+from workbench.experiment.store.schema import Row
+
+BATCH_SECONDS = 0.25
+LARGEST_BATCH = 5000
+
+
+class _Flight(NamedTuple):
+    lane: int
+    jobs: list[Job]
+    started: float
+    is_suspect: bool
+
+
+class Workers:
+    """A single worker is this process itself, unless a run might have to be ended or might crash it."""
+
+    def __init__(self, count: int | None, scheduler: str | None, plugins: set[str], terms: Terms) -> None:
+        if count is not None and count < 1:
+            raise InputError(f"jobs: must be 1 or more, not {count}")
+        self._terms, self._batch_size = terms, 1
+        self._pool: Pool
+        if scheduler:
+            from workbench.experiment.execution.cluster import Cluster
+
+            self._pool = Cluster(scheduler, count, Shipment.of(plugins))
+        elif (count := count or loky.cpu_count()) > 1 or terms.time_limit or comes_from_outside(plugins):
+            self._pool = Processes(count, Shipment.of(plugins))
+        else:
+            self._pool = ThisProcess()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._pool.close()
+
+    def rows(self, jobs: Iterable[Job]) -> Iterator[list[Row]]:
+        """The rows of all jobs, in batches as they finish. A job fails only by bringing down a second worker, alone."""
+        if isinstance(jobs, Sized):  # so that a short list is still shared
+            self._batch_size = max(1, min(self._batch_size, -(-len(jobs) // self._pool.lanes())))
+        fresh, rows = iter(jobs), list[Row]()
+        returned: deque[Job] = deque()
+        suspects: deque[Job] = deque()
+        running: dict[Future[list[Row]], _Flight] = {}
+        while True:
+            if rows and not self._pool.parallel:  # stored before this process gets busy again
+                yield rows
+                rows = []
+            for lane in set(range(self._pool.lanes())) - {flight.lane for flight in running.values()}:
+                is_suspect = bool(suspects)
+                if batch := [suspects.popleft()] if suspects else self._take(returned, fresh):
+                    flight = _Flight(lane, batch, time.perf_counter(), is_suspect)
+                    running[self._pool.submit(lane, batch, self._terms)] = flight
+            if rows:
+                yield rows
+                rows = []
+            if not running:
+                return
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                flight = running.pop(future)
+                made, seconds = self._pool.collect(flight.lane, future), time.perf_counter() - flight.started
+                if made is not None:
+                    rows += made
+                    returned.extend(flight.jobs[len(made) :])
+                    fitting = int(len(made) * BATCH_SECONDS / max(seconds, 1e-6))
+                    self._batch_size = max(1, min(fitting, 4 * self._batch_size, LARGEST_BATCH))
+                elif flight.is_suspect:
+                    late = self._terms.time_limit and seconds > self._terms.time_limit
+                    cause = f"{self._terms.overdue}, or its worker died" if late else "its worker process died"
+                    rows.append(flight.jobs[0].failure(cause))
+                else:
+                    suspects.extend(flight.jobs)
+
+    def _take(self, returned: deque[Job], fresh: Iterator[Job]) -> list[Job]:
+        batch = [returned.popleft() for _ in range(min(len(returned), self._batch_size))]
+        return batch + list(itertools.islice(fresh, self._batch_size - len(batch)))

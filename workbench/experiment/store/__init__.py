@@ -1,0 +1,1 @@
+"""How runs are kept: the schema, the identity of a study, and reading results back."""

@@ -1,0 +1,174 @@
+"""Reading a results folder. It needs neither the study file nor its plugins."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.analysis.scores import BAD, scored
+from workbench.core.display import notebook_html
+from workbench.core.errors import InputError, unknown
+from workbench.experiment.store import schema
+from workbench.experiment.study.keys import Study
+from workbench.experiment.study.plan import RUN_COLUMNS
+
+_CURRENT = """
+FROM runs JOIN instances ON instances.id = runs.instance JOIN arms ON arms.id = runs.arm
+WHERE instances.position IS NOT NULL AND arms.position IS NOT NULL
+"""
+
+
+class Results:
+    """The stored runs of a study. Public: `folder`, `runs`, `traces`, `solution` and `tuning`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        with schema.reading(folder) as database:
+            self.facts = {key: json.loads(value) for key, value in database.execute("SELECT key, value FROM facts")}
+            if "study" not in self.facts:
+                raise InputError(f"{folder}: holds no results yet; `workbench run` makes them")
+            self.sittings = [
+                {"started": started, "text": text, **json.loads(environment)}
+                for started, text, environment in database.execute(
+                    "SELECT started, study, environment FROM sittings ORDER BY id"
+                )
+            ]
+            listed = "WHERE position IS NOT NULL ORDER BY position"
+            self.arms = [json.loads(text) for (text,) in database.execute(f"SELECT definition FROM arms {listed}")]
+            (self.instance_count,) = database.execute("SELECT count(position) FROM instances").fetchone()
+        self.study = Study.model_validate(self.facts["study"])
+
+    @cached_property
+    def _instances(self) -> list[tuple[str, str]]:
+        with schema.reading(self.folder) as database:
+            return database.execute("SELECT name, cell FROM instances WHERE position >= 0 ORDER BY position").fetchall()
+
+    @property
+    def planned(self) -> int:
+        """The number of runs in the finished study."""
+        return self.instance_count * sum(arm["replications"] for arm in self.arms)
+
+    @property
+    def citations(self) -> list[str]:
+        return [entry["citation"] for entry in [*self.arms, *([self.tuning] if self.tuning else [])]]
+
+    @property
+    def tuning(self) -> dict[str, Any] | None:
+        """What `workbench tune --json` prints, once a tuning has finished."""
+        return self.facts.get("tuning")
+
+    def labels(self, role: str) -> list[str]:
+        return [arm["label"] for arm in self.arms if arm["role"] == role]
+
+    @cached_property
+    def yardsticks(self) -> tuple[str | None, str | None]:
+        """The baseline and the reference, if they have runs yet."""
+        present, spec = set(self.runs["algorithm"].unique()), self.study.compare
+        return (
+            spec.baseline if spec.baseline in present else None,
+            spec.reference if spec.reference in present else None,
+        )
+
+    @cached_property
+    def scored(self) -> pd.DataFrame:
+        """On the study's metric, if it has one. Proofs and bounds do not carry over to that."""
+        (baseline, reference), spec, runs = self.yardsticks, self.study.compare, self.runs
+        if spec.metric and (runs["status"] != "failed").any():
+            column = next((name for name in (f"metric_{spec.metric}", spec.metric) if name in runs), None)
+            if column is None:
+                raise unknown("metric", spec.metric, runs.columns[len(RUN_COLUMNS) :], "compare.metric")
+            values, status = runs[column].astype(float), runs["status"].replace("optimal", "feasible")
+            runs = runs.assign(objective=-values if spec.maximise else values, status=status, lower_bound=np.nan)
+        return scored(runs, baseline=baseline, reference=reference, tolerance=spec.tolerance)
+
+    @cached_property
+    def features(self) -> pd.DataFrame:
+        """What the problem declares about each instance, by its name."""
+        frame = self._named(self._select("features", "AND features IS NOT NULL")).drop_duplicates("instance")
+        return pd.DataFrame(json.loads(f"[{','.join(frame['features'])}]"), index=frame["instance"], dtype=float)
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row per run, with a column for each grid parameter, design factor and metric."""
+        frame = self._select("seed, objective, status, evaluations, seconds, lower_bound, error, metrics")
+        frame = frame.astype(
+            {"seed": "int64", "evaluations": "Int64", "status": "str", "error": "str"}
+            | dict.fromkeys(("objective", "seconds", "lower_bound"), "float64")
+        )
+        cells = _frame([json.loads(cell) for _, cell in self._instances]).reindex(
+            columns=list(self.study.instances.grid)
+        )
+        factors = _frame([arm["factors"] for arm in self.arms])
+        parts = [
+            self._named(frame.drop(columns="metrics")),
+            cells.iloc[frame["instance"]].reset_index(drop=True),
+            factors.iloc[frame["algorithm"]].reset_index(drop=True),
+        ]
+        taken = {name for part in parts for name in part.columns}
+        metrics = pd.DataFrame(json.loads(f"[{','.join(frame['metrics'].fillna('{}').tolist())}]"), index=frame.index)
+        return pd.concat([*parts, metrics.rename(columns=lambda n: f"metric_{n}" if n in taken else n)], axis=1)
+
+    @cached_property
+    def traces(self) -> pd.DataFrame:
+        """The best-so-far points of a study with `trace = true`."""
+        return self.sample_traces(every=1)
+
+    def sample_traces(self, every: int) -> pd.DataFrame:
+        """The traces on every so-manyth instance."""
+        frame = self._select("trace", f"AND trace IS NOT NULL AND instances.position % {every:d} = 0")
+        blobs = frame.pop("trace").tolist()
+        points = np.frombuffer(b"".join(blobs), dtype="<f8").reshape(-1, 3)
+        frame = frame.loc[frame.index.repeat([len(blob) // 24 for blob in blobs])].reset_index(drop=True)
+        return self._named(frame).assign(evaluations=points[:, 0], seconds=points[:, 1], objective=points[:, 2])
+
+    def solution(self, instance: str, algorithm: str, replication: int = 1) -> dict[str, Any]:
+        with schema.reading(self.folder) as database:
+            query = f"SELECT solution {_CURRENT} AND name = ? AND label = ? AND replication = ?"
+            row = database.execute(query, (instance, algorithm, int(replication))).fetchone()
+        if not row or row[0] is None:
+            raise InputError(f"{self.folder}: no solution of '{algorithm}' on '{instance}', replication {replication}")
+        return json.loads(row[0])
+
+    def _repr_html_(self) -> str:
+        tables = {}
+        if len(runs := self.runs):
+            runs = runs.assign(unsolved=runs["status"].isin(BAD))
+            runs = runs.assign(objective=runs["objective"].mask(runs["unsolved"]))
+            means = {f"mean {name}": (name, "mean") for name in ("objective", "evaluations", "seconds")}
+            summary = runs.groupby("algorithm", sort=False).agg(
+                runs=("status", "size"), unsolved=("unsolved", "sum"), **means
+            )
+            tables[f"{self.study.name}: {len(runs):,} of {self.planned:,} runs"] = summary
+        if self.tuning:
+            sides = {"tuned": self.tuning["settings"], "default": self.tuning["defaults"]["settings"]}
+            tables[f"Settings of {self.tuning['algorithm']}"] = pd.DataFrame(sides).rename_axis("setting")
+        return notebook_html(tables, [f"Stored in {self.folder}."])
+
+    def _select(self, columns: str, condition: str = "") -> pd.DataFrame:
+        """In the study's order, whatever order the runs finished in. Instances and arms are positions."""
+        keys = ["instance", "algorithm", "replication"]
+        query = f"SELECT instances.position AS instance, arms.position AS algorithm, replication, {columns}"
+        with schema.reading(self.folder) as database:
+            chunks = pd.read_sql_query(f"{query} {_CURRENT} {condition}", database, chunksize=100_000)
+            frame = pd.concat(chunks, ignore_index=True).astype(dict.fromkeys(keys, "int64"))
+        wanted = np.array([arm["replications"] for arm in self.arms], dtype=int)[frame["algorithm"]]
+        return frame[frame["replication"] <= wanted].sort_values(keys, ignore_index=True)
+
+    def _named(self, frame: pd.DataFrame) -> pd.DataFrame:
+        names = pd.array([name for name, _ in self._instances], dtype="str")
+        labels = pd.array([arm["label"] for arm in self.arms], dtype="str")
+        return frame.assign(instance=names.take(frame["instance"]), algorithm=labels.take(frame["algorithm"]))
+
+
+def _frame(records: list[dict[str, Any]]) -> pd.DataFrame:
+    """A grid value that is itself a table or a list becomes text, so that runs can be grouped by it."""
+    flat = [{key: json.dumps(v) if isinstance(v, dict | list) else v for key, v in row.items()} for row in records]
+    return pd.DataFrame(flat, index=range(len(records)))
+
+
+def open_results(folder: str | Path) -> Results:
+    """The results in a folder that `run` or `tune` wrote, finished or not."""
+    return Results(Path(folder))

@@ -1,0 +1,127 @@
+"""The instances of a study, as small recipes that any worker can build."""
+
+import glob
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.core.errors import InputError, unknown
+from workbench.core.model.problem import Problem
+from workbench.core.model.validation import validated
+from workbench.core.plugins import registry
+from workbench.core.seeds import canonical, derive_seed, fingerprint
+from workbench.experiment.study.conditions import condition
+from workbench.experiment.study.keys import Instances
+from workbench.planning.loading import load
+
+
+class Instance(NamedTuple):
+    name: str
+    cell: dict[str, Any]  # its grid values
+    number: int  # within the cell, from 1
+    seed: int
+    problem: str
+    family: str | None
+    parameters: dict[str, Any]  # of the family
+    fields: dict[str, Any]  # of the problem
+
+    def build(self) -> Problem:
+        fields = self.fields
+        if self.family:
+            family = registry.find("family", self.family, self.problem)(**self.parameters)
+            fields = family.generate(np.random.default_rng(self.seed)) | fields
+        return validated(registry.find("problem", self.problem), _nested(fields, self.name), f"instance {self.name}")
+
+    @property
+    def digest(self) -> str:
+        return fingerprint(self.seed, self.parameters, self.fields)
+
+
+def cells_of(spec: Instances, where: str) -> Iterator[dict[str, Any]]:
+    cells = (dict(zip(spec.grid, values, strict=True)) for values in itertools.product(*spec.grid.values()))
+    if not spec.where:
+        return cells
+    holds = condition(spec.where, [*spec.grid, *spec.parameters], f"{where}.where")
+    return (cell for cell in cells if holds(spec.parameters | cell))
+
+
+def count_instances(spec: Instances, folder: Path, where: str, most: int) -> int:
+    """Without making them. A grid of more than `most` cells is not filtered first."""
+    cells = math.prod(map(len, spec.grid.values()))
+    if spec.where and cells <= most and not (cells := sum(1 for _ in cells_of(spec, where))):
+        raise InputError(f"{where}.where: no cell of the grid meets it")
+    return cells * spec.count * (len(_files(spec.files, folder, where)) or 1)
+
+
+def instances_of(spec: Instances, seed: int, folder: Path, where: str) -> Iterator[Instance]:
+    """An instance's seed comes from the study's seed and from what the instance is, never from its order."""
+    files = _files(spec.files, folder, where)
+    family = _family(spec, where) if spec.family else None
+    for cell in cells_of(spec, where):
+        given = spec.parameters | cell
+        words = [f"{key}={_spelt(value)}" for key, value in canonical(cell).items()]
+        if family:
+            parameters = {key: value for key, value in given.items() if key in family.model_fields}
+            fields = {key: value for key, value in given.items() if key not in parameters}
+            identity = fingerprint(validated(family, parameters, where).model_dump(exclude_defaults=True))
+            for number in range(1, spec.count + 1):
+                name, own = " ".join([*words, f"#{number}"]), derive_seed(seed, family.name, identity, number)
+                yield Instance(name, cell, number, own, spec.problem, spec.family, parameters, fields)
+            continue
+        sources: dict[str, Path | None] = {**files} or {"": None}
+        for stem, path in sources.items():
+            name, fields = " ".join([stem, *words]).strip() or spec.problem, given
+            if path:
+                whole = {key: value for key, value in given.items() if "." not in key}
+                fields = load(spec.problem, path, **whole).model_dump(exclude_unset=True)
+                fields |= {key: value for key, value in given.items() if key not in whole}
+            yield Instance(name, cell, 1, derive_seed(seed, name), spec.problem, None, {}, fields)
+
+
+def _spelt(value: Any) -> str:
+    return str(value) if type(value) in (str, int, float) else json.dumps(value, default=str)
+
+
+def _family(spec: Instances, where: str) -> Any:
+    family = registry.find("family", str(spec.family), spec.problem, f"{where}.family")
+    known = family.model_fields | registry.find("problem", spec.problem).model_fields
+    if stray := [key for key in [*spec.parameters, *spec.grid] if key.partition(".")[0] not in known]:
+        raise unknown("parameter", stray[0], known, where)
+    return family
+
+
+def _nested(fields: dict[str, Any], instance: str) -> dict[str, Any]:
+    """`demand.mean` sets a key in a table, and `price.2` the second entry of a list."""
+
+    def changed(whole: Any, path: list[str], value: Any) -> Any:
+        if not path:
+            return value
+        step, rest = path[0], path[1:]
+        if isinstance(whole, dict | None):
+            return (whole or {}) | {step: changed((whole or {}).get(step), rest, value)}
+        if isinstance(whole, list | tuple) and step.isdigit() and 1 <= int(step) <= len(whole):
+            return [changed(part, rest, value) if at == int(step) else part for at, part in enumerate(whole, start=1)]
+        raise InputError(f"instance {instance}: '{key}' cannot be set, as there is no '{step}' in {whole!r:.60}")
+
+    nested = {key: value for key, value in fields.items() if "." not in key}
+    for key in (key for key in fields if "." in key):
+        nested = changed(nested, key.split("."), fields[key])
+    return nested
+
+
+def _files(patterns: list[str], folder: Path, where: str) -> dict[str, Path]:
+    """By name without the ending, which is the instance's name."""
+    files: dict[str, Path] = {}
+    for pattern in patterns:
+        matches = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207 (may be absolute)
+        if not matches:
+            raise InputError(f"{where}.files: no file matches '{pattern}' in {folder.resolve()}")
+        for path in (folder / match for match in matches):
+            if files.setdefault(path.stem, path).resolve() != path.resolve():
+                raise InputError(f"{where}.files: {files[path.stem]} and {path} would have the same name")
+    return files

@@ -1,0 +1,205 @@
+"""The study file, as a declaration."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from workbench.core.model.budget import Budget
+from workbench.core.model.declaration import Declaration
+from workbench.core.model.simulation import Horizon
+from workbench.core.seeds import fingerprint
+
+
+def _require_distinct(lists: dict[str, list[Any]], fewest: int) -> None:
+    for name, values in lists.items():
+        if not fewest <= len({fingerprint(value) for value in values}) == len(values):
+            raise ValueError(f"'{name}' must list {fewest} or more values, each once")
+
+
+def _axes(grid: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads `demand.mean = [...]` as a table in a table, and `{ from = 1, to = 9 }` is a range."""
+    for name, values in grid.items():
+        if not isinstance(values, dict):
+            yield prefix + name, values
+        elif not {"from", "to"} <= values.keys() <= {"from", "to", "step"}:
+            yield from _axes(values, f"{prefix}{name}.")
+        elif not all(type(value) is int for value in values.values()) or values.get("step", 1) < 1:
+            raise ValueError(f"the range of '{name}' must be of whole numbers, with a step of 1 or more")
+        elif values["to"] - values["from"] > 1_000_000 * values.get("step", 1):
+            raise ValueError(f"the range of '{name}' has over a million values")
+        else:
+            yield prefix + name, list(range(values["from"], values["to"] + 1, values.get("step", 1)))
+
+
+class Instances(Declaration):
+    problem: str = Field(description="the name of a problem")
+    family: str | None = None
+    files: list[str] = []
+    count: int = Field(1, ge=1, description="random instances per grid cell")
+    parameters: dict[str, Any] = Field({}, description="values that all instances share")
+    grid: dict[str, list[Any]] = {}
+    where: str | None = Field(None, description="a condition that grid cells must meet")
+
+    @field_validator("grid", mode="before")
+    @classmethod
+    def _spell_out_ranges(cls, grid: Any) -> Any:
+        return dict(_axes(grid)) if isinstance(grid, dict) else grid
+
+    @field_validator("grid")
+    @classmethod
+    def _distinct_values(cls, grid: dict[str, list[Any]]) -> dict[str, list[Any]]:
+        _require_distinct(grid, fewest=1)
+        return grid
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.family and self.files:
+            raise ValueError("give a family or files, not both")
+        if self.count > 1 and not self.family:
+            raise ValueError("count needs a family to draw the instances from")
+        if both := self.grid.keys() & self.parameters.keys():
+            raise ValueError(f"'{min(both)}' is in both grid and parameters")
+        return self
+
+
+class Contestant(Declaration):
+    name: str = Field(description="the name of an algorithm")
+    label: str | None = Field(None, min_length=1)
+    settings: dict[str, Any] = {}
+    budget: Budget | None = None
+
+
+class Published(Declaration):
+    """A figure from the literature, which the report sets beside the measured one."""
+
+    algorithm: str
+    measure: Literal["win_rate", "share_optimal", "gap", "error"]
+    value: float | list[float] = Field(description="in percent; with `by`, one for each of its grid values")
+    by: str | None = None
+    where: dict[str, Any] = Field({}, description="grid values; by default all instances")
+    source: str = ""
+
+    def cases(self, grid: dict[str, list[Any]]) -> list[tuple[dict[str, Any], float]]:
+        """Each value, with the grid values at which it holds."""
+        values = self.value if isinstance(self.value, list) else [self.value]
+        places = [self.where | {self.by: level} for level in grid.get(self.by, [])] if self.by else [self.where]
+        if len(values) != len(places):
+            raise ValueError(f"there are {len(values)} values for {len(places)}; `by` must name a grid parameter")
+        return list(zip(places, values, strict=True))
+
+
+class Compare(Declaration):
+    baseline: str | None = None
+    reference: str | None = None
+    metric: str | None = Field(None, description="compare on this metric in place of the objective")
+    maximise: bool = Field(False, description="a higher metric is better")
+    tolerance: float = Field(1e-9, ge=0, lt=1, description="relative differences up to this are ties")
+    target_gap: float | None = Field(None, ge=0, description="a fraction, for the time-to-target figure")
+    published: list[Published] = []
+
+
+class Subject(Declaration):
+    """The algorithm that a design or a tuning varies."""
+
+    algorithm: str = Field(description="the name of an algorithm, or a label under [[algorithms]]")
+    settings: dict[str, Any] = {}
+
+
+class Design(Subject):
+    kind: Literal[
+        "factorial", "fractional", "plackett-burman", "central-composite", "box-behnken", "latin-hypercube"
+    ] = "factorial"
+    factors: dict[str, list[Any]] = Field(min_length=1, description="the levels of each setting")
+    log: list[str] | None = None
+    centre_points: int | None = Field(None, ge=0, description="runs at the centre, in all")
+    resolution: int | None = Field(None, ge=3)
+    generators: str | None = None
+    rotatable: bool = False
+    points: int | None = Field(None, ge=2)
+    response: Literal["gap", "objective", "seconds", "evaluations", "win_rate", "share_optimal"] = "gap"
+    terms: str | None = None
+    select: bool = False
+    transform: Literal["log", "rank"] | None = None
+    confirm: int = Field(0, ge=0, description="replications at the predicted best point")
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        _require_distinct(self.factors, fewest=2)
+        kinds = {"resolution": "fractional", "generators": "fractional", "rotatable": "central-composite"}
+        for key, kind in (kinds | {"points": "latin-hypercube"}).items():
+            if getattr(self, key) and self.kind != kind:
+                raise ValueError(f'{key} belongs to kind = "{kind}"')
+        if self.confirm and self.transform == "rank":
+            raise ValueError("a rank cannot be confirmed by new runs; drop confirm, or the transform")
+        return self
+
+
+class Tuning(Subject):
+    trials: int = Field(100, ge=1)
+    runs: int | None = Field(None, ge=1, description="no trial starts once training has made this many runs")
+    space: dict[str, Annotated[list[Any], Field(min_length=1)] | Literal[True]] = {}
+    goal: Literal["gap", "effort", "pareto"] = "gap"
+    evaluations: int | None = Field(None, ge=1, description="the budget of a run; the most, where effort is tuned")
+    measure: Literal["win_rate", "share_optimal"] = "win_rate"
+    target: float = Field(0.95, gt=0, le=1, description="the rate to keep, as a fraction")
+    training: int = Field(100, ge=1, description="instances, at most")
+    test: int = Field(1000, ge=1, description="instances, at most")
+    sampler: Literal["tpe", "random"] = "tpe"
+    prune: bool = True
+
+
+class Simulation(Horizon):
+    confidence: float = Field(0.95, ge=0.5, lt=1, description="of the intervals on each instance")
+
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Tree(Declaration):
+    """Which method, when. The default limits are those of Guijarro Tarradellas."""
+
+    depth: int = Field(3, ge=1, le=5)
+    held_out: float = Field(0.3, gt=0, lt=1, description="the share of the instances on which it is checked")
+    tolerance: float | None = Field(None, ge=0, lt=1, description="of being right; by default that of [compare]")
+    prefer: Literal["fastest", "listed"] = Field("fastest", description="among the algorithms that are right")
+    limits: dict[str, tuple[Share, Share]] = Field(
+        {"A": (0.25, 0.015), "B": (0.5, 0.1), "C": (0.5, 0.25)}, description="the most shares too high and too low"
+    )
+
+
+class Study(Declaration):
+    name: str = Field(min_length=1, description="a name for the study")
+    notes: str = ""
+    seed: int = Field(0, ge=0)
+    replications: int = Field(1, ge=1)
+    plugins: list[str] = []
+    trace: bool = False
+    budget: Budget = Budget()
+    time_limit: float | None = Field(None, gt=0, description="seconds after which a run is ended and has failed")
+    instances: Instances = Field(description="a table that says which instances to solve")
+    algorithms: list[Contestant] = []
+    compare: Compare = Compare()
+    design: Design | None = None
+    tune: Tuning | None = None
+    simulate: Simulation | None = None
+    tree: Tree | None = None
+
+    @model_validator(mode="after")
+    def _has_what_it_measures(self) -> Self:
+        counts_wins = {
+            "design.response": self.design and self.design.response == "win_rate",
+            "tune.measure": self.tune and self.tune.goal == "effort" and self.tune.measure == "win_rate",
+            "compare.published": any(figure.measure == "win_rate" for figure in self.compare.published),
+        }
+        for key, needed in counts_wins.items():
+            if needed and not self.compare.baseline:
+                raise ValueError(f"{key} is a win rate, which needs compare.baseline")
+        goal = self.tune and self.tune.goal == "effort" and self.tune.measure
+        if "share_optimal" in (goal, self.design and self.design.response) and not self.compare.reference:
+            raise ValueError("share_optimal needs compare.reference, which says what the optimum is")
+        if self.tree and not self.compare.reference:
+            raise ValueError("[tree] needs compare.reference, which says what is right")
+        if self.compare.maximise and not self.compare.metric:
+            raise ValueError("compare.maximise needs compare.metric; the objective is always minimised")
+        return self

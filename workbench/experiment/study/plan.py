@@ -1,0 +1,178 @@
+"""A study file, checked against the registry and resolved into what is to be run."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from workbench.analysis.linear.terms import parse_terms
+from workbench.core.errors import InputError, unknown
+from workbench.core.model.budget import Budget
+from workbench.core.model.declaration import parameters
+from workbench.core.model.problem import Problem
+from workbench.core.model.validation import validated
+from workbench.core.plugins import registry
+from workbench.core.plugins.files import load_plugin
+from workbench.core.search.algorithm import Algorithm
+from workbench.core.solve import configure, require_fit
+from workbench.experiment.study.designs import design_points, log_factors, point_name
+from workbench.experiment.study.instances import Instance, count_instances, instances_of
+from workbench.experiment.study.keys import Contestant, Design, Study, Subject
+from workbench.tables.files.documents import parse_document
+from workbench.tables.files.text import read_text
+
+CHECKED_INSTANCES = 200
+MOST_RUNS = 20_000_000
+RUN_COLUMNS = (
+    *("instance", "algorithm", "replication", "seed", "objective", "status"),
+    *("evaluations", "seconds", "lower_bound", "error"),
+)
+
+
+@dataclass(frozen=True)
+class Arm:
+    """An algorithm with its settings and budget, under one label."""
+
+    label: str
+    algorithm: str
+    settings: dict[str, Any]
+    budget: Budget
+    replications: int = 1
+    factors: dict[str, Any] = field(default_factory=dict)
+    stream: str = ""
+    """Arms with the same stream meet the same random numbers on an instance."""
+    role: Literal["contestant", "point", "confirmation"] = "contestant"
+
+    def method(self, problem: type[Problem]) -> Algorithm:
+        return configure(self.algorithm, problem, self.settings)
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study  # with the baseline and the reference as labels
+    text: str
+    path: Path
+    problem: type[Problem]
+    arms: list[Arm]
+
+    @property
+    def partner(self) -> Arm | None:
+        """What simulations are paired with: the reference, or else the baseline."""
+        label = self.study.compare.reference or self.study.compare.baseline
+        return next((arm for arm in self.arms if arm.label == label), None)
+
+    def instances(self) -> Iterator[Instance]:
+        return instances_of(self.study.instances, self.study.seed, self.path.parent, f"{self.path}: instances")
+
+
+def plan_study(path: Path) -> Plan:
+    text = read_text(path)
+    study = validated(Study, parse_document(text, path), str(path))
+    for plugin in study.plugins:
+        load_plugin(path.parent / plugin)
+    problem = registry.find("problem", study.instances.problem, where=f"{path}: instances.problem")
+    arms: dict[str, Arm] = {}
+    for number, entry in enumerate(study.algorithms, start=1):
+        arm = make_arm(entry, study, problem, f"{path}: algorithms[{number}]")
+        if arms.setdefault(arm.label, arm) is not arm:
+            raise InputError(f"{path}: algorithms[{number}]: '{arm.label}' is used twice; give each its own label")
+    labels = {role: _label(role, study, problem, arms, path) for role in ("baseline", "reference")}
+    study = study.model_copy(update={"compare": study.compare.model_dump(exclude_unset=True) | labels})
+    if study.design:
+        study, points = _design_arms(study, study.design, problem, f"{path}: design")
+        arms |= {arm.label: arm for arm in points}
+    plan = Plan(study, text, path, problem, list(arms.values()))
+    _check(plan)
+    return plan
+
+
+def make_arm(entry: Contestant, study: Study, problem: type[Problem], where: str) -> Arm:
+    method = configure(entry.name, problem, entry.settings, where)
+    label = entry.label or entry.name
+    # The reference is the yardstick, not a contestant: the common budget must not cut its proof short.
+    budget = entry.budget or (Budget() if study.compare.reference in (label, entry.name) else study.budget)
+    return Arm(label, entry.name, method.model_dump(), budget, study.replications if method.stochastic else 1)
+
+
+def subject_arm(subject: Subject, study: Study, problem: type[Problem], where: str, **more: Any) -> Arm:
+    """It inherits from the entry of [[algorithms]] that has this label, or else is the only one with this name."""
+    labelled = [entry for entry in study.algorithms if (entry.label or entry.name) == subject.algorithm]
+    named = [entry for entry in study.algorithms if entry.name == subject.algorithm]
+    entry = labelled[0] if labelled else named[0] if len(named) == 1 else Contestant(name=subject.algorithm)
+    settings = entry.settings | subject.settings | more
+    return make_arm(
+        Contestant(name=entry.name, settings=settings, budget=entry.budget or study.budget), study, problem, where
+    )
+
+
+def point_arm(
+    study: Study, design: Design, problem: type[Problem], point: dict[str, Any], runs: int, where: str
+) -> Arm:
+    """Each point has random numbers of its own, since the analysis takes their errors to be independent."""
+    arm = subject_arm(design, study, problem, where, **point)
+    runs = runs if arm.method(problem).stochastic else 1
+    label = f"{design.algorithm} {point_name(point)}"
+    return replace(arm, label=label, replications=runs, factors=point, stream=point_name(point), role="point")
+
+
+def _design_arms(study: Study, design: Design, problem: type[Problem], where: str) -> tuple[Study, list[Arm]]:
+    """Also the study with its log-scaled factors spelt out, as the report has no declarations to ask."""
+    named = next((e.name for e in study.algorithms if e.label == design.algorithm), design.algorithm)
+    declared = parameters(registry.settings_model(registry.find("algorithm", named, problem.name, where), problem))
+    points = design_points(design, declared, study.seed, study.replications, where)
+    if design.terms:
+        parse_terms(design.terms, list(design.factors))
+    spelt = design.model_dump(exclude_unset=True) | {"log": log_factors(design, declared)}
+    arms = [point_arm(study, design, problem, point, runs, where) for point, runs in points]
+    return study.model_copy(update={"design": spelt}), arms
+
+
+def _label(role: str, study: Study, problem: type[Problem], arms: dict[str, Arm], path: Path) -> str | None:
+    """The label that plays this role. An algorithm that is not listed is added with its defaults."""
+    name, where = getattr(study.compare, role), f"{path}: compare.{role}"
+    if name is None or name in arms:
+        return name
+    users = [arm.label for arm in arms.values() if arm.algorithm == name]
+    if len(users) == 1:
+        return users[0]
+    known = [entry.name for entry in registry.entries("algorithm", problem.name)]
+    if name not in known:
+        raise unknown("label or algorithm", name, dict.fromkeys([*arms, *known]), where)
+    arms[name] = make_arm(Contestant(name=name), study, problem, where)
+    return name
+
+
+def _check(plan: Plan) -> None:
+    """Find out before anything is stored whether the study can run."""
+    grid, labels = plan.study.instances.grid, [arm.label for arm in plan.arms]
+    names = [*RUN_COLUMNS, *grid, *{name for arm in plan.arms for name in arm.factors}]
+    if clash := next((name for name in names if names.count(name) > 1), None):
+        raise InputError(f"{plan.path}: '{clash}' would name two columns of the results")
+    for number, figure in enumerate(plan.study.compare.published, start=1):
+        where = f"{plan.path}: compare.published[{number}]"
+        if figure.algorithm not in labels:
+            raise unknown("label", figure.algorithm, labels, where)
+        try:
+            figure.cases(grid)
+        except ValueError as error:
+            raise InputError(f"{where}: {error}") from None
+        for name, value in figure.where.items():
+            if value not in grid.get(name, []):
+                raise InputError(f"{where}: {name} = {value!r} is not in the grid")
+    spec, where = plan.study.instances, f"{plan.path}: instances"
+    count = count_instances(spec, plan.path.parent, where, MOST_RUNS)
+    if (runs := count * max(1, sum(arm.replications for arm in plan.arms))) > MOST_RUNS:
+        raise InputError(f"{plan.path}: the study has {runs:,} runs, and the limit is {MOST_RUNS:,}; split it")
+    if plan.study.simulate and not plan.problem.simulable():
+        raise InputError(f"{plan.path}: simulate: the problem {plan.problem.name} has no simulate()")
+    methods = [arm.method(plan.problem) for arm in plan.arms]
+    firsts = instances_of(spec.model_copy(update={"count": 1}), plan.study.seed, plan.path.parent, where)
+    # All over the grid, as far as a quick walk gets.
+    every = min(max(1, count // spec.count // CHECKED_INSTANCES), 100)
+    for instance in itertools.islice(firsts, 0, every * CHECKED_INSTANCES, every):
+        problem = instance.build()
+        if plan.study.tree and not problem.features():
+            raise InputError(f"{plan.path}: tree: the problem {problem.name} declares no features()")
+        for method in methods:
+            require_fit(problem, method, f"{plan.path}: instance {instance.name}")

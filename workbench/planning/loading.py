@@ -1,0 +1,64 @@
+"""Instances from a file, a DataFrame or keywords."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from workbench.core.errors import InputError
+from workbench.core.model.problem import Problem
+from workbench.core.model.validation import validated
+from workbench.core.plugins import registry
+from workbench.tables.files.documents import read_document
+from workbench.tables.meaning.instances import Batch, from_table, table_fields
+from workbench.tables.meaning.quantities import Clock, given_values
+from workbench.tables.table import Reading
+
+
+def load(problem: str, source: Any = None, /, *, reading: Mapping[str, Any] | None = None, **fields: Any) -> Problem:
+    """An instance of the named problem. `source` is a TOML, JSON or table file, or a DataFrame.
+
+    Keywords give further fields. They take the place of the same fields in a TOML or JSON file, and fill what a
+    table leaves blank. `reading` settles what a table leaves open, with the keys `sheet`, `encoding`, `decimal`,
+    `columns` (field to header), `units` (field to unit of time) and `time_unit`.
+    """
+    batch = load_batch(problem, source, fields, validated(Reading, reading or {}, "reading"))
+    if len(batch.instances) > 1:
+        raise InputError(
+            f"{batch.source}: holds {len(batch.instances):,} instances of {problem}, one in each row; "
+            "load one row at a time, or give the table to `workbench solve`"
+        )
+    if (instance := batch.instances[0][1]) is None:
+        raise InputError(f"{batch.source}: the item has no demand, so there is nothing to plan")
+    return instance
+
+
+def load_batch(
+    problem: str,
+    source: Any,
+    fields: Mapping[str, Any],
+    reading: Reading,
+    group_by: str | None = None,
+    skip_invalid: bool = False,
+) -> Batch:
+    model = registry.find("problem", problem)
+    if source is not None and not (
+        isinstance(source, str | Path) and Path(source).suffix.lower() in (".toml", ".json")
+    ):
+        return from_table(model, source, fields, reading, group_by, skip_invalid)
+    flags = {"--group-by": group_by, "--skip-invalid": skip_invalid, "--column": reading.columns}
+    if idle := [flag for flag, value in (flags | {"--sheet": reading.sheet}).items() if value]:
+        raise InputError(f"{idle[0]} applies to a table, and none is given")
+    data = {} if source is None else read_document(Path(source))
+    data.pop("about", None)  # free notes, such as the source and the best known value
+    if (named := data.pop("problem", problem)) != problem:
+        raise InputError(f"{source}: holds an instance of '{named}', not of '{problem}'")
+    data |= fields
+    if absent := [name for name in reading.units if not isinstance(data.get(name), int | float | str)]:
+        raise InputError(
+            f"--unit {absent[0]}: applies to a column or to a number given at the top level, and there is none"
+        )
+    declared = table_fields(model)
+    clock = Clock(declared, reading, {})
+    where = problem if source is None else str(source)
+    instance = validated(model, given_values(declared, data, clock), where)
+    return Batch([("", instance)], None, where, clock.unit, given=dict(fields))

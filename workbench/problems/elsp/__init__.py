@@ -1,5 +1,0 @@
-"""The economic lot scheduling problem."""
-
-from workbench.problems.elsp import common_cycle, families, problem
-
-__all__ = ["common_cycle", "families", "problem"]

@@ -1,5 +1,0 @@
-"""Ordering over a finite horizon, by dynamic programming."""
-
-from workbench.problems.finite_horizon import families, methods, problem
-
-__all__ = ["families", "methods", "problem"]

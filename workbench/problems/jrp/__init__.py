@@ -1,5 +1,0 @@
-"""The stochastic joint replenishment problem."""
-
-from workbench.problems.jrp import exact, families, heuristics, lagrangian, problem
-
-__all__ = ["exact", "families", "heuristics", "lagrangian", "problem"]

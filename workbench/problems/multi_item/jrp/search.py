@@ -1,0 +1,186 @@
+"""The search state: moves change one multiple, and golden-section search finds the base cycle."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.core.model.problem import Solution
+from workbench.core.search.compiled import jitable
+from workbench.core.search.operations import Box, compiled_search, random_index
+from workbench.problems.multi_item.jrp.cost import (
+    Costs,
+    Curve,
+    allowed_cycle,
+    cost_at,
+    curve_at,
+    curve_cost,
+    most_gain,
+    safety_terms,
+)
+from workbench.problems.multi_item.jrp.solution import joint_solution
+
+Move = tuple[int, float]  # an item and its new multiple
+
+
+@compiled_search
+class JrpSearch(NamedTuple):
+    costs: Costs
+    multiples: np.ndarray
+    most: np.ndarray
+    tickets: np.ndarray  # items that can move, each as often as it should be drawn
+    movable: np.ndarray
+    ordered: np.ndarray  # of all the problem's items, those that have demand
+    saved: np.ndarray  # a row for each slot: the multiples, then the base cycle; the last is scratch
+    now: Any  # the current curve and cost, the last move priced, and the settings
+
+    def size(self) -> int:
+        return len(self.multiples) if len(self.movable) else 0
+
+    def cost(self) -> float:
+        return self.now.total
+
+    def propose(self, rng: np.random.Generator) -> Move:
+        # One draw gives the item, and its lowest bit the direction.
+        draw = random_index(rng, 2 * len(self.tickets))
+        item = self.tickets[draw >> 1]
+        multiple, most = self.multiples[item], self.most[item]
+        step = 1.0
+        if self.now.scaled and multiple > 3:
+            step += math.floor(rng.random() ** 2 * multiple / 3)
+        up = (multiple == 1) | ((multiple < most) & (draw & 1 == 1))
+        return item, min(multiple + step, most) if up else multiple - step
+
+    def neighbours(self) -> int:
+        return 2 * len(self.movable)
+
+    def neighbour(self, index: int, rng: np.random.Generator) -> Move:
+        item = self.movable[index >> 1]
+        return item, self.multiples[item] + (1.0 if index & 1 else -1.0)
+
+    def delta(self, move: Move, limit: float) -> float:
+        item, multiple = move
+        if not 1 <= multiple <= self.most[item]:
+            return math.inf
+        now = self.now
+        curve = moved_curve(self, item, multiple)
+        change = curve_cost(curve) - now.total
+        if now.holds_cycle:
+            return change
+        at_least = change - most_gain(curve) - 1e-13 * now.total
+        if at_least > limit:
+            return at_least
+        old = self.multiples[item]
+        self.multiples[item] = multiple
+        cycle = allowed_cycle(self.costs, self.multiples, curve, now.shortest, now.longest)
+        change = cost_at(self.costs, self.multiples, curve, cycle) - now.total
+        self.multiples[item] = old
+        now.priced_item, now.priced_multiple, now.priced_cycle = item, multiple, cycle
+        return math.inf if math.isnan(cycle) else change
+
+    def apply(self, move: Move) -> None:
+        item, multiple = move
+        now = self.now
+        self.multiples[item] = multiple
+        if now.holds_cycle:
+            settle(self, now.cycle)
+        elif now.priced_item == item and now.priced_multiple == multiple:
+            settle(self, now.priced_cycle)
+        else:
+            settle(self, searched_cycle(self))
+
+    def polish(self, limit: float) -> bool:
+        if not self.now.holds_cycle:
+            return False
+        cycle = searched_cycle(self)
+        if curve_cost(curve_at(self.costs, self.multiples, cycle)) - self.now.total >= limit:
+            return False
+        settle(self, cycle)
+        return True
+
+    def shuffle(self, rng: np.random.Generator) -> None:
+        self.save(-1)
+        for item in self.movable:
+            self.multiples[item] = math.floor((self.most[item] + 1) ** rng.random())
+        settle_or_undo(self)
+
+    def decision(self, move: Move) -> int:
+        return move[0]
+
+    def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
+        """Each item inherits its review interval from either parent, as nearly as the first's base cycle allows."""
+        self.save(-1)
+        ratio = self.saved[second, -1] / self.saved[first, -1]
+        for item in self.movable:
+            other = min(max(1.0, np.rint(self.saved[second, item] * ratio)), self.most[item])
+            self.multiples[item] = self.saved[first, item] if rng.random() < 0.5 else other
+        settle_or_undo(self)
+
+    def box(self) -> Box:
+        return Box(np.ones_like(self.most), self.most, log=True, complete=bool(self.now.proven))
+
+    def assign(self, vector: np.ndarray) -> None:
+        for item in range(len(vector)):
+            self.multiples[item] = vector[item]
+        cycle = searched_cycle(self)
+        if math.isnan(cycle):
+            self.now.total = math.inf
+        else:
+            settle(self, cycle)
+
+    def save(self, slot: int) -> None:
+        for item in range(len(self.multiples)):
+            self.saved[slot, item] = self.multiples[item]
+        self.saved[slot, -1] = self.now.cycle
+
+    def restore(self, slot: int) -> None:
+        for item in range(len(self.multiples)):
+            self.multiples[item] = self.saved[slot, item]
+        settle(self, self.saved[slot, -1])
+
+    def effort(self) -> int:
+        return min(max(50_000, 4_000 * self.size()), 2_000_000)
+
+    def solution(self) -> Solution:
+        return joint_solution(self.ordered, self.now.cycle, self.multiples)
+
+
+@jitable
+def moved_curve(state: JrpSearch, item: int, multiple: float) -> Curve:
+    """The curve after a move, at the present base cycle, in O(1)."""
+    costs, now, old = state.costs, state.now, state.multiples[item]
+    before = safety_terms(costs.safety[item], old * now.cycle, costs.lead[item])
+    after = safety_terms(costs.safety[item], multiple * now.cycle, costs.lead[item])
+    return Curve(
+        now.cycle,
+        now.ordering + costs.order[item] * (old - multiple) / (old * multiple),
+        now.holding + costs.holding[item] * (multiple - old),
+        now.safety + (after[0] - before[0]),
+        now.slope + (after[1] - before[1]),
+        now.curvature + (after[2] - before[2]),
+    )
+
+
+@jitable
+def searched_cycle(state: JrpSearch) -> float:
+    curve = curve_at(state.costs, state.multiples, state.now.cycle)
+    return allowed_cycle(state.costs, state.multiples, curve, state.now.shortest, state.now.longest)
+
+
+@jitable
+def settle_or_undo(state: JrpSearch) -> None:
+    """Go back to the scratch slot if the limits leave no base cycle."""
+    cycle = searched_cycle(state)
+    if math.isnan(cycle):
+        state.restore(-1)
+    else:
+        settle(state, cycle)
+
+
+@jitable
+def settle(state: JrpSearch, cycle: float) -> None:
+    """Take this base cycle. The sums are formed afresh, so rounding errors cannot pile up."""
+    now, curve = state.now, curve_at(state.costs, state.multiples, cycle)
+    now.cycle, now.ordering, now.holding, now.safety, now.slope, now.curvature = curve
+    now.total = curve_cost(curve)
+    now.priced_item = -1

@@ -1,0 +1,81 @@
+"""The choices about a search, and its starting state."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from workbench.core.model.declaration import Declaration, Tune
+from workbench.core.search.compiled import record
+from workbench.problems.multi_item.jrp.bounds import Region, frugal_multiples, ideal, proven_region, published_region
+from workbench.problems.multi_item.jrp.cost import Costs, best_curve, best_cycle, curve_cost
+from workbench.problems.multi_item.jrp.heuristics import eynan_kropp
+from workbench.problems.multi_item.jrp.limits import unlimited
+from workbench.problems.multi_item.jrp.search import JrpSearch
+
+MOST_TICKETS = 1_000_000
+
+
+class JrpSearchSettings(Declaration):
+    variant: Literal["pseudocode", "program"] = Field(
+        "pseudocode", description="search the base cycle after every move, or once after each level"
+    )
+    bounds: Literal["proven", "published", "widened"] = Field(
+        "proven", description="proven bounds hold the optimum; published ones often cut it off"
+    )
+    start: Annotated[Literal["ones", "upper", "random", "eynan-kropp"], Tune()] = Field(
+        "ones", description="the first multiples; upper (each at its bound) is the published start"
+    )
+    moves: Annotated[Literal["scaled", "published"], Tune()] = Field(
+        "scaled", description="steps that grow with the multiple, or ±1 on items drawn by their bounds"
+    )
+
+
+def start_search(
+    costs: Costs, ordered: np.ndarray, settings: JrpSearchSettings, slots: int, rng: np.random.Generator
+) -> JrpSearch:
+    region = _region(costs, settings)
+    multiples = _start(costs, region, settings, rng)
+    movable = np.flatnonzero(region.most >= 2)
+    tickets = movable
+    if settings.moves == "published":
+        weights = region.most[movable]
+        tickets = np.repeat(movable, np.ceil(weights / max(1, weights.sum() / MOST_TICKETS)).astype(int))
+    curve = best_curve(costs, multiples, region.longest, region.shortest, region.longest)
+    if math.isnan(curve.cycle):  # the limits rule that start out
+        multiples = frugal_multiples(costs)
+        region = region._replace(shortest=min(region.shortest, best_cycle(costs, multiples)))
+        curve = best_curve(costs, multiples, region.longest, region.shortest, region.longest)
+    now = record(
+        **curve._asdict(),
+        total=curve_cost(curve),
+        priced_item=-1,
+        priced_multiple=0.0,
+        priced_cycle=0.0,
+        shortest=region.shortest,
+        longest=region.longest,
+        holds_cycle=settings.variant == "program",
+        scaled=settings.moves == "scaled",
+        proven=settings.bounds == "proven",
+    )
+    saved = np.zeros((slots + 1, len(multiples) + 1))
+    return JrpSearch(costs, multiples, np.maximum(region.most, multiples), tickets, movable, ordered, saved, now)
+
+
+def _region(costs: Costs, settings: JrpSearchSettings) -> Region:
+    if settings.bounds == "proven":
+        return proven_region(costs, ideal(costs))
+    return published_region(costs, program=settings.variant == "program", widened=settings.bounds == "widened")
+
+
+def _start(costs: Costs, region: Region, settings: JrpSearchSettings, rng: np.random.Generator) -> np.ndarray:
+    match settings.start:
+        case "ones":
+            return np.ones_like(region.most)
+        case "upper":
+            return region.most.copy()
+        case "random":
+            return np.floor((region.most + 1) ** rng.random(len(region.most)))
+        case "eynan-kropp":
+            return np.minimum(eynan_kropp(unlimited(costs))[1], region.most)

@@ -1,0 +1,5 @@
+"""The economic order quantity."""
+
+from workbench.problems.single_item.eoq import exact, problem
+
+__all__ = ["exact", "problem"]

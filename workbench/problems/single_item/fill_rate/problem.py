@@ -1,0 +1,57 @@
+"""The registered problem: its data, joined to all that can be done with it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.core.model.problem import Drawing, Solution
+from workbench.core.model.simulation import Horizon, Simulated
+from workbench.core.plugins.registry import register
+from workbench.problems.single_item.fill_rate import simulator
+from workbench.problems.single_item.fill_rate.data import FillRateData
+from workbench.problems.single_item.rows import FillRateRow
+
+
+@register("fill-rate")
+class FillRate(FillRateData):
+    """Every R periods, order up to S. Find the least S that meets a target fill rate.
+
+    The fill rate is the expected share of a cycle's demand that is served from stock, given that there is demand.
+    """
+
+    table_row = FillRateRow
+    assumptions = (
+        "Periods have independent demands of one distribution, and the lead time is fixed.",
+        "The fill rate is the mean share served in a cycle with demand, which is not the share of all units.",
+    )
+
+    def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:
+        return simulator.simulate(self, int(solution["order_up_to"]), horizon, rng)
+
+    def plan(self, solution: Solution) -> list[dict[str, Any]]:
+        return [solution | self.metrics(solution) | {"target": self.target}]
+
+    def summary(self, solution: Solution) -> list[str]:
+        level = solution["order_up_to"]
+        every = "Every period" if self.review_period == 1 else f"Every {self.review_period} periods"
+        verdict = "meets" if self.feasible(solution) else "misses"
+        sentences = [
+            f"{every}, order up to {level}. The exact fill rate is {self.fill_rate(level):.2%}, "
+            f"which {verdict} the target of {100 * self.target:.6g}%."
+        ]
+        if level > 1 and verdict == "meets":
+            sentences.append(f"One unit less gives {self.fill_rate(level - 1):.2%}.")
+        return sentences
+
+    def drawings(self, solution: Solution) -> list[Drawing]:
+        return [Drawing("Fill rate against the order-up-to level", partial(self._draw_rates, solution["order_up_to"]))]
+
+    def _draw_rates(self, level: int, ax: Any) -> None:
+        levels = np.unique(np.linspace(level // 2, max(1.5 * level, level + 4), 40).astype(int)).tolist()
+        ax.plot(levels, [self.fill_rate(other) for other in levels], label="exact")
+        ax.axhline(self.target, color="grey", linestyle="--", label="target")
+        ax.plot(level, self.fill_rate(level), "ko", label="the policy")
+        ax.set(xlabel="Order-up-to level (units)", ylabel="Fill rate")
+        ax.locator_params(axis="x", integer=True)
+        ax.legend(loc="lower right")

@@ -1,5 +1,0 @@
-"""The stationary (s, S) policy."""
-
-from workbench.problems.ss import exact, families, power, problem
-
-__all__ = ["exact", "families", "power", "problem"]

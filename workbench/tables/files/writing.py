@@ -1,0 +1,139 @@
+"""Writing files whole or not at all, with text kept as text."""
+
+import contextlib
+import csv
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from workbench.core.errors import InputError
+from workbench.core.model.result import plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SHEET_ROWS = 1_048_576
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once the block has ended well."""
+    scratch = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder, not a file")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch.touch()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def write_json(path: Path, value: Any) -> None:
+    write_text(path, json.dumps(plain(value), indent=2, allow_nan=False) + "\n")
+
+
+def write_records(path: Path, records: list[dict[str, Any]]) -> None:
+    import pandas as pd
+
+    write_frame(path, pd.DataFrame(plain(records), dtype=object))
+
+
+def table_format(path: Path, *others: str) -> str:
+    *endings, last = (".csv", ".xlsx", ".parquet", *others)
+    if (suffix := path.suffix.lower()) not in (*endings, last):
+        raise InputError(f"{path}: the name must end in {', '.join(endings)} or {last}")
+    return suffix
+
+
+def write_frame(path: Path, frame: "pd.DataFrame") -> None:
+    """As .csv, .xlsx or .parquet, by the name's ending."""
+    suffix = table_format(path)
+    if suffix == ".parquet":
+        with replacing(path) as scratch:
+            frame.to_parquet(scratch, index=False)
+        return
+    if suffix == ".xlsx" and len(frame) >= SHEET_ROWS:
+        raise InputError(f"{path}: {len(frame):,} rows do not fit on a sheet; use .csv or .parquet")
+    rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    (write_csv if suffix == ".csv" else _write_sheet)(path, list(frame.columns), rows)
+
+
+def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(_inert, headers))
+        writer.writerows(map(_inert, row) for row in rows)
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run such text as a formula; an apostrophe in front marks it as text."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+
+def _write_sheet(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    _write_book(path, {"Sheet": (headers, rows)})
+
+
+def write_workbook(path: Path, sheets: Mapping[str, list[dict[str, Any]]]) -> None:
+    """A sheet for each list of records, with columns wide enough to read."""
+    tables, widths = {}, {}
+    for title, records in sheets.items():
+        if len(records) >= SHEET_ROWS:
+            raise InputError(f"{path}: the {len(records):,} rows of '{title}' do not fit on a sheet; use .csv")
+        headers = list(dict.fromkeys(key for record in records for key in record))
+        rows = [[plain(record.get(key)) for key in headers] for record in records]
+        tables[title] = (headers, rows)
+        widths[title] = [
+            min(120, 2 + max(10, *(len(cell) for cell in column if isinstance(cell, str))))
+            for column in zip(headers, *rows[:1000], strict=True)
+        ]
+    _write_book(path, tables, widths)
+
+
+def _write_book(
+    path: Path,
+    tables: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]],
+    widths: Mapping[str, list[int]] | None = None,
+) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str | list | dict):
+            return value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
+        text.data_type = "s"
+        return text
+
+    with replacing(path) as scratch:
+        book = Workbook(write_only=True)
+        for title, (headers, rows) in tables.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            for at, width in enumerate((widths or {}).get(title, ()), start=1):
+                sheet.column_dimensions[get_column_letter(at)].width = width
+            head = [cell(sheet, str(header)) for header in headers]
+            for header in head:
+                header.font = Font(bold=True)
+            sheet.append(head)
+            for row in rows:
+                sheet.append([cell(sheet, value) for value in row])
+        book.save(scratch)

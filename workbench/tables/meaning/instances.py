@@ -1,0 +1,179 @@
+"""Instances from a table: one of all its rows, one for each group of rows, or one for each row."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from workbench.core.errors import InputError, unknown
+from workbench.core.model.declaration import Parameter, parameters
+from workbench.core.model.problem import Problem
+from workbench.core.model.validation import Place, faults_of, report_faults
+from workbench.tables.meaning.matching import Wanted, recognises
+from workbench.tables.meaning.reading import read_table
+from workbench.tables.meaning.records import Records, read_records, warn_of_repeats
+from workbench.tables.table import Reading, Table
+
+
+@dataclass(frozen=True)
+class Batch:
+    """What was loaded. An instance is None where there is nothing to plan."""
+
+    instances: list[tuple[str, Problem | None]]
+    label: str | None = None
+    """What the instances' names are: "item", or the header of the groups. None for a lone instance."""
+    source: str = ""
+    time_unit: str | None = None
+    notes: list[str] = field(default_factory=list)
+    given: dict[str, Any] = field(default_factory=dict)
+    skipped: list[str] = field(default_factory=list)
+    defaulted: list[str] = field(default_factory=list)
+    """The fields for which a table has no column and no value is given."""
+
+
+def listed_field(problem: type[Problem]) -> Parameter | None:
+    """The field that has an entry for each row of a table."""
+    if problem.table_row:
+        return None
+    return next((field for field in parameters(problem).values() if field.is_list and field.nested), None)
+
+
+def table_fields(problem: type[Problem]) -> dict[str, Parameter]:
+    """The fields that a column can hold. Those of the problem itself have one value in each group of rows."""
+    if problem.table_row:
+        declared = parameters(problem.table_row)
+    else:
+        listed = listed_field(problem)
+        declared = (parameters(listed.nested[0]) if listed else {}) | parameters(problem)
+    return {name: f for name, f in declared.items() if not f.is_list and (f.number or f.is_text or f.choices)}
+
+
+def from_table(
+    problem: type[Problem],
+    source: Any,
+    fields: Mapping[str, Any],
+    reading: Reading,
+    group_by: str | None = None,
+    skip_invalid: bool = False,
+) -> Batch:
+    listed, declared = listed_field(problem), table_fields(problem)
+    if listed is None and problem.table_row is None:
+        raise InputError(f"{problem.name} does not take a table; give a TOML or JSON file")
+    if listed is None and group_by:
+        raise InputError(f"--group-by: {problem.name} plans each row alone, so there is nothing to group")
+    if stray := [name for name in fields if name not in declared and name not in problem.model_fields]:
+        raise unknown("field", stray[0], {**declared, **problem.model_fields}, problem.name)
+    wanted = [Wanted.of(field) for field in declared.values()]
+    table = read_table(source, reading, lambda header: recognises(wanted, reading.columns, header))
+    if listed and listed.name in fields:
+        raise InputError(f"{table.source}: '{listed.name}' is given both as a table and as a field")
+    key = None if group_by is None else table.require(group_by, "--group-by")
+    groups = _groups(table, key, listed)
+    records = read_records(table, declared, fields, reading, [] if key is None else [key])
+    instances: list[tuple[str, Problem | None]] = []
+    if listed is None:
+        label: str | None = "item"
+        instances = [found for row in range(len(table.rows)) if (found := _of_row(problem, table, records, row))]
+        warn_of_repeats(table, [row.get("item") for row in records.rows])
+    else:
+        label = None if key is None else table.headers[key]
+        for name, rows in groups.items():
+            if name is None:
+                records.faults.add_column(key or 0, dict.fromkeys(rows, "missing (the group)"))
+            elif instance := _of_rows(problem, listed, table, records, rows, f"{label} '{name}'" * bool(label)):
+                instances.append((name, instance))
+    records.faults.settle(skip_invalid)
+    defaulted = [name for name in declared if name not in records.columns and name not in fields]
+    skipped = records.faults.lines()
+    return Batch(instances, label, table.source, records.time_unit, records.notes, dict(fields), skipped, defaulted)
+
+
+def _groups(table: Table, key: int | None, listed: Parameter | None) -> dict[str | None, list[int]]:
+    groups: dict[str | None, list[int]] = {}
+    spelt: dict[str, str] = {}  # "Acme" and "ACME" are one supplier
+    for row, name in enumerate([""] * len(table.rows) if key is None else table.texts(key)):
+        groups.setdefault(name and spelt.setdefault(" ".join(name.casefold().split()), name), []).append(row)
+    most = next((m.max_length for m in listed.annotations if hasattr(m, "max_length")), None) if listed else None
+    if most and (size := max(map(len, groups.values()))) > most:
+        raise InputError(f"{table.source}: {size:,} rows for one plan, and the limit is {most:,}; use --group-by")
+    return groups
+
+
+def _attempt(model: type[BaseModel], data: Mapping[str, Any]) -> tuple[Any, dict[Place, str]]:
+    try:
+        return model.model_validate(data), {}
+    except ValidationError as error:
+        return None, faults_of(model, error)
+
+
+def _blame(table: Table, records: Records, row: int, name: str | None, cause: str) -> None:
+    """A fault in a field that was given for all rows is no fault of this one."""
+    if name in records.given and name not in records.rows[row]:
+        raise InputError(f"{table.source}: {name}: {cause}")
+    column = records.columns.get(name or "")
+    if column is not None or row not in records.faults.rows:
+        records.faults.add(row, column, f"{name}: {cause}" if name and column is None else cause)
+
+
+def _of_row(problem: type[Problem], table: Table, records: Records, row: int) -> tuple[str, Problem | None] | None:
+    assert problem.table_row
+    columns = problem.table_row.model_fields
+    shared = {name: value for name, value in records.given.items() if name in columns}
+    others = {name: value for name, value in records.given.items() if name not in columns}
+    entry, faults = _attempt(problem.table_row, shared | records.rows[row])
+    instance = None
+    if entry is not None and row not in records.faults.rows:
+        try:
+            if (fields := entry.instance()) is not None:
+                instance, faults = _attempt(problem, fields | others)
+        except ValidationError as error:
+            faults = {(): error.errors()[0]["msg"].removeprefix("Value error, ")}
+        except ValueError as error:
+            faults = {(): str(error)}
+    for place, cause in faults.items():
+        _blame(table, records, row, str(place[0]) if place else None, cause)
+    return None if row in records.faults.rows else (entry.item or f"row {table.row_numbers[row]}", instance)
+
+
+def _of_rows(
+    problem: type[Problem], listed: Parameter, table: Table, records: Records, rows: list[int], group: str
+) -> Problem | None:
+    """The instance of those rows that are sound. The faults of the others go to `records`."""
+    own = [name for name in records.columns if name in problem.model_fields]
+    fields = records.given | {name: value for name in own if (value := _common(table, records, rows, name)) is not None}
+    label = next((name for name, f in parameters(listed.nested[0]).items() if f.is_text), None)
+    warn_of_repeats(table, [records.rows[row].get(label or "") for row in rows])
+    while rows:
+        entries = [{name: value for name, value in records.rows[row].items() if name not in own} for row in rows]
+        instance, faults = _attempt(problem, fields | {listed.name: entries})
+        general = {place: cause for place, cause in faults.items() if place[:1] != (listed.name,) or len(place) < 2}
+        for place in faults.keys() - general.keys():
+            _blame(table, records, rows[int(place[1])], str(place[2]) if len(place) > 2 else None, faults[place])
+        sound = [row for row in rows if row not in records.faults.rows]
+        if len(sound) < len(rows):
+            rows = sound
+        elif instance is not None:
+            return instance
+        elif group and not any(place and place[0] not in records.columns for place in general):
+            cause = str(report_faults(group, general))
+            for row in rows:
+                records.faults.add(row, None, cause)
+            break
+        elif records.faults.rows and () in general:
+            records.faults.refuse(f"Without them, {general[()]}.")
+        else:
+            raise report_faults(table.source, general)
+    return None
+
+
+def _common(table: Table, records: Records, rows: list[int], name: str) -> Any:
+    """The one value that a field of the whole instance has in these rows."""
+    firsts = {records.rows[row][name]: row for row in reversed(rows) if name in records.rows[row]}
+    if len(firsts) > 1:
+        one, other = sorted(firsts.values())[:2]
+        raise InputError(
+            f"{table.source}: {table.place(other, records.columns[name])}: differs from {table.place(one)}, but one "
+            f"plan has one {name}. Correct it, or plan each supplier apart with --group-by"
+        )
+    return next(iter(firsts), None)

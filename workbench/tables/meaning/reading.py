@@ -1,0 +1,94 @@
+"""The one way in which a table is read."""
+
+import dataclasses
+import unicodedata
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from workbench.core.errors import InputError, warn
+from workbench.core.model.validation import validated
+from workbench.tables.files.formats import grids
+from workbench.tables.headers import words
+from workbench.tables.meaning.faults import Faults
+from workbench.tables.meaning.layout import find_header, lay_out
+from workbench.tables.meaning.numerals import read_numbers, spelling
+from workbench.tables.table import Reading, Recognise, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_table(source: Any, reading: Reading | None = None, recognise: Recognise = lambda _: False) -> Table:
+    """From a path or a DataFrame. `recognise` helps to find the sheet, the separator and the header row."""
+    reading = reading or Reading()
+    found = [grid for grid in grids(source, reading, recognise) if grid.rows or grid.headers]
+    if not found:
+        raise InputError(f"{source}: the {'file' if reading.sheet is None else 'sheet'} is empty")
+    if len(found) > 1:
+        scores = [find_header(grid, recognise)[1] if len(grid.rows) > 1 else -1 for grid in found]
+        least = min(max(scores), max(2, max(scores) / 2 + 0.5))
+        found = [grid for grid, score in zip(found, scores, strict=True) if score >= least]
+    if len(found) > 1:
+        names = ", ".join(grid.source.removeprefix(f"{source}, sheet ") for grid in found)
+        raise InputError(f"{source}: several sheets may hold the table: {names}. Choose one with --sheet")
+    return dataclasses.replace(lay_out(found[0], recognise), decimal=reading.decimal)
+
+
+def read_frame(
+    source: Any,
+    *,
+    numbers: Sequence[str] = (),
+    texts: Sequence[str] = (),
+    either: Sequence[str] = (),
+    optional: Sequence[str] = (),
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> "pd.DataFrame":
+    """The named columns of a table, under the names asked for and indexed by the file's row numbers.
+
+    A column in `either` holds numbers if all its cells do, and otherwise text. Those in `optional` may be absent.
+    """
+    import pandas as pd
+
+    names = list(dict.fromkeys([*numbers, *texts, *either]))
+    keys = {words(name) for name in names}
+    reading = validated(Reading, {"sheet": sheet, "decimal": decimal, "encoding": encoding}, "options")
+    table = read_table(source, reading, lambda header: words(header) in keys)
+    places = {name: table.require(name) for name in names if name not in optional or table.column(name) is not None}
+    numeric = {
+        name: at for name, at in places.items() if name in numbers or (name not in texts and _is_plain(table.cells(at)))
+    }
+    read = read_numbers(table, numeric.values())
+    faults = Faults(table)
+    for at, column in read.items():
+        faults.add_column(at, column.faults)
+    faults.refuse()
+    for name in (name for name in places if name not in numeric):
+        _check_labels(f"{table.source}: column '{name}'", table.texts(places[name]), could_be_numbers=name in either)
+    index = pd.Index(table.row_numbers, name="row")
+    return pd.DataFrame(
+        {
+            name: pd.Series(read[at].values, index, float) if name in numeric else pd.Series(table.texts(at), index)
+            for name, at in places.items()
+        }
+    )
+
+
+def _check_labels(where: str, texts: list[str | None], *, could_be_numbers: bool) -> None:
+    """A slip in one cell would silently make a group of its own, or turn a column of numbers into categories."""
+    labels = [label for label in dict.fromkeys(texts) if label]
+    seen: dict[str, str] = {}
+    for label in labels:
+        twin = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip(". "), label)
+        if twin != label:
+            warn(f"{where} has both '{twin}' and '{label}', which are taken to be different")
+            break
+    others = [label for label in labels if not _is_plain([label])] if could_be_numbers else labels
+    if 0 < len(others) < len(labels):
+        warn(f"{where} is taken as categories, since '{others[0]}' is not a number")
+
+
+def _is_plain(cells: list[Any]) -> bool:
+    """Levels such as "none", "-" or "2 weeks" are labels, though a column of measurements could hold them."""
+    return all(cell is None or ((found := spelling(cell)) and not found.unit) for cell in set(cells))
