@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import sys
 import textwrap
 from pathlib import Path
 from typing import NamedTuple
@@ -30,7 +31,9 @@ def isolated(tmp_path, monkeypatch):
     registry.entries()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(registry, "_entries", dict(registry._entries))
-    monkeypatch.setattr(files, "_files", {})
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield
+    files.unload_files()
 
 
 @pytest.fixture

@@ -5,26 +5,49 @@ import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import nbclient
+import nbformat
 import pytest
 
 GUIDES = {
+    "buyers-guide": "fill rate",
     "comparing": "A tree with",
     "designing": "Regression of objective",
     "tuning": "[algorithms.settings]",
     "plugins": "Objective -260.000",
+    "python": "From 41.16 to 32.",
     "problems/jrp": "4168.375",
     "problems/elsp": "Objective 32.",
 }
 
 
-@pytest.mark.parametrize("guide", GUIDES)
-def test_the_guide_runs_as_printed(guide, root, cli, write):
+ROOT = Path(__file__).parents[1]
+
+
+def blocks_of(page):
+    return re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8").replace("\\\n", ""), re.S)
+
+
+def pages():
+    """Today's guides, and those of the first release where their code differs. That must run for good."""
+    for guide, expected in GUIDES.items():
+        page, released = ROOT / f"docs/{guide}.md", ROOT / f"tests/released/guides/{guide}.md"
+        yield pytest.param(page, expected, id=guide)
+        if released.exists() and blocks_of(released) != blocks_of(page):
+            yield pytest.param(released, expected, id=f"{guide}, as released")
+
+
+@pytest.mark.parametrize(("page", "expected"), list(pages()))
+def test_the_guide_runs_as_printed(page, expected, root, cli, write):
     shutil.copytree(root / "problems", "problems")
     printed = ""
-    for kind, block in re.findall(r"```(\w+)\n(.*?)```", (root / f"docs/{guide}.md").read_text("utf-8"), re.S):
+    for kind, block in blocks_of(page):
         if name := re.match(r"# (\w+\.\w+)\n", block):
             write(name[1], block)
+            continue
+        if kind == "py":  # a fragment
             continue
         commands = [["python", "-c", block]] if kind == "python" else map(shlex.split, block.splitlines())
         for program, *arguments in commands:
@@ -35,7 +58,17 @@ def test_the_guide_runs_as_printed(guide, root, cli, write):
                 status, out, err = done.returncode, done.stdout, done.stderr
             assert status == 0, out + err
             printed += out
-    assert GUIDES[guide] in printed
+    assert expected in printed
+
+
+def test_the_notebook_runs_in_a_real_kernel(root, tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path))  # so that it is this Python's kernel
+    notebook = nbformat.read(root / "docs/notebook.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("<table" in data.get("text/html", "") for data in shown) == 3
+    assert any("image/png" in data for data in shown)
+    assert any("120 of 120 runs" in data.get("text/html", "") for data in shown)
 
 
 def test_links_lead_somewhere(root):

@@ -7,6 +7,8 @@ from typing import Any
 _HOMES = {
     "load": "planning.loading",
     "solve": "core.solve",
+    "simulate": "planning.simulating",
+    "profile": "planning.profiling",
     "run": "experiment.runner",
     "tune": "experiment.tuning.tuner",
     "open_results": "experiment.store.results",
@@ -23,7 +25,7 @@ _HOMES = {
     "Problem": "core.model.problem",
     "SimpleProblem": "core.search.simple",
     "Family": "core.model.problem",
-    "Drawing": "core.model.problem",
+    "Drawing": "core.model.presentation",
     "Simulated": "core.model.simulation",
     "Algorithm": "core.search.algorithm",
     "SearchAlgorithm": "core.search.algorithm",
@@ -32,9 +34,10 @@ _HOMES = {
     "Tune": "core.model.declaration",
     "Search": "core.search.operations",
     "compiled_search": "core.search.operations",
-    "Box": "core.search.operations",
+    "Box": "core.search.box",
     "jitable": "core.search.compiled",
     "contracts": "core.contracts.catalogue",
+    **dict.fromkeys(("Header", "TIME", "PER_TIME", "PER_ROOT_TIME", "Share", "RateOn", "Duration"), "core.columns"),
 }
 
 __all__ = list(_HOMES)

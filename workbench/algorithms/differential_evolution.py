@@ -2,7 +2,6 @@
 
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field
 
 from workbench.algorithms.vectors import price
@@ -10,6 +9,7 @@ from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.box import UnitCube
 from workbench.core.search.clock import not_timed
 from workbench.core.search.meter import NOISE
 from workbench.core.search.run import Run
@@ -41,21 +41,12 @@ class DifferentialEvolution(SearchAlgorithm):
 
         state = self.begin(problem, run)
         run.default_to(min(state.effort(), 50_000))
-        low, high, integer = (box := state.box()).columns()
-        # Each whole number owns the half unit on either side of it.
-        ends = np.array([low - integer / 2, high + integer / 2])
-        first, last = np.log(ends) if box.log else ends
-
-        def costs(shares: np.ndarray) -> np.ndarray:
-            vectors = first + shares.T * (last - first)
-            vectors = np.exp(vectors) if box.log else vectors
-            return price(run, state, np.where(integer, np.rint(vectors), vectors).clip(low, high))
-
-        while (low < high).any() and not run.meter.done():
+        cube = UnitCube(state.box())
+        while cube.movable and not run.meter.done():
             differential_evolution(
-                costs,
-                [(0, 1)] * len(low),
-                init=run.rng.random((self.population, len(low))),
+                lambda shares: price(run, state, cube.vectors(shares.T)),
+                [(0, 1)] * cube.size,
+                init=run.rng.random((self.population, cube.size)),
                 strategy=self.strategy,
                 mutation=(self.mutation / 2, self.mutation),
                 recombination=self.recombination,

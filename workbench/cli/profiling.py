@@ -28,15 +28,17 @@ def profile(
 
     The fields for --column are item, date, quantity and unit_cost.
     """
-    from workbench.report.sections.profile import findings, item_table, profile_blocks
+    from workbench.planning.profiling import item_table
+    from workbench.report.sections.profile import findings, profile_blocks
     from workbench.report.sections.solution import plan_table
     from workbench.report.writers.text import text
     from workbench.tables.files.writing import write_frame
     from workbench.tables.history.reading import read_history
+    from workbench.tables.units import period_named
 
     t.check_output(out, file)
     reading = t.reading(columns, dates=dates, sheet=sheet, decimal=decimal, encoding=encoding)
-    history = read_history(file, reading, t.period(period), skip_invalid)
+    history = read_history(file, reading, period_named(period, "--period"), skip_invalid)
     t.tell(history.source, history.notes)
     items = item_table(history)
     if out:

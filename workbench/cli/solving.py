@@ -1,5 +1,7 @@
 """`workbench solve`."""
 
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,10 +9,11 @@ import typer
 
 from workbench.cli import table_options as t
 from workbench.cli.options import AsJson, Plugins, Seed, assignments, load_plugins, print_json
+from workbench.cli.watching import Monitor
 from workbench.core.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from workbench.core.model.result import Result
+    from workbench.core.model.budget import Budget
     from workbench.tables.meaning.instances import Batch
 
 SHOWN_ROWS = 20
@@ -63,6 +66,7 @@ def solve(
 ) -> None:
     """Solve an instance, or each one in a table, and print the plan."""
     from workbench.planning.loading import load_batch
+    from workbench.planning.solving import solve_each
     from workbench.report.plans import results_json, write_plan
     from workbench.report.sections.solution import solution_blocks, solved
     from workbench.report.writers.text import text
@@ -79,7 +83,19 @@ def solve(
     t.tell(batch.source, batch.notes)
     if plot:
         require_one(batch)
-    results = solve_batch(batch, algorithm, settings, limits, seed, trace=bool(plot))
+    chosen, budget, results = assignments("-s", settings), budget_of(limits), []
+    with Monitor(len(batch.instances)) as monitor:
+        for found in solve_each(batch, algorithm, chosen, budget, seed, bool(plot), monitor.look):
+            results.append(found)
+            monitor.advance()
+            if monitor.interrupted:
+                break
+    ending = "Interrupted. This is the best found so far."
+    if len(results) < len(batch.instances):  # a file would pass for the whole plan
+        ending = (
+            f"Interrupted after {len(results):,} of {len(batch.instances):,} plans{'; no file written' * bool(out)}."
+        )
+        batch, out, plot = replace(batch, instances=batch.instances[: len(results)]), None, None
     if out:
         write_plan(out, batch, results)
     if plot:
@@ -92,6 +108,9 @@ def solve(
         print_json(results_json(batch, results))
     else:
         print(text(solution_blocks(batch, results, SHOWN_ROWS if out else None)))
+    if monitor.interrupted:
+        print(ending, file=sys.stderr)
+        raise typer.Exit(130)
 
 
 def require_one(batch: "Batch") -> None:
@@ -99,25 +118,8 @@ def require_one(batch: "Batch") -> None:
         raise InputError(f"--plot draws one plan, and {batch.source} gives {count:,}")
 
 
-def solve_batch(
-    batch: "Batch",
-    algorithm: str | None,
-    settings: list[str] | None,
-    limits: list[str] | None,
-    seed: int,
-    trace: bool = False,
-) -> "list[Result | None]":
+def budget_of(limits: list[str] | None) -> "Budget":
     from workbench.core.model.budget import Budget
     from workbench.core.model.validation import validated
-    from workbench.core.solve import configure, perform, preferred_algorithm
 
-    chosen, budget = assignments("-s", settings), validated(Budget, assignments("-b", limits), "budget")
-    results: list[Result | None] = []
-    for name, instance in batch.instances:
-        if instance is None:
-            results.append(None)
-            continue
-        method = configure(algorithm or preferred_algorithm(instance), type(instance), chosen)
-        with t.naming(batch.label, name):
-            results.append(perform(instance, method, seed, budget, trace))
-    return results
+    return validated(Budget, assignments("-b", limits), "budget")

@@ -1,15 +1,13 @@
 """The options of the commands that read a table."""
 
-import contextlib
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from workbench.cli.options import pairs
-from workbench.core.errors import InputError, unknown
+from workbench.core.errors import InputError
 
 if TYPE_CHECKING:
     from workbench.tables.table import Reading
@@ -65,22 +63,3 @@ def tell(source: str, notes: list[str]) -> None:
     """How a table was understood."""
     if notes:
         print("\n  ".join([f"Reading {source}:", *notes]), file=sys.stderr)
-
-
-@contextlib.contextmanager
-def naming(label: str | None, name: str) -> Iterator[None]:
-    """Says which of a table's instances an error is about."""
-    try:
-        yield
-    except InputError as error:
-        if label is None:
-            raise
-        raise InputError(f"{label} '{name}': {error}") from None
-
-
-def period(word: str | None) -> str | None:
-    from workbench.tables.units import PER_YEAR, UNIT_WORDS
-
-    if word is not None and word.casefold() not in UNIT_WORDS:
-        raise unknown("period", word, PER_YEAR, "--period")
-    return word and UNIT_WORDS[word.casefold()]

@@ -7,6 +7,8 @@ from typing import Any
 
 def canonical(value: Any) -> Any:
     """The value with whole floats as integers, so that `5` and `5.0` have one identity."""
+    if hasattr(value, "tolist"):  # the repr of a large array leaves most of it out
+        value = value.tolist()
     if isinstance(value, dict):
         return {key: canonical(value[key]) for key in sorted(value)}
     if isinstance(value, list | tuple):

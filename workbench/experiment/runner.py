@@ -18,10 +18,11 @@ from workbench.experiment.store.enrolment import enrol
 from workbench.experiment.store.results import Results, open_results
 from workbench.experiment.study.keys import Design
 from workbench.experiment.study.plan import Arm, Plan, plan_study, point_arm
+from workbench.experiment.study.source import StudySource
 
 
 def run(
-    study: str | Path,
+    study: StudySource,
     *,
     out: str | Path | None = None,
     jobs: int | None = None,
@@ -29,13 +30,14 @@ def run(
     retry_failed: bool = False,
     progress: bool = True,
 ) -> Results:
-    """Run or resume a study file. By default it uses all cores and stores in results/NAME.
+    """Run or resume a study: a file, or a dict of its keys.
 
+    By default it uses all cores and stores in results/NAME.
     `scheduler` is the address of a Dask scheduler, whose workers are used instead.
     """
-    plan = plan_study(Path(study))
+    plan = plan_study(study)
     if not plan.arms:
-        raise InputError(f"{study}: there is nothing to run; add an [[algorithms]] or a [design] table")
+        raise InputError(f"{plan.where}: there is nothing to run; add an [[algorithms]] or a [design] table")
     folder = results_folder(plan, out)
     with Workers(jobs, scheduler, plugin_names(plan), Terms.of(plan)) as workers, schema.writing(folder) as database:
 

@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
+from workbench.core.errors import unknown
+
 PER_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
 _SPELLINGS = {
@@ -34,3 +36,9 @@ def factor(power: float, unit: str, target: str) -> float:
 
 def spell(power: float, unit: str) -> str:
     return f"in {unit}s" if power > 0 else f"per {unit}"
+
+
+def period_named(word: str | None, where: str) -> str | None:
+    if word is not None and word.casefold() not in UNIT_WORDS:
+        raise unknown("period", word, PER_YEAR, where)
+    return word and UNIT_WORDS[word.casefold()]

@@ -17,7 +17,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from workbench.experiment import shipping
+from workbench.experiment.execution import shipping
 
 STUDY = """
 name = "s"

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.core.contracts import runs, states
 from workbench.core.errors import InputError, unknown
-from workbench.core.model.problem import Problem
+from workbench.core.model.problem import Problem, name_of
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.search.algorithm import Algorithm
@@ -52,7 +52,7 @@ def contracts(name: str, instances: Sequence[Problem] = ()) -> list[Contract]:
 
 def _of_entry(entry: registry.Entry, given: Sequence[Problem]) -> Iterator[Contract]:
     home = entry.name if entry.kind == "problem" else entry.problem
-    cases = {f"{problem.name} (instance {number})": problem for number, problem in enumerate(given, start=1)}
+    cases = {f"{name_of(problem)} (instance {number})": problem for number, problem in enumerate(given, start=1)}
     cases = cases or dict(_examples(home, entry.name if entry.kind == "family" else None))
     if entry.kind == "algorithm":
         if entry.plugin.searches and not home:
@@ -63,7 +63,7 @@ def _of_entry(entry: registry.Entry, given: Sequence[Problem]) -> Iterator[Contr
     for title, problem in cases.items():
         if problem.searchable():
             yield from (_contract(title, check, problem) for check in states.CHECKS)
-        usable = registry.entries("algorithm", problem.name)
+        usable = registry.entries("algorithm", name_of(problem))
         general = sorted((e for e in usable if not e.problem), key=lambda e: -e.plugin.preference)
         for other in [e for e in usable if e.problem] + general[:1]:
             yield from _of_algorithm(other.plugin, problem, title)

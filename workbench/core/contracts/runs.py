@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Problem
 from workbench.core.model.result import plain
 from workbench.core.search.algorithm import Algorithm
-from workbench.core.search.operations import Box
+from workbench.core.search.box import Box
 from workbench.core.search.run import Run
-from workbench.core.search.simple import BreedingSearch, SimpleProblem
+from workbench.core.search.simple import SimpleProblem
 from workbench.core.solve import perform
 
 SHORT = Budget(evaluations=60)
@@ -69,16 +69,8 @@ class Counting(SimpleProblem):
         self.calls.append(1)
         return 7 + sum(math.sin(3 * a + b * at) for at, (a, b) in enumerate(itertools.pairwise(x)))
 
-    def search(self, settings: Any, slots: int, rng: np.random.Generator) -> BreedingSearch:
-        return _CountingSearch(self, self.start(rng))
-
-
-class _CountingSearch(BreedingSearch):
     def box(self) -> Box:
         return Box([0] * 6, 4)
-
-    def assign(self, vector: np.ndarray) -> None:
-        self.go_to(vector.astype(int).tolist())
 
 
 def counts_every_evaluation(problem: Problem, method: Algorithm) -> None:

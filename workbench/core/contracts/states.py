@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.model.fallbacks import can
 from workbench.core.model.problem import Problem
-from workbench.core.search.operations import offers
+from workbench.core.search.operations import Restartable, offers
 
 STEPS = 200
 
@@ -118,4 +119,19 @@ def the_state_knows_its_true_cost(problem: Problem) -> None:
         state.restore(1)
 
 
-CHECKS = (price_is_the_change_in_cost, a_limit_changes_no_decision, restoring_works, the_state_knows_its_true_cost)
+def it_starts_from_a_solution(problem: Problem) -> None:
+    (state, rng), (other, _) = _start(problem), _start(problem)
+    _wander(state, rng, 30)
+    if can(state, Restartable) and (cost := state.cost()) < math.inf:
+        other.start_from(state.solution())
+        kept = other.cost() < cost or close(other.cost(), cost)
+        require(kept, f"start_from() a solution that costs {cost:.12g} gives one that costs {other.cost():.12g}")
+        _require_true_cost(problem, other, "after start_from()")
+        _wander(other, rng, 15)
+        _require_true_cost(problem, other, "on moving after start_from()")
+
+
+CHECKS = (
+    *(price_is_the_change_in_cost, a_limit_changes_no_decision, restoring_works),
+    *(the_state_knows_its_true_cost, it_starts_from_a_solution),
+)

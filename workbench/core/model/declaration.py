@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from types import UnionType
 from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.fields import FieldInfo
+
+from workbench.core.model.arrays import same, with_arrays
 
 # Strict, so that `true` is not taken for 1.
 Positive = Annotated[float, Field(gt=0, strict=True)]
@@ -16,11 +19,18 @@ NonNegative = Annotated[float, Field(ge=0, strict=True)]
 class Declaration(BaseModel):
     """An immutable, validated set of named values."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, arbitrary_types_allowed=True
+    )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        for field in cls.model_fields.values():
+            field.annotation = with_arrays(field.annotation)
 
     def __eq__(self, other: object) -> bool:
         # Compare fields alone: cached properties may hold arrays.
-        return type(other) is type(self) and self.model_dump() == other.model_dump()
+        return type(other) is type(self) and same(self.model_dump(), other.model_dump())
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A validated copy. Pydantic's own would carry over values cached from the old fields."""
@@ -53,6 +63,7 @@ class Parameter:
     tune: Tune | None
     nested: tuple[type[BaseModel], ...]
     is_text: bool
+    is_array: bool
     is_list: bool
     annotations: tuple[Any, ...]
 
@@ -63,7 +74,9 @@ class Parameter:
         limits = " and ".join(f"{signs[key]} {value:g}" for key, value in self.limits.items())
         kinds = [f"{'integer' if self.number is int else 'number'} {limits}".strip()] if self.number else []
         kinds += [str(choice).lower() if isinstance(choice, bool) else str(choice) for choice in self.choices]
-        kinds += ["text"] * self.is_text + ["table"] * bool(self.nested and not self.is_list)
+        kinds += (
+            ["text"] * self.is_text + ["array"] * self.is_array + ["table"] * bool(self.nested and not self.is_list)
+        )
         return " | ".join(["list"] * self.is_list + kinds)
 
 
@@ -86,6 +99,7 @@ def _parameter(name: str, field: FieldInfo) -> Parameter:
         tune=next((mark for mark in marks if isinstance(mark, Tune)), None),
         nested=tuple(part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)),
         is_text=str in parts,
+        is_array=np.ndarray in parts,
         is_list=list in parts,
         annotations=tuple(marks),
     )

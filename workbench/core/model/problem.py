@@ -1,46 +1,25 @@
-"""What a problem and a family of random instances must offer."""
+"""What every problem has, and a family of its random instances."""
 
-from __future__ import annotations
+from typing import Any, ClassVar
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+import numpy as np
 
 from workbench.core.model.declaration import Declaration
-from workbench.core.model.table_row import TableRow
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    from workbench.core.model.simulation import Horizon, Past, Simulated
+from workbench.core.model.fallbacks import Fallbacks
 
 Solution = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Drawing:
-    """A picture of a solution. `draw` takes a Matplotlib axes; a `wide` one gets a page's width."""
-
-    title: str
-    draw: Callable[[Any], object]
-    wide: bool = False
-
-
-class Problem(Declaration):
+class Problem(Fallbacks):
     """An instance to minimise. Its pydantic fields are the problem's data.
 
-    Only `objective` is required. A solution is a dict of plain JSON values.
+    Only `objective` is required. A solution is a dict of plain JSON values. To be searched, planned, simulated or
+    read from a file, a problem defines the methods of that capability; docs/plugins.md lists them.
     """
 
     name: ClassVar[str]
-    search_settings: ClassVar[type[Declaration]] = Declaration
-    """Choices about the search state (bounds, start), offered beside each search algorithm's own."""
     example: ClassVar[dict[str, Any] | None] = None
     """The fields of a small instance for `workbench check`, where no family or default gives one."""
-    table_row: ClassVar[type[TableRow] | None] = None
-    """For a problem of which a table holds one instance in each row: the declaration of such a row."""
-    assumptions: ClassVar[tuple[str, ...]] = ()
-    """What the model takes for granted, in sentences for whoever follows the plan."""
 
     def objective(self, solution: Solution) -> float:
         """The true cost. Every reported objective comes from here, never from an algorithm."""
@@ -56,48 +35,15 @@ class Problem(Declaration):
     def metrics(self, solution: Solution) -> dict[str, float]:
         return {}
 
-    def plan(self, solution: Solution) -> list[dict[str, Any]]:
-        """The solution as the rows of a table for people."""
-        return [solution]
-
-    def summary(self, solution: Solution) -> list[str]:
-        """Sentences to print with the plan. Where the unit of time is known, it replaces the words "time unit"."""
-        return []
-
-    def sheets(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
-        """Further tables by title, for a plan that is written as a workbook."""
-        return {}
-
-    def drawings(self, solution: Solution) -> list[Drawing]:
-        return []
-
     def features(self) -> dict[str, float]:
         """Numbers that describe the instance, from which a tree learns which method suits it."""
         return {}
 
-    def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:
-        """Run the solution against sampled demand. What is drawn from `rng` must not depend on the solution."""
-        raise NotImplementedError
 
-    def replay(self, solution: Solution, past: Past) -> Simulated:
-        """Run the solution against real demand, as one replication."""
-        raise NotImplementedError
-
-    @classmethod
-    def simulable(cls) -> bool:
-        return cls.simulate is not Problem.simulate
-
-    def search(self, settings: Any, slots: int, rng: np.random.Generator) -> Any:
-        """A search state (see `Search`) at its starting solution, with `slots` places to save in."""
-        raise NotImplementedError
-
-    def search_obstacle(self, settings: Any) -> str | None:
-        """Why it cannot be searched with these settings, if it cannot."""
-        return "it needs a search state, and the problem has no search()" if not self.searchable() else None
-
-    @classmethod
-    def searchable(cls) -> bool:
-        return cls.search is not Problem.search
+def name_of(problem: Problem | type[Problem]) -> str:
+    """The registered name, or else that of the class. A field called `name` is not it."""
+    cls = problem if isinstance(problem, type) else type(problem)
+    return getattr(cls, "name", cls.__name__)
 
 
 class Family(Declaration):

@@ -1,11 +1,13 @@
 """What a problem is asked, and what it answers, when a solution is simulated."""
 
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 from pydantic import Field
 
 from workbench.core.model.declaration import Declaration
+from workbench.core.model.problem import Solution
 
 
 class Horizon(Declaration):
@@ -35,3 +37,13 @@ class Simulated:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     """Where the model should not be trusted."""
+
+
+class Simulable(Protocol):
+    def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:
+        """Run the solution against sampled demand. What is drawn from `rng` must not depend on the solution."""
+
+
+class Replayable(Protocol):
+    def replay(self, solution: Solution, past: Past) -> Simulated:
+        """Run the solution against real demand, as one replication."""

@@ -9,7 +9,10 @@ from workbench.core.model.declaration import Declaration
 
 
 class TableRow(Declaration):
-    """Its fields are the table's columns, flat and with the marks of `columns`."""
+    """Its fields are the table's columns, flat and with the marks of `columns`.
+
+    A problem names its row as `table_row`, and a table then holds one of its instances in each row.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 

@@ -1,13 +1,14 @@
 """Plugins that are Python files. One that fails to load is named in a warning and breaks nothing else."""
 
 import ast
-import contextlib
 import hashlib
 import importlib
+import itertools
 import linecache
 import re
 import sys
 import traceback
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
@@ -16,7 +17,9 @@ from workbench.core.errors import warn
 from workbench.core.plugins import registry
 from workbench.core.plugins.installed import load_installed
 
+_PREFIX = "workbench_plugin_"
 _files: dict[str, "PluginFile"] = {}
+_registered: dict[str, list[registry.Entry]] = {}
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,10 @@ class PluginFile:
 
     path: str
     source: bytes
+    module: str
+    """Named after the file, and numbered if a file in another folder has that name too."""
     companions: dict[str, bytes] = field(default_factory=dict)
     """The modules beside it that it imports, by their paths from its folder."""
-
-    @property
-    def module(self) -> str:
-        stem = re.sub(r"\W", "_", Path(self.path).stem)
-        return f"workbench_plugin_{stem}"
 
     @property
     def digest(self) -> str:
@@ -56,14 +56,16 @@ class PluginFile:
     def load(self) -> bool:
         if known := _files.get(self.module):
             if (known.path, known.source) == (self.path, self.source) and known.is_current():
+                for entry in _registered[self.module]:  # a namesake may have taken its names since
+                    registry.adopt(entry)
                 return True
             known._unload()
         load_installed()
         module = sys.modules[self.module] = ModuleType(self.module)
         module.__file__ = self.path
         linecache.checkcache(self.path)
-        if (folder := str(Path(self.path).parent)) not in sys.path:
-            sys.path.append(folder)  # for the modules beside it; last, so that they hide no library
+        folder = Path(self.path).parent
+        _put_first_among_plugins(folder, _companions(folder, self.source, {}))
         importlib.invalidate_caches()
         # No import and no bytecode: Python's cache misses an edit within the same second.
         writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
@@ -76,29 +78,51 @@ class PluginFile:
             return False
         finally:
             sys.dont_write_bytecode = writes
-        _files[self.module] = replace(self, companions=_companions(Path(folder), self.source, {}))
+        _files[self.module] = loaded = replace(self, companions=_companions(folder, self.source, {}))
+        _registered[self.module] = registry.registered_by(loaded._modules())
         return True
+
+    def _modules(self) -> list[str]:
+        return _modules_of({self.path, *(str(Path(self.path).parent / name) for name in self.companions)})
 
     def _unload(self) -> None:
         """So that a file which no longer loads cannot leave its old code in use."""
-        folder = Path(self.path).parent
-        paths = {self.path, *(str(folder / name) for name in self.companions)}
-        names = [
-            name
-            for name, module in list(sys.modules.items())
-            if getattr(module, "__dict__", {}).get("__file__") in paths
-        ]
+        folder, names = Path(self.path).parent, self._modules()
         for name in names:
             del sys.modules[name]
         registry.forget(names)
         if str(folder) in sys.path[1:]:
             sys.path.remove(str(folder))
-        del _files[self.module]
+        del _files[self.module], _registered[self.module]
+
+
+def _modules_of(paths: set[str]) -> list[str]:
+    modules = list(sys.modules.items())
+    return [name for name, module in modules if getattr(module, "__dict__", {}).get("__file__") in paths]
+
+
+def _put_first_among_plugins(folder: Path, companions: dict[str, bytes]) -> None:
+    """So that a plugin imports the modules beside itself, and not their namesakes beside another plugin.
+
+    Plugins' folders come last on the path, where they hide no library.
+    """
+    others = {Path(file.path).parent for file in _files.values()} - {folder}
+    for name in _modules_of({str(other / companion) for other in others for companion in companions}):
+        if not name.startswith(_PREFIX):
+            del sys.modules[name]
+    rivals = [at for at, entry in enumerate(sys.path) if at and Path(entry) in others]
+    if str(folder) not in sys.path[: rivals[0] if rivals else None]:
+        sys.path[:] = [entry for entry in sys.path if entry != str(folder)]
+        sys.path.insert(rivals[0] if rivals else len(sys.path), str(folder))
 
 
 def _companions(folder: Path, source: bytes, found: dict[str, bytes]) -> dict[str, bytes]:
     """The modules and packages in the folder that the source imports, and those that they import."""
-    for node in ast.walk(ast.parse(source)):
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):  # running it will say so
+        return found
+    for node in ast.walk(tree):
         names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
         names += [node.module] if isinstance(node, ast.ImportFrom) and node.module and not node.level else []
         for top in {name.partition(".")[0] for name in names} - {"workbench"}:
@@ -106,12 +130,14 @@ def _companions(folder: Path, source: bytes, found: dict[str, bytes]) -> dict[st
             for path in [folder / f"{top}.py", *package]:
                 if path.is_file() and (name := path.relative_to(folder).as_posix()) not in found:
                     found[name] = path.read_bytes()
-                    with contextlib.suppress(SyntaxError):
-                        _companions(folder, found[name], found)
+                    _companions(folder, found[name], found)
     return found
 
 
-def unload_files() -> None:
+def unload_files(coming: Iterable[PluginFile] = ()) -> None:
+    """The folders of the files that are `coming` leave the path too, as a worker inherits them in any order."""
+    folders = {str(Path(file.path).parent) for file in coming}
+    sys.path[1:] = [entry for entry in sys.path[1:] if entry not in folders]
     for file in list(_files.values()):
         file._unload()
 
@@ -123,7 +149,14 @@ def load_plugin(path: str | Path) -> None:
     except OSError as error:
         warn(f"the plugin {path} did not load: {error.strerror}")
     else:
-        PluginFile(str(Path(path).resolve()), source).load()
+        PluginFile(str(Path(path).resolve()), source, _module_name(Path(path).resolve())).load()
+
+
+def _module_name(path: Path) -> str:
+    stem = _PREFIX + re.sub(r"\W", "_", path.stem)
+    names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+    known = next((file.module for file in _files.values() if file.path == str(path)), None)
+    return known or next(name for name in names if name not in _files)
 
 
 def plugin_files() -> dict[str, PluginFile]:

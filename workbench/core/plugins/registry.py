@@ -1,10 +1,12 @@
 """The one registry of problems, families and algorithms."""
 
 import functools
+import sys
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from workbench.core.errors import InputError, unknown
+from workbench.core.errors import InputError, unknown, warn
 from workbench.core.model.problem import Family, Problem
 from workbench.core.plugins.installed import load_installed
 from workbench.core.search.algorithm import Algorithm
@@ -21,8 +23,16 @@ class Entry(NamedTuple):
     problem: str | None
     plugin: Any
 
+    @property
+    def built_in(self) -> bool:
+        return self.plugin.__module__.startswith("workbench.")
 
-_entries: dict[tuple[Kind, str, str | None], Entry] = {}
+    def overlaps(self, other: "Entry") -> bool:
+        return self[:2] == other[:2] and (self.problem == other.problem or None in (self.problem, other.problem))
+
+
+_entries: dict[tuple[Kind, str, str | None, bool], Entry] = {}
+"""The key's last part is `built_in`: a built-in stays beneath a plugin that takes its name, and returns after it."""
 
 
 def register(name: str, *, problem: str | None = None) -> Callable[[Plugin], Plugin]:
@@ -39,22 +49,47 @@ def register(name: str, *, problem: str | None = None) -> Callable[[Plugin], Plu
             raise TypeError(f"{plugin.__name__} must subclass Problem, Family or Algorithm")
         if kind == "family" and problem is None:
             raise TypeError(f'the family {name} needs its problem: @register("{name}", problem="...")')
-        if not plugin.__module__.startswith("workbench."):
-            load_installed()  # so that in a clash of names it is the newcomer that is refused
-        for rival in _entries.values():
-            overlaps = rival[:2] == (kind, name) and (rival.problem == problem or None in (rival.problem, problem))
-            # The same definition may run again, as a notebook's cell does.
-            if overlaps and rival.plugin.__module__ != plugin.__module__:
-                raise InputError(f"the {kind} name '{name}' is already taken by {rival.plugin.__module__}")
+        entry = Entry(kind, name, problem, plugin)
+        if not entry.built_in:
+            load_installed()
+        for rival in filter(entry.overlaps, _entries.values()):
+            _settle_clash(entry, rival)
         plugin.name = name  # type: ignore[attr-defined]
-        adopt(Entry(kind, name, problem, plugin))
+        adopt(entry)
         return plugin
 
     return decorate
 
 
+def _settle_clash(entry: Entry, rival: Entry) -> None:
+    """The same definition may run again, as a notebook's cell does, and so may a file's namesake in another folder."""
+    new, old = entry.plugin.__module__, rival.plugin.__module__
+    if new == old:
+        return
+    if entry.built_in != rival.built_in:
+        own = rival if entry.built_in else entry
+        warn(f"the {own.kind} '{own.name}' of {_origin(own).name} is used in place of the built-in one of that name")
+    elif not entry.built_in and _origin(entry).name == _origin(rival).name != "__init__.py":
+        warn(f"the {entry.kind} '{entry.name}' of {_origin(entry)} is used in place of that of {_origin(rival)}")
+    else:
+        raise InputError(f"the {entry.kind} name '{entry.name}' is already taken by {_origin(rival)}")
+
+
+def _origin(entry: Entry) -> Path:
+    module = entry.plugin.__module__
+    return Path(getattr(sys.modules.get(module), "__file__", None) or module)
+
+
 def adopt(entry: Entry) -> None:
-    _entries[entry[:3]] = entry
+    """Make this the one that `find` gives."""
+    for key in [key for key, rival in _entries.items() if not rival.built_in and rival.overlaps(entry)]:
+        if not entry.built_in or _entries.get((*entry[:3], True)) == entry:
+            del _entries[key]
+    _entries[(*entry[:3], entry.built_in)] = entry
+
+
+def registered_by(modules: Collection[str]) -> list[Entry]:
+    return [entry for entry in _entries.values() if entry.plugin.__module__ in modules]
 
 
 def forget(modules: Collection[str]) -> None:
@@ -66,6 +101,7 @@ def entries(kind: Kind | None = None, problem: str | None = None) -> list[Entry]
     """What is registered, by name; with `problem`, what is general or made for it."""
     load_installed()
     found = [e for e in _entries.values() if kind in (None, e.kind) and problem_fits(e, problem)]
+    found = [entry for entry in found if _lookup(entry.kind, entry.name, entry.problem or problem) is entry]
     return sorted(found, key=lambda entry: (entry.name, entry.problem or ""))
 
 
@@ -73,9 +109,18 @@ def problem_fits(entry: Entry, problem: str | None) -> bool:
     return problem is None or entry.problem in (None, problem)
 
 
+def _lookup(kind: Kind, name: str, problem: str | None) -> Entry | None:
+    """A plugin's before a built-in. What was made for a built-in problem does not serve a stranger of its name."""
+    keys = [(problem, False), (None, False), (problem, True), (None, True)]
+    own, ours = (_entries.get(("problem", str(problem), None, built_in)) for built_in in (False, True))
+    if own and ours and not issubclass(own.plugin, ours.plugin):
+        keys.remove((problem, True))
+    return next((entry for key in keys if (entry := _entries.get((kind, name, *key)))), None)
+
+
 def find(kind: Kind, name: str, problem: str | None = None, where: str = "") -> Any:
     load_installed()
-    if entry := _entries.get((kind, name, problem)) or _entries.get((kind, name, None)):
+    if entry := _lookup(kind, name, problem):
         return entry.plugin
     if others := [str(entry.problem) for entry in entries(kind) if entry.name == name]:
         place = f"{where}: " if where else ""

@@ -14,15 +14,18 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, errors, types
 from numba.core.types.containers import BaseNamedTuple
-from numba.extending import intrinsic, overload, overload_method, register_jitable
+from numba.extending import lower_builtin, overload_method, register_jitable, type_callable
 
 from workbench.core.search.clock import clock
 from workbench.core.search.codehash import code_hash
+from workbench.core.search.watching import look_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
+
+COMPILATION_ERRORS = (errors.NumbaError, errors.UnsupportedBytecodeError)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _INLINED = _OPTIONS | {"forceinline": True, "no_cfunc_wrapper": True}
@@ -118,9 +121,8 @@ def _importable(cls: type) -> bool:
     return cls.__module__ != "__main__" and getattr(sys.modules.get(cls.__module__), cls.__name__, None) is cls
 
 
-@intrinsic
-def _call_clock(typing_context: Any) -> Any:
-    """Call the Python clock from compiled code. Python handles signals meanwhile, so Ctrl-C gets through."""
+def _callable_from_compiled_code(function: Callable[[], float]) -> None:
+    """Python handles signals during such a call, so Ctrl-C gets through."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
         api = context.get_python_api(builder)
@@ -130,16 +132,16 @@ def _call_clock(typing_context: Any) -> Any:
                 context.call_conv.return_exc(builder)
             return value
 
-        module = checked(api.import_module(context.insert_const_string(builder.module, clock.__module__)))
-        reading = api.call_method(module, clock.__name__)
+        module = checked(api.import_module(context.insert_const_string(builder.module, function.__module__)))
+        answer = api.call_method(module, function.__name__)
         api.decref(module)
-        seconds = api.float_as_double(checked(reading))
-        api.decref(reading)
-        return seconds
+        number = api.float_as_double(checked(answer))
+        api.decref(answer)
+        return number
 
-    return types.float64(), generate
+    type_callable(function)(lambda context: lambda: types.float64)
+    lower_builtin(function)(generate)
 
 
-@overload(clock, jit_options=_OPTIONS)
-def _compiled_clock():  # type: ignore[no-untyped-def]  # Numba wants the very signature of the lambda
-    return lambda: _call_clock()
+_callable_from_compiled_code(clock)
+_callable_from_compiled_code(look_in)

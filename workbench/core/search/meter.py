@@ -9,6 +9,7 @@ import numpy as np
 from workbench.core.model.budget import Budget
 from workbench.core.search.clock import clock
 from workbench.core.search.compiled import compiled_methods
+from workbench.core.search.watching import look_in
 
 NOISE = 1e-12
 """A relative change this small is rounding, not progress."""
@@ -53,7 +54,7 @@ class Meter(NamedTuple):
         """The slow part of `done`. It reads the clock about once a millisecond, whatever a move costs."""
         tally = self.tally
         now = clock()
-        if now - tally.started >= tally.seconds:
+        if now - tally.started >= tally.seconds or (now >= tally.next_look and look_in()):
             tally.limit = 0
         stop_at = min(tally.limit, tally.improved_at + tally.stall)
         if tally.evaluations >= stop_at:
@@ -81,6 +82,7 @@ def start_meter(budget: Budget, trace: bool) -> Meter:
         to_beat=math.inf,
         started=now,
         checked=now,
+        next_look=math.inf,
     )
     rows = math.ceil(_POINTS_PER_E * math.log(UNLIMITED)) + 2 if trace else 0
     return Meter(tally, np.full((rows, 3), np.nan))

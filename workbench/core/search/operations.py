@@ -2,30 +2,37 @@
 
 import inspect
 import math
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
+from workbench.core.model.declaration import Declaration
 from workbench.core.model.problem import Solution
+from workbench.core.search.box import Box
 from workbench.core.search.compiled import Class, compiled_methods, jitable
 
 BEST = 0
 """The slot in which algorithms keep the best solution seen."""
 
 
-class Box(NamedTuple):
-    """The range of each entry of the vectors that `Search.assign` takes, both ends included."""
+class Searchable(Protocol):
+    """A problem on which the general algorithms run. It need define only `search`."""
 
-    low: Any
-    high: Any
-    integer: Any = True  # for all entries, or for each
-    log: bool = False  # ratios matter, not differences; every entry is above zero
-    complete: bool = False  # some vector in it is sure to give an optimal solution
+    search_settings: ClassVar[type[Declaration]]
+    """Choices about the search state (moves, start), offered beside each search algorithm's own."""
 
-    def columns(self) -> list[np.ndarray]:
-        """`low`, `high` and `integer` as arrays of one length."""
-        ends = np.array(self.low, dtype=float, ndmin=1), np.array(self.high, dtype=float, ndmin=1)
-        return [column.copy() for column in np.broadcast_arrays(*ends, np.array(self.integer, dtype=bool))]
+    def search(self, settings: Any, slots: int, rng: np.random.Generator) -> Any:
+        """A search state (see `Search`) at its starting solution, with `slots` places to save in."""
+
+    def search_obstacle(self, settings: Any) -> str | None:
+        """Why it cannot be searched with these settings, if it cannot."""
+
+
+class Restartable(Protocol):
+    """A search state that can take the `initial` of `solve`."""
+
+    def start_from(self, solution: Solution) -> None:
+        """Go to this feasible solution, or as near it as the state can. Never compiled."""
 
 
 class Search:

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 
 from workbench.core.model.budget import Budget
-from workbench.core.search.compiled import is_compiled, record, specialised
+from workbench.core.model.problem import Solution
+from workbench.core.search.clock import clock
+from workbench.core.search.compiled import COMPILATION_ERRORS, is_compiled, record, specialised
+from workbench.core.search.diagnosis import explained
 from workbench.core.search.meter import Meter, start_meter
 from workbench.core.search.quick_random import QuickGenerator
 
@@ -15,10 +18,18 @@ from workbench.core.search.quick_random import QuickGenerator
 class Run:
     """The random generator, the budget and the meter of one run."""
 
-    def __init__(self, seed: int, budget: Budget, trace: bool = False) -> None:
+    def __init__(self, seed: int, budget: Budget, trace: bool = False, initial: Solution | None = None) -> None:
         self.seed = seed
         self.budget = budget
         self.meter = start_meter(budget, trace)
+        self.initial = initial
+        """The user's solution to start from, if any."""
+        self.warm = False
+        """Whether the search did start from it."""
+        self.state: Any = None
+        """The search state, once there is one."""
+        self.tally = self.meter.tally
+        """The counts as they stand, also while compiled code is working on a copy of the meter's."""
 
     @functools.cached_property
     def rng(self) -> np.random.Generator:
@@ -30,7 +41,11 @@ class Run:
 
     @property
     def evaluations(self) -> int:
-        return self.meter.tally.evaluations
+        return int(self.tally.evaluations)
+
+    @property
+    def seconds(self) -> float:
+        return clock() - float(self.tally.started)
 
     def default_to(self, evaluations: int) -> None:
         """Stop after this many evaluations, unless the budget itself limits evaluations or time."""
@@ -42,7 +57,12 @@ class Run:
         if not is_compiled(state):
             return kernel(state, self.meter, self._quick_rng, *arguments)
         counts = vars(self.meter.tally)
-        tally = record(**counts)
-        answer = specialised(kernel, type(state), Meter)(state, Meter(tally, self.meter.points), self.rng, *arguments)
-        counts.update(zip(list(counts), tally.item(), strict=True))
-        return answer
+        self.tally = record(**counts)
+        try:
+            meter = Meter(self.tally, self.meter.points)
+            return specialised(kernel, type(state), Meter)(state, meter, self.rng, *arguments)
+        except COMPILATION_ERRORS as error:
+            raise explained(error, type(state)) from error
+        finally:
+            counts.update(zip(list(counts), self.tally.item(), strict=True))
+            self.tally = self.meter.tally

@@ -48,13 +48,14 @@ class Shipment:
     versions: dict[str, str]
     files: list[PluginFile]
     entries: bytes
-    digests: dict[str, str]
+    digests: dict[tuple[registry.Kind, str, str | None], str]
 
     @classmethod
     def of(cls, names: set[str]) -> Self:
         """Plugin files travel as source; what a script or a notebook defined travels pickled."""
         files, installed = plugin_files(), _packages()
-        entries = [entry for entry in registry.entries() if entry.name in names]
+        # A worker adopts them in this order, so that a plugin ends up above a built-in of its name there too.
+        entries = sorted((entry for entry in registry.entries() if entry.name in names), key=lambda e: not e.built_in)
         modules = {entry.plugin.__module__ for entry in entries}
         stranded = [
             sys.modules[name]
@@ -62,7 +63,7 @@ class Shipment:
             if (top := name.partition(".")[0]) not in installed and not machinery.PathFinder.find_spec(top)
         ]
         packaged = [entry for entry in entries if entry.plugin.__module__.partition(".")[0] in installed]
-        digests = {f"{entry.kind} {entry.name}": code_digest(entry.plugin) for entry in packaged}
+        digests = {entry[:3]: code_digest(entry.plugin) for entry in packaged}
         for module in stranded:
             cloudpickle.register_pickle_by_value(module)
         try:
@@ -88,7 +89,7 @@ class Shipment:
     def _unpack(self) -> None:
         """A cluster's worker lives long, so whatever an earlier study brought goes first."""
         self.require_versions(self.versions, pinned_versions(), "a worker")
-        unload_files()
+        unload_files(self.files)
         while _unpacked:
             _unpacked.popitem()[1].cleanup()
         folder = tempfile.TemporaryDirectory(prefix="workbench-")
@@ -102,8 +103,8 @@ class Shipment:
         except (ImportError, AttributeError) as error:
             raise InputError(f"a worker lacks a plugin ({error}); install it there too") from None
         for entry in entries:
-            key = f"{entry.kind} {entry.name}"
-            if self.digests.get(key) not in (None, "", code_digest(entry.plugin)):
-                raise InputError(f"a worker has another version of the {key}; install the same one everywhere")
+            if self.digests.get(entry[:3]) not in (None, "", code_digest(entry.plugin)):
+                other = f"another version of the {entry.kind} {entry.name}"
+                raise InputError(f"a worker has {other}; install the same one everywhere")
             registry.adopt(entry)
         _unpacked[self.identity] = folder

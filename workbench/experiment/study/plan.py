@@ -15,12 +15,12 @@ from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.plugins.files import load_plugin
 from workbench.core.search.algorithm import Algorithm
-from workbench.core.solve import configure, require_fit
+from workbench.core.solve import configure, require_fit, settings_of
 from workbench.experiment.study.designs import design_points, log_factors, point_name
 from workbench.experiment.study.instances import Instance, count_instances, instances_of
 from workbench.experiment.study.keys import Contestant, Design, Study, Subject
+from workbench.experiment.study.source import StudySource, source_of
 from workbench.tables.files.documents import parse_document
-from workbench.tables.files.text import read_text
 
 CHECKED_INSTANCES = 200
 MOST_RUNS = 20_000_000
@@ -53,6 +53,7 @@ class Plan:
     study: Study  # with the baseline and the reference as labels
     text: str
     path: Path
+    where: str
     problem: type[Problem]
     arms: list[Arm]
 
@@ -63,26 +64,26 @@ class Plan:
         return next((arm for arm in self.arms if arm.label == label), None)
 
     def instances(self) -> Iterator[Instance]:
-        return instances_of(self.study.instances, self.study.seed, self.path.parent, f"{self.path}: instances")
+        return instances_of(self.study.instances, self.study.seed, self.path.parent, f"{self.where}: instances")
 
 
-def plan_study(path: Path) -> Plan:
-    text = read_text(path)
-    study = validated(Study, parse_document(text, path), str(path))
+def plan_study(source: StudySource) -> Plan:
+    text, path, where = source_of(source)
+    study = validated(Study, parse_document(text, path), where)
     for plugin in study.plugins:
         load_plugin(path.parent / plugin)
-    problem = registry.find("problem", study.instances.problem, where=f"{path}: instances.problem")
+    problem = registry.find("problem", study.instances.problem, where=f"{where}: instances.problem")
     arms: dict[str, Arm] = {}
     for number, entry in enumerate(study.algorithms, start=1):
-        arm = make_arm(entry, study, problem, f"{path}: algorithms[{number}]")
+        arm = make_arm(entry, study, problem, f"{where}: algorithms[{number}]")
         if arms.setdefault(arm.label, arm) is not arm:
-            raise InputError(f"{path}: algorithms[{number}]: '{arm.label}' is used twice; give each its own label")
-    labels = {role: _label(role, study, problem, arms, path) for role in ("baseline", "reference")}
+            raise InputError(f"{where}: algorithms[{number}]: '{arm.label}' is used twice; give each its own label")
+    labels = {role: _label(role, study, problem, arms, where) for role in ("baseline", "reference")}
     study = study.model_copy(update={"compare": study.compare.model_dump(exclude_unset=True) | labels})
     if study.design:
-        study, points = _design_arms(study, study.design, problem, f"{path}: design")
+        study, points = _design_arms(study, study.design, problem, f"{where}: design")
         arms |= {arm.label: arm for arm in points}
-    plan = Plan(study, text, path, problem, list(arms.values()))
+    plan = Plan(study, text, path, where, problem, list(arms.values()))
     _check(plan)
     return plan
 
@@ -119,7 +120,7 @@ def point_arm(
 def _design_arms(study: Study, design: Design, problem: type[Problem], where: str) -> tuple[Study, list[Arm]]:
     """Also the study with its log-scaled factors spelt out, as the report has no declarations to ask."""
     named = next((e.name for e in study.algorithms if e.label == design.algorithm), design.algorithm)
-    declared = parameters(registry.settings_model(registry.find("algorithm", named, problem.name, where), problem))
+    declared = parameters(settings_of(named, problem, where))
     points = design_points(design, declared, study.seed, study.replications, where)
     if design.terms:
         parse_terms(design.terms, list(design.factors))
@@ -128,9 +129,9 @@ def _design_arms(study: Study, design: Design, problem: type[Problem], where: st
     return study.model_copy(update={"design": spelt}), arms
 
 
-def _label(role: str, study: Study, problem: type[Problem], arms: dict[str, Arm], path: Path) -> str | None:
+def _label(role: str, study: Study, problem: type[Problem], arms: dict[str, Arm], where: str) -> str | None:
     """The label that plays this role. An algorithm that is not listed is added with its defaults."""
-    name, where = getattr(study.compare, role), f"{path}: compare.{role}"
+    name, where = getattr(study.compare, role), f"{where}: compare.{role}"
     if name is None or name in arms:
         return name
     users = [arm.label for arm in arms.values() if arm.algorithm == name]
@@ -148,9 +149,9 @@ def _check(plan: Plan) -> None:
     grid, labels = plan.study.instances.grid, [arm.label for arm in plan.arms]
     names = [*RUN_COLUMNS, *grid, *{name for arm in plan.arms for name in arm.factors}]
     if clash := next((name for name in names if names.count(name) > 1), None):
-        raise InputError(f"{plan.path}: '{clash}' would name two columns of the results")
+        raise InputError(f"{plan.where}: '{clash}' would name two columns of the results")
     for number, figure in enumerate(plan.study.compare.published, start=1):
-        where = f"{plan.path}: compare.published[{number}]"
+        where = f"{plan.where}: compare.published[{number}]"
         if figure.algorithm not in labels:
             raise unknown("label", figure.algorithm, labels, where)
         try:
@@ -160,12 +161,12 @@ def _check(plan: Plan) -> None:
         for name, value in figure.where.items():
             if value not in grid.get(name, []):
                 raise InputError(f"{where}: {name} = {value!r} is not in the grid")
-    spec, where = plan.study.instances, f"{plan.path}: instances"
+    spec, where = plan.study.instances, f"{plan.where}: instances"
     count = count_instances(spec, plan.path.parent, where, MOST_RUNS)
     if (runs := count * max(1, sum(arm.replications for arm in plan.arms))) > MOST_RUNS:
-        raise InputError(f"{plan.path}: the study has {runs:,} runs, and the limit is {MOST_RUNS:,}; split it")
+        raise InputError(f"{plan.where}: the study has {runs:,} runs, and the limit is {MOST_RUNS:,}; split it")
     if plan.study.simulate and not plan.problem.simulable():
-        raise InputError(f"{plan.path}: simulate: the problem {plan.problem.name} has no simulate()")
+        raise InputError(f"{plan.where}: simulate: the problem {plan.problem.name} has no simulate()")
     methods = [arm.method(plan.problem) for arm in plan.arms]
     firsts = instances_of(spec.model_copy(update={"count": 1}), plan.study.seed, plan.path.parent, where)
     # All over the grid, as far as a quick walk gets.
@@ -173,6 +174,6 @@ def _check(plan: Plan) -> None:
     for instance in itertools.islice(firsts, 0, every * CHECKED_INSTANCES, every):
         problem = instance.build()
         if plan.study.tree and not problem.features():
-            raise InputError(f"{plan.path}: tree: the problem {problem.name} declares no features()")
+            raise InputError(f"{plan.where}: tree: the problem {plan.problem.name} declares no features()")
         for method in methods:
-            require_fit(problem, method, f"{plan.path}: instance {instance.name}")
+            require_fit(problem, method, f"{plan.where}: instance {instance.name}")

@@ -22,7 +22,7 @@ _COLUMNS = ["status", "objective", "evaluations", "seconds", "error"]
 
 def split_instances(plan: Plan, tuning: Tuning) -> tuple[list[Instance], list[Instance]]:
     """Training and test instances. A family draws both afresh, so that the study's own stay unseen too."""
-    study, where = plan.study, f"{plan.path}: instances"
+    study, where = plan.study, f"{plan.where}: instances"
 
     spec = study.instances
     cells = count_instances(spec, plan.path.parent, where, MOST_RUNS) // spec.count

@@ -11,8 +11,7 @@ from optuna.distributions import IntDistribution
 from workbench.analysis.scores import BAD, scored
 from workbench.core.errors import InputError
 from workbench.core.model.declaration import parameters
-from workbench.core.plugins import registry
-from workbench.core.solve import configure
+from workbench.core.solve import configure, settings_of
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.keys import Tuning
 from workbench.experiment.study.plan import Arm, Plan
@@ -28,9 +27,8 @@ MOST_ATTEMPTS = 200
 
 
 def checked_space(plan: Plan, tuning: Tuning, default: Arm) -> Space:
-    where = f"{plan.path}: tune"
-    model = registry.settings_model(registry.find("algorithm", default.algorithm, plan.problem.name), plan.problem)
-    declared = parameters(model)
+    where = f"{plan.where}: tune"
+    declared = parameters(settings_of(default.algorithm, plan.problem))
     space = search_space(tuning, declared, where)
     for name, distribution in space.items():
         needed = {key: value for key, value in default.settings.items() if declared[key].required}
@@ -106,7 +104,7 @@ class Training:
                 refusal = error
             else:
                 return values
-        raise InputError(f"{self.plan.path}: tune.space: hardly any settings in it are valid: {refusal}")
+        raise InputError(f"{self.plan.where}: tune.space: hardly any settings in it are valid: {refusal}")
 
     def _race(self, values: dict[str, Any]) -> Trial:
         arm, total = self.arm(values), len(self.instances)

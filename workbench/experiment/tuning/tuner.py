@@ -14,6 +14,7 @@ from workbench.experiment.store import schema
 from workbench.experiment.store.enrolment import arm_identity, enrol_tuning, set_fact
 from workbench.experiment.store.results import Results, open_results
 from workbench.experiment.study.plan import plan_study, subject_arm
+from workbench.experiment.study.source import StudySource
 from workbench.experiment.tuning.bench import Bench, split_instances
 from workbench.experiment.tuning.judging import judge
 from workbench.experiment.tuning.sampling import Dashboard, optuna_storage
@@ -21,7 +22,7 @@ from workbench.experiment.tuning.training import Training, checked_space, measur
 
 
 def tune(
-    study: str | Path,
+    study: StudySource,
     *,
     out: str | Path | None = None,
     jobs: int | None = None,
@@ -29,14 +30,15 @@ def tune(
     retry_failed: bool = False,
     progress: bool = True,
 ) -> Results:
-    """Run or resume the `[tune]` table of a study file. The outcome is the `tuning` of the results.
+    """Run or resume the `[tune]` table of a study: a file, or a dict of its keys.
 
+    The outcome is the `tuning` of the results.
     A resumed tuning goes through its earlier trials again, from their stored runs.
     """
-    plan = plan_study(Path(study))
+    plan = plan_study(study)
     if (tuning := plan.study.tune) is None:
         raise InputError(f'{study}: there is nothing to tune; add a [tune] table with algorithm = "..."')
-    default = subject_arm(tuning, plan.study, plan.problem, f"{study}: tune")
+    default = subject_arm(tuning, plan.study, plan.problem, f"{plan.where}: tune")
     space, folder = checked_space(plan, tuning, default), results_folder(plan, out)
     instances, test_instances = split_instances(plan, tuning)
     identity = tuning.model_dump(exclude={"trials", "runs", "test"}) | {

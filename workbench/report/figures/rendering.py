@@ -71,10 +71,21 @@ def write_panels(path: Path, figures: Sequence[Figure]) -> None:
         for strip, row in zip(strips, rows, strict=True):
             for ax, figure in zip(strip.subplots(1, len(row), squeeze=False)[0], row, strict=True):
                 figure.draw(ax)
-                ax.set_title(figure.caption.replace("$", r"\$"), loc="left", fontweight="bold")
+                room = _legend_above(ax) if ax.get_legend() else 6
+                ax.set_title(figure.caption.replace("$", r"\$"), loc="left", fontweight="bold", pad=room)
 
     kind = picture_format(path)
     write_bytes(path, _rendered(fill, (WIDE, sum(heights)), [kind])[kind])
+
+
+def _legend_above(ax: Any) -> float:
+    """Moves the legend to where it hides no data, whoever drew it. Returns the points that it takes there."""
+    old = ax.get_legend()
+    labels = [text.get_text() for text in old.get_texts()]
+    columns = len(labels) if sum(len(label) + 7 for label in labels) < 56 else 1
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2, "borderpad": 0, "columnspacing": 1}
+    ax.legend(old.legend_handles, labels, frameon=False, ncols=columns, **place)
+    return 6 + 11 * math.ceil(len(labels) / columns)
 
 
 def _rendered(fill: Callable[[Canvas], None], size: tuple[float, float], formats: Sequence[str]) -> dict[str, bytes]:

@@ -3,13 +3,13 @@
 from functools import partial
 from typing import Any
 
-from workbench.core.model.problem import Problem
+from workbench.core.model.presentation import Planned
 from workbench.core.model.result import Result
 from workbench.report.document import NARROW, WIDE, Figure, slug
-from workbench.report.figures.style import gap_axis, literal, look
+from workbench.report.figures.style import gap_axis, legend, literal, look
 
 
-def run_figures(result: Result, problem: Problem | None = None) -> list[Figure]:
+def run_figures(result: Result, problem: Planned | None = None) -> list[Figure]:
     figures = []
     if result.history:
         evaluations, costs = result.history["evaluations"], {}
@@ -38,12 +38,12 @@ def history(ax: Any, evaluations: list[float], name: str, values: list[float]) -
 
 def cost_history(ax: Any, evaluations: list[float], costs: dict[str, list[float]], final: float) -> None:
     excesses = []
-    for index, (name, values) in enumerate(costs.items()):
+    for index, values in enumerate(costs.values()):
         excesses.append([value - final if abs(value - final) > 1e-11 * abs(final) else 0.0 for value in values])
         style = look(index) | {"marker": None}
-        ax.plot(evaluations, excesses[-1], drawstyle="steps-post", label=literal(name), **style)
+        ax.plot(evaluations, excesses[-1], drawstyle="steps-post", **style)
     gap_axis(ax, "y", excesses, "")
-    ax.legend(frameon=False)
+    legend(ax, ax.lines, costs)
     _finish(ax, "Cost above the final best")
 
 

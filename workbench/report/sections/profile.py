@@ -1,35 +1,12 @@
-"""A history as a table of items, and what is worth knowing about it."""
+"""What is worth knowing about the profile of a history."""
 
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.profile import PATTERNS, is_fractional, profile
+from workbench.analysis.profile import PATTERNS, is_fractional
 from workbench.report import numbers as n
 from workbench.report.document import Block, Paragraph, Table
-from workbench.tables.headers import means
 from workbench.tables.history.reading import History
-
-
-def item_table(history: History) -> pd.DataFrame:
-    """The headers state the period, so that `solve` knows the unit."""
-    prices = None
-    if history.price:
-        cells = history.carried[history.price]
-        prices = np.array([c if isinstance(c, int | float) and c >= 0 else np.nan for c in cells], dtype=float)
-    items = profile(history.demand, prices)
-    items = items.rename(columns={name: f"{name}_per_{history.period}" for name in ("demand", "demand_sd")})
-    items.insert(0, "item", history.names)
-    carried = {
-        header + " (in the history)" * any(means(header, own) for own in items.columns): _series(cells)
-        for header, cells in history.carried.items()
-    }
-    return pd.concat([items, pd.DataFrame(carried)], axis=1)
-
-
-def _series(cells: list[object]) -> pd.Series:
-    if any(isinstance(cell, str) for cell in cells):
-        cells = [None if cell is None else str(cell) for cell in cells]
-    return pd.Series(cells, dtype=object)
 
 
 def profile_blocks(history: History, items: pd.DataFrame) -> list[Block]:

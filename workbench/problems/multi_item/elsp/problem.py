@@ -14,7 +14,8 @@ from pydantic import ConfigDict, Field, model_validator
 
 from workbench.core import columns as c
 from workbench.core.model.declaration import Declaration
-from workbench.core.model.problem import Drawing, Problem, Solution
+from workbench.core.model.presentation import Drawing
+from workbench.core.model.problem import Problem, Solution
 from workbench.core.plugins.registry import register
 from workbench.problems.multi_item.elsp.drawing import gantt
 from workbench.problems.multi_item.elsp.search import ElspSearch, Machine, start_search

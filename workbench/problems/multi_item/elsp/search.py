@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.model.problem import Solution
+from workbench.core.search.box import Box
 from workbench.core.search.compiled import jitable, record
-from workbench.core.search.operations import Box, compiled_search, random_index
+from workbench.core.search.operations import compiled_search, random_index
 
 Move = tuple[int, int, int]  # an item, its new multiple, and its new offset or REPACK
 REPACK = -1
@@ -109,6 +110,11 @@ class ElspSearch(NamedTuple):
 
     def effort(self) -> int:
         return min(20_000 * len(self.most), 500_000)
+
+    def start_from(self, solution: Solution) -> None:
+        self.trial[MULTIPLES] = np.minimum(solution["multiples"], self.most)
+        self.trial[OFFSETS] = np.array(solution["offsets"]) % self.trial[MULTIPLES]
+        (adopt if trial_cost(self)[0] < math.inf else adopt_multiples)(self)
 
     def solution(self) -> Solution:
         multiples, offsets = self.schedule.tolist()

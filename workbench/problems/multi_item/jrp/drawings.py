@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.model.problem import Drawing, Solution
+from workbench.core.model.presentation import Drawing
+from workbench.core.model.problem import Solution
 from workbench.problems.multi_item.jrp.bounds import ideal
 from workbench.problems.multi_item.jrp.cost import item_costs, total_cost
 from workbench.problems.multi_item.jrp.data import JrpData

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from workbench.core.model.budget import Budget
-from workbench.core.model.problem import Drawing, Solution
+from workbench.core.model.presentation import Drawing
+from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Past, Simulated
 from workbench.core.plugins.registry import register
 from workbench.core.search.run import Run

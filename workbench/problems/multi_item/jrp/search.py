@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.model.problem import Solution
+from workbench.core.search.box import Box
 from workbench.core.search.compiled import jitable
-from workbench.core.search.operations import Box, compiled_search, random_index
+from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.multi_item.jrp.cost import (
     Costs,
     Curve,
@@ -18,7 +19,7 @@ from workbench.problems.multi_item.jrp.cost import (
     most_gain,
     safety_terms,
 )
-from workbench.problems.multi_item.jrp.solution import joint_solution
+from workbench.problems.multi_item.jrp.solution import joint_solution, review_intervals
 
 Move = tuple[int, float]  # an item and its new multiple
 
@@ -140,6 +141,16 @@ class JrpSearch(NamedTuple):
 
     def effort(self) -> int:
         return min(max(50_000, 4_000 * self.size()), 2_000_000)
+
+    def start_from(self, solution: Solution) -> None:
+        """Separate orders become multiples of the shortest interval. The bounds widen to hold the start."""
+        intervals, now = review_intervals(self.ordered, solution), self.now
+        cycle = solution.get("base_cycle") or float(intervals.min())
+        self.save(-1)
+        self.multiples[:] = np.rint(intervals / cycle)
+        np.maximum(self.most, self.multiples, out=self.most)
+        now.cycle, now.shortest, now.longest = cycle, min(now.shortest, cycle), max(now.longest, cycle)
+        settle_or_undo(self)
 
     def solution(self) -> Solution:
         return joint_solution(self.ordered, self.now.cycle, self.multiples)

@@ -10,7 +10,8 @@ from pydantic import Field, model_validator
 
 from workbench.core.columns import Duration
 from workbench.core.model.declaration import Declaration
-from workbench.core.model.problem import Drawing, Problem, Solution
+from workbench.core.model.presentation import Drawing
+from workbench.core.model.problem import Problem, Solution
 from workbench.core.plugins.registry import register
 from workbench.problems.fields import Amount, PositiveAmount
 from workbench.problems.single_item.rows import EoqRow

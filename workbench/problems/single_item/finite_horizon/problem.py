@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.model.problem import Drawing, Solution
+from workbench.core.model.presentation import Drawing
+from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Simulated
 from workbench.core.plugins.registry import register
 from workbench.problems.single_item.finite_horizon import plan, simulator

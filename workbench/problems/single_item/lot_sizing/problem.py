@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.core.errors import InputError
-from workbench.core.model.problem import Drawing, Problem, Solution
+from workbench.core.model.presentation import Drawing
+from workbench.core.model.problem import Problem, Solution
 from workbench.core.plugins.registry import register
 from workbench.problems.fields import Amount, Amounts, each_period
 from workbench.problems.single_item.lot_sizing.lots import Lots, lots_of

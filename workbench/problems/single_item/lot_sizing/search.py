@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.core.model.problem import Solution
+from workbench.core.search.box import Box
 from workbench.core.search.compiled import jitable
-from workbench.core.search.operations import Box, compiled_search, random_index
+from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.single_item.lot_sizing.lots import Lots, lot_cost, plan_of
 
 
@@ -76,6 +77,10 @@ class LotSearch(NamedTuple):
     def restore(self, slot: int) -> None:
         for period in range(len(self.set_ups)):
             self.set_ups[period] = self.saved[slot, period]
+        settle(self)
+
+    def start_from(self, solution: Solution) -> None:
+        self.set_ups[1:-1] = np.array(solution["orders"][1:]) > 0
         settle(self)
 
     def solution(self) -> Solution:

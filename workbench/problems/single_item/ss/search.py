@@ -8,8 +8,9 @@ from pydantic import Field
 
 from workbench.core.model.declaration import Declaration, Tune
 from workbench.core.model.problem import Solution
+from workbench.core.search.box import Box
 from workbench.core.search.compiled import record, vectorised
-from workbench.core.search.operations import Box, compiled_search, random_index
+from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.single_item.ss.cost import Model, policy
 
 Move = tuple[int, int]  # the new s and S, as depths below the highest level
@@ -86,6 +87,10 @@ class SsSearch(NamedTuple):
 
     def effort(self) -> int:
         return 20_000
+
+    def start_from(self, solution: Solution) -> None:
+        depths = self.now.highest - np.array([solution["reorder_point"] + 1, solution["order_up_to"]])
+        self.assign(depths.clip(0, len(self.visits) - 2))
 
     def solution(self) -> Solution:
         return policy(self.now.highest - self.now.reorder, self.now.highest - self.now.up_to)

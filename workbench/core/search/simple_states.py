@@ -1,0 +1,176 @@
+"""The search states of simple problems."""
+
+import copy
+import functools
+import operator
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from workbench.core.errors import InputError
+from workbench.core.model.fallbacks import can
+from workbench.core.model.problem import Solution
+from workbench.core.search.box import Box, UnitCube
+from workbench.core.search.box_moves import BoxMoves
+from workbench.core.search.operations import Search
+
+_ATOMS = (int, float, complex, str, bytes, np.number, np.bool_, type(None))
+_shallow = operator.methodcaller("copy")
+
+
+class Boxed(Protocol):
+    def box(self) -> Box: ...
+
+
+class Decoding(Protocol):
+    def assign(self, vector: np.ndarray) -> Any:
+        """The solution that the vector stands for."""
+
+
+class SimpleSearch(Search):
+    """A move is the neighbour itself, with room for its cost. Solutions are never changed once made."""
+
+    def __init__(self, problem: Any, start: Any) -> None:
+        self.problem, self.copy = problem, _copier(start)
+        self.neighbour_of, self.cost_of = problem.neighbour, problem.cost
+        self.saved: dict[int, tuple[Any, float]] = {}
+        self.decisions = max(1, len(start)) if hasattr(start, "__len__") else 1
+        self.go_to(start)
+
+    def priced(self, x: Any) -> float:
+        cost = float(self.cost_of(x))
+        if cost != cost:
+            raise _not_a_number(x)
+        return cost
+
+    def go_to(self, x: Any) -> None:
+        self.x, self.value = x, self.priced(x)
+
+    def size(self) -> int:
+        return self.decisions
+
+    def cost(self) -> float:
+        return self.value
+
+    def propose(self, rng: np.random.Generator) -> list[Any]:
+        x = self.copy(self.x)
+        returned = self.neighbour_of(x, rng)
+        return [x if returned is None else returned, None]
+
+    def delta(self, move: list[Any], limit: float) -> float:
+        """Among infeasible solutions every move is level, so that a search can walk out of them."""
+        cost = move[1] = float(self.cost_of(move[0]))
+        if cost != cost:
+            raise _not_a_number(move[0])
+        return cost - self.value if cost != self.value else 0.0
+
+    def apply(self, move: list[Any]) -> None:
+        self.x, self.value = move[0], self.priced(move[0]) if move[1] is None else move[1]
+
+    def shuffle(self, rng: np.random.Generator) -> None:
+        """A walk of random length from a new start. Only its end is priced."""
+        self.x = self.problem.start(rng)
+        for _ in range(rng.integers(max(20, 2 * self.decisions))):
+            self.x = self.propose(rng)[0]
+        self.go_to(self.x)
+
+    def save(self, slot: int) -> None:
+        self.saved[slot] = self.x, self.value
+
+    def restore(self, slot: int) -> None:
+        self.x, self.value = self.saved[slot]
+
+    def effort(self) -> int:
+        return min(super().effort(), 200_000)
+
+    def solution(self) -> Solution:
+        return {"value": self.x}
+
+    def start_from(self, solution: Solution) -> None:
+        """A solution that was stored comes back as a list, whatever it was."""
+        x = solution["value"]
+        if isinstance(x, list) and isinstance(self.x, np.ndarray | tuple | set | frozenset):
+            x = np.array(x) if isinstance(self.x, np.ndarray) else type(self.x)(x)
+        self.copy = _copier(x)
+        self.go_to(x)
+
+
+class BreedingSearch(SimpleSearch):
+    def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
+        self.go_to(self.problem.crossover(self.copy(self.saved[first][0]), self.copy(self.saved[second][0]), rng))
+
+
+class VectorSearch(SimpleSearch):
+    def box(self) -> Box:
+        return self.problem.box()
+
+    def assign(self, vector: np.ndarray) -> None:
+        self.go_to(self._decode(vector))
+
+    @functools.cached_property
+    def _decode(self) -> Callable[[np.ndarray], Any]:
+        return _decoder(self.problem, isinstance(self.x, list))
+
+
+class DecodedSearch(BreedingSearch):
+    """For a problem with a box and no moves of its own. Its x is a point of the unit cube."""
+
+    def __init__(self, problem: Any, rng: np.random.Generator) -> None:
+        self._box, decode = problem.box(), _decoder(problem, False)
+        self.cube, self.decode = UnitCube(self._box), decode
+        moves = BoxMoves(self.cube, lambda vector: problem.cost(decode(vector)))
+        super().__init__(moves, moves.start(rng))
+
+    def shuffle(self, rng: np.random.Generator) -> None:
+        self.go_to(self.problem.start(rng))
+
+    def box(self) -> Box:
+        return self._box
+
+    def assign(self, vector: np.ndarray) -> None:
+        self.go_to(self.cube.shares(vector))
+
+    def solution(self) -> Solution:
+        return {"value": self.decode(self.cube.vectors(self.x))}
+
+    start_from: Any = None  # `assign` has no inverse
+
+
+class BoxSearch(DecodedSearch):
+    """Where a vector is the solution itself."""
+
+    def start_from(self, solution: Solution) -> None:
+        self.assign(solution["value"])
+
+
+def _decoder(problem: Any, as_list: bool) -> Callable[[np.ndarray], Any]:
+    kind = int if UnitCube(problem.box()).integer.all() else float
+
+    def decode(vector: np.ndarray) -> Any:
+        if not decodes:
+            return vector.astype(kind).tolist() if as_list else vector.astype(kind)
+        if (x := problem.assign(vector.copy())) is None:
+            raise InputError(f"{type(problem).__name__}.assign(vector) must return the solution that it stands for")
+        return x
+
+    decodes = can(problem, Decoding)
+    return decode
+
+
+def _not_a_number(x: Any) -> ArithmeticError:
+    return ArithmeticError(f"the cost of {x!r} is NaN; for an infeasible solution return infinity")
+
+
+def _copier(example: Any) -> Callable[[Any], Any]:
+    """A shallow copy is much quicker, and is enough for a container of numbers or text."""
+    if isinstance(example, np.ndarray):
+        flat = example.dtype != object
+    elif type(example) in (list, tuple, dict):
+        parts = example.values() if isinstance(example, dict) else example
+        flat = bool(example) and all(isinstance(part, _ATOMS) for part in parts)
+    else:
+        flat = isinstance(example, (set, frozenset, *_ATOMS))
+    if not flat:
+        return copy.deepcopy
+    return _shallow if isinstance(example, list | dict | set | np.ndarray) else copy.copy

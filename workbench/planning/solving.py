@@ -1,0 +1,54 @@
+"""Solving each instance of a table."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from workbench.core.errors import InputError
+from workbench.core.model.budget import Budget
+from workbench.core.model.problem import Problem
+from workbench.core.model.result import Result
+from workbench.core.progress import Watch
+from workbench.core.solve import configure, perform, preferred_algorithm, settings_of
+from workbench.tables.meaning.instances import Batch
+
+
+def solve_each(
+    batch: Batch,
+    algorithm: str | None,
+    settings: Mapping[str, Any],
+    budget: Budget,
+    seed: int,
+    trace: bool = False,
+    watch: Watch | None = None,
+) -> Iterator[Result | None]:
+    for name, instance in batch.instances:
+        if instance is None:
+            yield None
+            continue
+        method = configure(algorithm or preferred_algorithm(instance), type(instance), settings)
+        with naming(batch.label, name):
+            result = perform(instance, method, seed, budget, trace, watch=watch)
+        yield result
+
+
+def shared_out(
+    settings: dict[str, Any], algorithms: Sequence[str], problem: type[Problem]
+) -> dict[str | None, dict[str, Any]]:
+    """Each algorithm gets the settings that it has. One that none has goes to all, to be refused."""
+    known = {name: settings_of(name, problem).model_fields.keys() for name in algorithms}
+    stray = settings.keys() - set().union(*known.values())
+    if not known:
+        return {None: settings}
+    return {name: {key: v for key, v in settings.items() if key in own or key in stray} for name, own in known.items()}
+
+
+@contextlib.contextmanager
+def naming(label: str | None, name: str) -> Iterator[None]:
+    """Says which of a table's instances an error is about."""
+    try:
+        yield
+    except InputError as error:
+        if label is None:
+            raise
+        raise InputError(f"{label} '{name}': {error}") from None
