@@ -34,6 +34,8 @@ _HOMES = {
     "Tune": "core.model.declaration",
     "Search": "core.search.operations",
     "compiled_search": "core.search.operations",
+    "Permutation": "core.search.permutation",
+    "permutation_search": "core.search.permutation",
     "Box": "core.search.box",
     "jitable": "core.search.compiled",
     "contracts": "core.contracts.catalogue",

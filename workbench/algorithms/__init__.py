@@ -2,6 +2,8 @@
 
 from workbench.algorithms import (
     annealing,
+    ant_colony,
+    cma_es,
     differential_evolution,
     enumeration,
     genetic,
@@ -9,12 +11,15 @@ from workbench.algorithms import (
     late_acceptance,
     local_search,
     optuna_sampler,
+    particle_swarm,
     random_search,
     tabu,
 )
 
 __all__ = [
     "annealing",
+    "ant_colony",
+    "cma_es",
     "differential_evolution",
     "enumeration",
     "genetic",
@@ -22,6 +27,7 @@ __all__ = [
     "late_acceptance",
     "local_search",
     "optuna_sampler",
+    "particle_swarm",
     "random_search",
     "tabu",
 ]

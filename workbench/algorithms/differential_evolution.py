@@ -1,14 +1,12 @@
 """SciPy's differential evolution (Storn and Price, 1997), wrapped."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from workbench.algorithms.vectors import price
+from workbench.algorithms.vectors import VectorAlgorithm, price
 from workbench.core.model.declaration import Tune
-from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome, SearchAlgorithm
 from workbench.core.search.box import UnitCube
 from workbench.core.search.clock import not_timed
 from workbench.core.search.meter import NOISE
@@ -16,10 +14,9 @@ from workbench.core.search.run import Run
 
 
 @register("differential-evolution")
-class DifferentialEvolution(SearchAlgorithm):
+class DifferentialEvolution(VectorAlgorithm):
     """SciPy's differential evolution on the problem's vector form, restarted whenever it converges."""
 
-    needs = ("box", "assign")
     citation = """@article{storn1997,
   author = {Storn, R. and Price, K.},
   title = {Differential evolution: a simple and efficient heuristic for global optimization over continuous spaces},
@@ -35,23 +32,18 @@ class DifferentialEvolution(SearchAlgorithm):
     )
     recombination: Annotated[float, Tune(0.1, 1)] = Field(0.7, ge=0, le=1, description="the crossover probability")
 
-    def solve(self, problem: Problem, run: Run) -> Outcome:
+    def explore(self, state: Any, cube: UnitCube, run: Run, attempt: int) -> None:
         with not_timed():
             from scipy.optimize import differential_evolution
 
-        state = self.begin(problem, run)
-        run.default_to(min(state.effort(), 50_000))
-        cube = UnitCube(state.box())
-        while cube.movable and not run.meter.done():
-            differential_evolution(
-                lambda shares: price(run, state, cube.vectors(shares.T)),
-                [(0, 1)] * cube.size,
-                init=run.rng.random((self.population, cube.size)),
-                strategy=self.strategy,
-                mutation=(self.mutation / 2, self.mutation),
-                recombination=self.recombination,
-                callback=lambda intermediate_result: run.meter.done(),
-                rng=run.rng,
-                **{"maxiter": 10**9, "tol": NOISE, "polish": False, "vectorized": True, "updating": "deferred"},
-            )
-        return self.conclude(state)
+        differential_evolution(
+            lambda shares: price(run, state, cube.vectors(shares.T)),
+            [(0, 1)] * cube.size,
+            init=run.rng.random((self.population, cube.size)),
+            strategy=self.strategy,
+            mutation=(self.mutation / 2, self.mutation),
+            recombination=self.recombination,
+            callback=lambda intermediate_result: run.meter.done(),
+            rng=run.rng,
+            **{"maxiter": 10**9, "tol": NOISE, "polish": False, "vectorized": True, "updating": "deferred"},
+        )

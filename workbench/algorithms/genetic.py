@@ -1,20 +1,22 @@
 """A steady-state genetic algorithm (Holland, 1975; Whitley, 1989)."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from workbench.algorithms.local_search import descend
+from workbench.algorithms.descent import descend, first_window
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Outcome, SearchAlgorithm
 from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import NOISE, Meter
+from workbench.core.search.meter import NOISE, Meter, share_spent
 from workbench.core.search.operations import jump, keep_if_best, random_index, wander
 from workbench.core.search.run import Run
+
+MOST_MEMBERS, FOUNDING_SHARE = 30, 0.2  # with auto
 
 
 @register("genetic")
@@ -27,19 +29,23 @@ class Genetic(SearchAlgorithm):
   publisher = {University of Michigan Press}, year = {1975}
 }"""
 
-    population: Annotated[int, Tune(4, 200, log=True)] = Field(30, ge=2, le=100_000, description="its size")
+    population: Annotated[Annotated[int, Field(ge=2, le=100_000)] | Literal["auto"], Tune(4, 200, log=True)] = Field(
+        "auto", description="its size; auto is as many as a fifth of the budget can found, up to 30"
+    )
     tournament: Annotated[int, Tune(1, 6)] = Field(2, ge=1, le=1000, description="members drawn to choose a parent")
     mutations: Annotated[float, Tune(0, 4)] = Field(
         1.0, ge=0, le=1000, description="random moves on a child, on average"
     )
-    local_improvement: Annotated[bool, Tune()] = Field(False, description="each new member descends to a local optimum")
+    local_improvement: Annotated[bool, Tune()] = Field(True, description="each new member descends to a local optimum")
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        state = self.begin(problem, run, slots=1 + self.population)
+        most = MOST_MEMBERS if self.population == "auto" else self.population
+        state = self.begin(problem, run, slots=1 + most)
         run.default_to(state.effort())
         if state.size():
-            costs = np.full(self.population, math.inf)
-            run.execute(evolve, state, costs, self.tournament, self.mutations, self.local_improvement)
+            founding = FOUNDING_SHARE if self.population == "auto" else math.inf
+            breeding = self.tournament, self.mutations, self.local_improvement
+            run.execute(evolve, state, np.full(most, math.inf), founding, *breeding, first_window(state))
         return self.conclude(state)
 
 
@@ -47,14 +53,18 @@ def evolve(
     state: Any,
     meter: Meter,
     rng: np.random.Generator,
-    costs: np.ndarray,
+    room: np.ndarray,
+    founding: float,
     tournament: int,
     mutations: float,
     improve: bool,
+    window: int,
 ) -> None:
     """Member i is in slot i + 1. The start is the first member, and the other founders are random."""
-    born = 0
+    born, costs = 0, room
     while not meter.done():
+        if 2 <= born < len(costs) and share_spent(meter) > founding:
+            costs = room[:born]
         if born >= len(costs):
             state.recombine(1 + _winner(costs, tournament, rng), 1 + _winner(costs, tournament, rng), rng)
             meter.spend()
@@ -63,7 +73,7 @@ def evolve(
         elif born:
             jump(state, meter, rng)
         if improve:
-            descend(state, meter, rng, True)
+            window = descend(state, meter, rng, True, window)
         place = born if born < len(costs) else _place(costs, state.cost())
         if place >= 0:
             costs[place] = state.cost()

@@ -1,12 +1,12 @@
 """Iterated local search (Lourenço, Martin and Stützle, 2003)."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from workbench.algorithms.local_search import descend
+from workbench.algorithms.descent import descend, first_window, restart_can_pay
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
@@ -16,6 +16,7 @@ from workbench.core.search.operations import jump, random_index, wander
 from workbench.core.search.run import Run
 
 HOME = 1  # the slot of the local optimum from which kicks start
+FEWEST_KICKS = 30  # without progress, before an automatic restart
 
 
 @register("iterated-local-search")
@@ -27,34 +28,42 @@ class IteratedLocalSearch(SearchAlgorithm):
   booktitle = {Handbook of Metaheuristics}, publisher = {Kluwer}, pages = {320--353}, year = {2003}
 }"""
 
-    strength: Annotated[float, Tune(0.05, 3, log=True)] = Field(
-        1.0, gt=0, le=1000, description="the most moves in a kick, divided by the problem's size"
+    strength: Annotated[Annotated[float, Field(gt=0, le=1000)] | Literal["auto"], Tune(0.05, 3, log=True)] = Field(
+        "auto", description="the most moves in a kick, divided by the problem's size; auto adapts it"
     )
-    patience: Annotated[int, Tune(2, 200, log=True)] = Field(
-        30, ge=1, le=10**9, description="kicks without progress before a random restart"
+    patience: Annotated[Annotated[int, Field(ge=1, le=10**9)] | Literal["auto"], Tune(2, 200, log=True)] = Field(
+        "auto", description="kicks without progress before a random restart; auto restarts only if that can pay"
     )
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run, slots=2)
         run.default_to(state.effort())
         if state.size():
-            run.execute(iterate, state, max(2, round(self.strength * state.size())), self.patience)
+            strength = 0 if self.strength == "auto" else max(2, round(self.strength * state.size()))
+            run.execute(iterate, state, strength, 0 if self.patience == "auto" else self.patience, first_window(state))
         return self.conclude(state)
 
 
-def iterate(state: Any, meter: Meter, rng: np.random.Generator, strength: int, patience: int) -> None:
-    home, failures = math.inf, 0
+def iterate(state: Any, meter: Meter, rng: np.random.Generator, strength: int, patience: int, window: int) -> None:
+    """Zero stands for auto. Kicks then grow while descents undo them, and shrink while they end worse."""
+    home, failures, reach = math.inf, 0, 3.0
+    begun = gained = meter.tally.evaluations  # when this start was made, and its last gain
     while not meter.done():
-        descend(state, meter, rng, True)
-        cost = state.cost()
+        window = descend(state, meter, rng, True, window)
+        cost, noise = state.cost(), NOISE * min(abs(home), 1e300)
         failures = 0 if cost + NOISE * abs(cost) < home else failures + 1
+        if failures:
+            reach = min(reach * 1.1, 1.0 + 2 * state.size()) if cost <= home + noise else max(reach / 1.1, 2.0)
+        else:
+            gained = meter.tally.evaluations
         if cost <= home:
             home = cost
             state.save(HOME)
         else:
             state.restore(HOME)
-        if failures < patience:
-            wander(state, meter, rng, 2 + random_index(rng, strength - 1))
+        if failures < (patience or FEWEST_KICKS) or not (patience or restart_can_pay(meter, begun, gained)):
+            wander(state, meter, rng, 2 + random_index(rng, (strength or int(reach)) - 1))
         elif not meter.done():
+            begun = meter.tally.evaluations
             jump(state, meter, rng)
             home, failures = math.inf, 0

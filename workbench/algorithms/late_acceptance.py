@@ -10,11 +10,16 @@ from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Outcome, SearchAlgorithm
-from workbench.core.search.meter import Meter
+from workbench.core.search.meter import Meter, evaluations_left
 from workbench.core.search.operations import jump, keep_if_best
 from workbench.core.search.run import Run
 
 LONGEST = 1_000_000
+# With auto:
+LONGEST_PER_DECISION = 200  # beyond this, more restarts do better
+MARGIN = 0.7  # the share of what is left that a list is meant to take
+LEAP = 32
+PATIENCE = 0.2
 
 
 @register("late-acceptance")
@@ -27,22 +32,41 @@ class LateAcceptance(SearchAlgorithm):
 }"""
 
     length: Annotated[Annotated[int, Field(ge=1, le=LONGEST)] | Literal["auto"], Tune(1, 2000, log=True)] = Field(
-        "auto", description="of the list of past costs; auto grows with the budget"
+        "auto", description="of the list of past costs; auto is the longest that settles within the budget"
     )
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run)
         run.default_to(state.effort())
-        if size := state.size():
-            allowance = run.budget.evaluations or state.effort()
-            length = min(max(1, allowance // (25 * size)), LONGEST) if self.length == "auto" else self.length
-            run.execute(accept_late, state, np.full(length, state.cost()))
+        if state.size() and self.length == "auto":
+            self._fit_to_the_budget(state, run)
+        elif state.size():
+            while not run.meter.done():
+                run.execute(accept_late, state, np.full(self.length, state.cost()), 0.0)
         return self.conclude(state)
 
+    def _fit_to_the_budget(self, state: Any, run: Run) -> None:
+        """The time to settle is about proportional to the length, so short lists show how long a list can be.
 
-def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.ndarray) -> None:
-    """Once the cost has stood still for long the list is level and nothing is accepted, so it starts afresh."""
+        The first has one entry, which is a plain descent. Bazargani and Lobo (2017) also lengthen it by restarts.
+        """
+        length = 1
+        while not run.meter.done():
+            before = run.evaluations
+            run.execute(accept_late, state, np.full(length, state.cost()), PATIENCE)
+            fitting = length * MARGIN * evaluations_left(run.meter) / max(1, run.evaluations - before)
+            # A long leap is a guess, so it is tried at a small share of the cost first.
+            trusted = fitting if fitting <= LEAP * length else min(fitting / 8, LEAP * length)
+            length = int(min(max(1, trusted), LONGEST, LONGEST_PER_DECISION * state.size()))
+
+
+def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.ndarray, patience: float) -> None:
+    """Once the cost has stood still for long the list is level, so it ends at a random solution, to start afresh.
+
+    Long is also the share `patience` of the time until then, as the number of moves may be unknown.
+    """
     place = idle = 0
+    begun = meter.tally.evaluations
     while not meter.done():
         before = state.cost()
         move = state.propose(rng)
@@ -59,8 +83,7 @@ def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.nda
             if state.polish(0.0):
                 keep_if_best(state, meter)
         idle = idle + 1 if state.cost() == before else 0
-        if idle > len(past) + 3 * state.neighbours() and not meter.done():
+        settled = idle > len(past) + 3 * state.neighbours() and idle > patience * (meter.tally.evaluations - begun)
+        if settled and not meter.done():
             jump(state, meter, rng)
-            idle = 0
-            for at in range(len(past)):
-                past[at] = state.cost()
+            return

@@ -11,6 +11,8 @@ from workbench.core.search.meter import Meter
 from workbench.core.search.operations import jump
 from workbench.core.search.run import Run
 
+MOST_WORK = 50_000_000  # decisions drawn, without a budget: a whole solution takes far longer than a move
+
 
 @register("random-search")
 class RandomSearch(SearchAlgorithm):
@@ -18,7 +20,7 @@ class RandomSearch(SearchAlgorithm):
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run)
-        run.default_to(state.effort())
+        run.default_to(min(state.effort(), max(20_000, MOST_WORK // max(1, state.size()))))
         if state.size():
             run.execute(sample, state)
         return self.conclude(state)

@@ -1,11 +1,12 @@
 """Tabu search (Glover, 1989)."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from workbench.algorithms.descent import descend, first_window, restart_can_pay
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
@@ -14,6 +15,8 @@ from workbench.core.search.compiled import jitable
 from workbench.core.search.meter import NOISE, Meter
 from workbench.core.search.operations import jump, keep_if_best, random_index
 from workbench.core.search.run import Run
+
+CANDIDATES = 0.5  # with auto
 
 
 @register("tabu")
@@ -31,20 +34,22 @@ class Tabu(SearchAlgorithm):
     tenure: Annotated[float, Tune(0.02, 0.5, log=True)] = Field(
         0.15, gt=0, le=10, description="the least steps for which a change is tabu, divided by the problem's size"
     )
-    candidates: Annotated[float, Tune(0.1, 1)] = Field(
-        0.5, gt=0, le=1, description="the share of the listed moves that a step looks at"
+    candidates: Annotated[Annotated[float, Field(gt=0, le=1)] | Literal["auto"], Tune(0.1, 1)] = Field(
+        "auto", description="the share of the listed moves that a step looks at; auto descends quickly first"
     )
-    patience: Annotated[float, Tune(0.5, 100, log=True)] = Field(
-        1, gt=0, le=1e9, description="steps without progress before a random restart, divided by the problem's size"
+    patience: Annotated[Annotated[float, Field(gt=0, le=1e9)] | Literal["auto"], Tune(0.5, 100, log=True)] = Field(
+        "auto",
+        description="steps without progress before a random restart, divided by the size; auto, only if that can pay",
     )
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run)
         run.default_to(state.effort())
         if size := state.size():
-            tenure, patience = math.ceil(self.tenure * size), max(10, round(self.patience * size))
+            tenure, candidates = math.ceil(self.tenure * size), 0.0 if self.candidates == "auto" else self.candidates
+            patience = 0 if self.patience == "auto" else max(10, round(self.patience * size))
             free_at, visited = np.zeros(size, dtype=np.int64), np.full(2 * tenure + 1, np.nan)
-            run.execute(tabu_search, state, tenure, self.candidates, patience, free_at, visited)
+            run.execute(tabu_search, state, tenure, candidates, patience, first_window(state), free_at, visited)
         return self.conclude(state)
 
 
@@ -55,18 +60,24 @@ def tabu_search(
     tenure: int,
     candidates: float,
     patience: int,
+    window: int,
     free_at: np.ndarray,
     visited: np.ndarray,
 ) -> None:
+    """Zero stands for auto. Each start then descends by first improvement, and a step takes a new best at once."""
     step = progress_at = index = 0
-    record = state.cost()  # since the last restart
+    begun = gained = meter.tally.evaluations  # when this start was made, and its last gain
+    record, fresh = state.cost(), True  # since the last restart
     while not meter.done():
-        step += 1
+        if fresh and not candidates:
+            window = descend(state, meter, rng, True, window)
+            record, gained = state.cost(), meter.tally.evaluations
+        step, fresh = step + 1, False
         cost, count = state.cost(), state.neighbours()
         visited[step % len(visited)] = cost
         aspiration = meter.tally.to_beat - cost
         least, chosen = math.inf, state.neighbour(index % count, rng)
-        for _ in range(math.ceil(candidates * count)):
+        for _ in range(math.ceil(candidates * count if candidates else max(CANDIDATES * count, window))):
             if meter.done():
                 break
             index = index + 1 if index + 1 < count else 0
@@ -77,6 +88,8 @@ def tabu_search(
             change = state.delta(move, limit)
             if change < limit and (decision >= 0 or not _among(cost + change, visited)):
                 least, chosen = change, move
+                if change < aspiration and not candidates:
+                    break
         if least < math.inf:
             decision = state.decision(chosen)
             if decision >= 0:
@@ -85,10 +98,12 @@ def tabu_search(
             state.polish(0.0)
             keep_if_best(state, meter)
         if state.cost() + NOISE * abs(state.cost()) < record:
-            record, progress_at = state.cost(), step
-        elif step - progress_at > patience and not meter.done():
+            record, progress_at, gained = state.cost(), step, meter.tally.evaluations
+        stuck = step - progress_at > (patience or max(10, state.size()))
+        if stuck and not meter.done() and (patience > 0 or restart_can_pay(meter, begun, gained)):
+            begun = meter.tally.evaluations
             jump(state, meter, rng)
-            record, progress_at = state.cost(), step
+            record, progress_at, fresh = state.cost(), step, True
 
 
 @jitable

@@ -1,13 +1,35 @@
-"""What a wrapper of an outside library needs: the cost of vectors, counted like any other evaluation."""
+"""What the algorithms on the vector form share: restarts, and prices that count like any other evaluation."""
 
 import math
 from typing import Any
 
 import numpy as np
 
+from workbench.core.model.problem import Problem
+from workbench.core.search.algorithm import Outcome, SearchAlgorithm
+from workbench.core.search.box import UnitCube
 from workbench.core.search.meter import Meter
 from workbench.core.search.operations import keep_if_best
 from workbench.core.search.run import Run
+
+MOST_BY_DEFAULT = 50_000  # evaluations
+
+
+class VectorAlgorithm(SearchAlgorithm):
+    needs = ("box", "assign")
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        state = self.begin(problem, run)
+        run.default_to(min(state.effort(), MOST_BY_DEFAULT))
+        cube, attempt = UnitCube(state.box()), 0
+        while cube.movable and not run.meter.done():
+            self.explore(state, cube, run, attempt)
+            attempt += 1
+        return self.conclude(state)
+
+    def explore(self, state: Any, cube: UnitCube, run: Run, attempt: int) -> None:
+        """From a fresh start, until it has converged or the budget is spent."""
+        raise NotImplementedError
 
 
 def price(run: Run, state: Any, vectors: np.ndarray) -> np.ndarray:

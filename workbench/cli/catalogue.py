@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_PLURALS = {"problem": "problems", "family": "families", "algorithm": "algorithms"}
+_PLURALS = {"problem": "problems", "family": "families", "algorithm": "algorithms", "schedule": "schedules"}
 
 
 @commands.command("list")
@@ -37,7 +37,7 @@ def list_plugins(
     if as_json:
         print_json(kinds)
     elif name is None:
-        print(text(_overview(plural, entries) for plural, entries in kinds.items()))
+        print(text(_overview(plural, entries) for plural, entries in kinds.items() if entries))
     else:
         print(text(block for entry in chosen for block in _details(entry)))
 
@@ -45,7 +45,8 @@ def list_plugins(
 def _described(entry: "Entry") -> dict[str, Any]:
     summary = inspect.cleandoc(entry.plugin.__doc__ or "").partition("\n\n")[0]
     described: dict[str, Any] = {"name": entry.name, "problem": entry.problem, "description": " ".join(summary.split())}
-    described["settings" if entry.kind == "algorithm" else "fields"] = _fields(entry.plugin)
+    if entry.kind != "schedule":
+        described["settings" if entry.kind == "algorithm" else "fields"] = _fields(entry.plugin)
     if entry.kind == "problem":
         described["search_settings"] = _fields(entry.plugin.search_settings)
     return described
@@ -102,4 +103,5 @@ def _field_table(title: str, rows: list[dict[str, Any]]) -> Table:
 def _range(tune: dict[str, Any] | None) -> str | None:
     if tune is None:
         return None
-    return "all" if tune["low"] is None else f"{tune['low']:g} to {tune['high']:g}{' (log)' * tune['log']}"
+    span = "all" if tune["low"] is None else f"{tune['low']:g} to {tune['high']:g}{' (log)' * tune['log']}"
+    return span + ", on request" * tune["on_request"]

@@ -22,7 +22,9 @@ SHOWN_ROWS = 20
 commands = typer.Typer()
 
 ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="See `workbench list`.")]
-InstanceFile = Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A TOML or JSON instance, or a table.")]
+InstanceFile = Annotated[
+    Path | None, typer.Argument(metavar="[FILE]", help="TOML, JSON, a table, or the problem's own format.")
+]
 Fields = Annotated[
     list[str] | None, typer.Option("-p", "--param", metavar="FIELD=VALUE", help="A field of the problem.")
 ]

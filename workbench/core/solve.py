@@ -144,6 +144,11 @@ def perform(
         outcome = method.solve(problem, run)
     if not isinstance(outcome, Outcome):
         raise TypeError(f"{method.name} must return an Outcome, not {type(outcome).__name__}")
+    if run.gave_up:
+        warn(
+            f"{method.name} gave up on the target {budget.target:g} after {run.tally.stall:,} evaluations with no new "
+            "best; add evaluations, seconds or stall to the budget to say how long it should try"
+        )
     if initial is not None and not outcome.optimal:
         outcome = _no_worse_than(initial, outcome, problem, method, run)
     result = _result(problem, method, run, outcome)

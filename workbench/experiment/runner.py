@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from workbench.core.errors import InputError, warn
+from workbench.core.plugins import registry
 from workbench.experiment.execution.jobs import Job, Terms, turn
 from workbench.experiment.execution.workers import Workers
 from workbench.experiment.store import schema
@@ -73,7 +74,8 @@ def results_folder(plan: Plan, out: str | Path | None) -> Path:
 
 
 def plugin_names(plan: Plan) -> set[str]:
-    return {plan.problem.name, plan.study.instances.family or "", *(arm.algorithm for arm in plan.arms)}
+    schedules = (entry.name for entry in registry.entries("schedule"))  # any setting may name one
+    return {plan.problem.name, plan.study.instances.family or "", *(arm.algorithm for arm in plan.arms), *schedules}
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ from workbench.core.errors import InputError
 from workbench.core.model.problem import Problem
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
+from workbench.planning.native import is_native, read_native
 from workbench.tables.files.documents import read_document
 from workbench.tables.meaning.instances import Batch, from_table, table_fields
 from workbench.tables.meaning.quantities import Clock, given_values
@@ -15,7 +16,7 @@ from workbench.tables.table import Reading
 
 
 def load(problem: str, source: Any = None, /, *, reading: Mapping[str, Any] | None = None, **fields: Any) -> Problem:
-    """An instance of the named problem. `source` is a TOML, JSON or table file, or a DataFrame.
+    """An instance of the named problem. `source` is a TOML, JSON, table or native file, or a DataFrame.
 
     Keywords give further fields. They take the place of the same fields in a TOML or JSON file, and fill what a
     table leaves blank. `reading` settles what a table leaves open, with the keys `sheet`, `encoding`, `decimal`,
@@ -41,17 +42,14 @@ def load_batch(
     skip_invalid: bool = False,
 ) -> Batch:
     model = registry.find("problem", problem)
-    if source is not None and not (
-        isinstance(source, str | Path) and Path(source).suffix.lower() in (".toml", ".json")
-    ):
+    path = Path(source) if isinstance(source, str | Path) else None
+    is_document = path is not None and path.suffix.lower() in (".toml", ".json")
+    if source is not None and not is_document and not (path and is_native(model, path)):
         return from_table(model, source, fields, reading, group_by, skip_invalid)
     flags = {"--group-by": group_by, "--skip-invalid": skip_invalid, "--column": reading.columns}
     if idle := [flag for flag, value in (flags | {"--sheet": reading.sheet}).items() if value]:
         raise InputError(f"{idle[0]} applies to a table, and none is given")
-    data = {} if source is None else read_document(Path(source))
-    data.pop("about", None)  # free notes, such as the source and the best known value
-    if (named := data.pop("problem", problem)) != problem:
-        raise InputError(f"{source}: holds an instance of '{named}', not of '{problem}'")
+    data = {} if path is None else _document(problem, path) if is_document else read_native(model, path)
     data |= fields
     if absent := [name for name in reading.units if not isinstance(data.get(name), int | float | str)]:
         raise InputError(
@@ -62,3 +60,11 @@ def load_batch(
     where = problem if source is None else str(source)
     instance = validated(model, given_values(declared, data, clock), where)
     return Batch([("", instance)], None, where, clock.unit, given=dict(fields))
+
+
+def _document(problem: str, path: Path) -> dict[str, Any]:
+    data = read_document(path)
+    data.pop("about", None)  # free notes, such as the source and the best known value
+    if (named := data.pop("problem", problem)) != problem:
+        raise InputError(f"{path}: holds an instance of '{named}', not of '{problem}'")
+    return data

@@ -1,5 +1,7 @@
 """Fields and settings are declared once, as a pydantic model; this module reads such declarations."""
 
+import functools
+import inspect
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from types import UnionType
@@ -41,12 +43,14 @@ class Declaration(BaseModel):
 class Tune:
     """Marks a setting as worth tuning: `Annotated[float, Tune(0.8, 0.99)]`; `Tune()` for a choice.
 
-    `log` also tells designs to space the setting's levels by ratios.
+    `log` also tells designs to space the setting's levels by ratios. A setting that is `on_request` is tuned only
+    where a study's `space` names it.
     """
 
     low: float | None = None
     high: float | None = None
     log: bool = False
+    on_request: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,17 @@ class Parameter:
             ["text"] * self.is_text + ["array"] * self.is_array + ["table"] * bool(self.nested and not self.is_list)
         )
         return " | ".join(["list"] * self.is_list + kinds)
+
+
+def own_setting(settings: Declaration, declared_by: type[Declaration], name: str) -> Any:
+    """For a setting that was added after a release. If a plugin has one of that name, ours keeps its default."""
+    taken = _redeclares(type(settings), declared_by, name)
+    return declared_by.model_fields[name].default if taken else getattr(settings, name)
+
+
+@functools.lru_cache(maxsize=256)
+def _redeclares(model: type, declared_by: type, name: str) -> bool:
+    return any(name in inspect.get_annotations(cls) for cls in model.__mro__ if cls not in declared_by.__mro__)
 
 
 def parameters(model: type[BaseModel]) -> dict[str, Parameter]:

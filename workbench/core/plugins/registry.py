@@ -1,6 +1,7 @@
-"""The one registry of problems, families and algorithms."""
+"""The one registry of problems, families, algorithms and schedules."""
 
 import functools
+import inspect
 import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
@@ -11,8 +12,8 @@ from workbench.core.model.problem import Family, Problem
 from workbench.core.plugins.installed import load_installed
 from workbench.core.search.algorithm import Algorithm
 
-Kind = Literal["problem", "family", "algorithm"]
-Plugin = TypeVar("Plugin", bound=type)
+Kind = Literal["problem", "family", "algorithm", "schedule"]
+Plugin = TypeVar("Plugin", bound=Callable[..., Any])
 
 _BASES: dict[Kind, type] = {"problem": Problem, "family": Family, "algorithm": Algorithm}
 
@@ -36,7 +37,7 @@ _entries: dict[tuple[Kind, str, str | None, bool], Entry] = {}
 
 
 def register(name: str, *, problem: str | None = None) -> Callable[[Plugin], Plugin]:
-    """Register a subclass of Problem, Family or Algorithm.
+    """Register a subclass of Problem, Family or Algorithm; or a function, as a schedule for annealing.
 
     `problem` names the problem that a family or an algorithm is made for; a general algorithm has none.
     """
@@ -44,9 +45,10 @@ def register(name: str, *, problem: str | None = None) -> Callable[[Plugin], Plu
         raise TypeError('register takes a name: write @register("my-name")')
 
     def decorate(plugin: Plugin) -> Plugin:
-        kind = next((kind for kind, base in _BASES.items() if issubclass(plugin, base)), None)
+        kinds = (kind for kind, base in _BASES.items() if isinstance(plugin, type) and issubclass(plugin, base))
+        kind: Kind | None = "schedule" if inspect.isfunction(plugin) else next(kinds, None)
         if kind is None:
-            raise TypeError(f"{plugin.__name__} must subclass Problem, Family or Algorithm")
+            raise TypeError(f"{plugin!r} must subclass Problem, Family or Algorithm, or be a function")
         if kind == "family" and problem is None:
             raise TypeError(f'the family {name} needs its problem: @register("{name}", problem="...")')
         entry = Entry(kind, name, problem, plugin)

@@ -8,6 +8,7 @@ import numpy as np
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.fallbacks import can
 from workbench.core.model.problem import Problem, Solution
+from workbench.core.search.clock import clock
 from workbench.core.search.operations import BEST, Restartable, Searchable, offers
 from workbench.core.search.run import Run
 
@@ -69,6 +70,7 @@ class SearchAlgorithm(Algorithm):
         run.state = state
         state.save(BEST)
         run.meter.improves(state.cost())
+        run.tally.searching = run.tally.checked = clock()
         return state
 
     def conclude(self, state: Any, **more: Any) -> Outcome:

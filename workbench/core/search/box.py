@@ -52,3 +52,8 @@ class UnitCube:
     def shares(self, vector: Any) -> np.ndarray:
         values = np.clip(np.asarray(vector, dtype=float), self.low, self.high)
         return ((np.log(values) if self._log else values) - self._first) / np.where(self._span > 0, self._span, 1)
+
+
+def reflected(shares: Any) -> Any:
+    """Brought back into 0..1 as by mirrors at both ends."""
+    return 1 - abs(1 - shares % 2)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.box import UnitCube
+from workbench.core.search.box import UnitCube, reflected
 
 DECADES = 6
 """Steps range from an entry's whole span down to this many powers of ten below it, so that none needs tuning."""
@@ -26,10 +26,9 @@ class BoxMoves:
         length = 0.5 * 10 ** (-DECADES * rng.random() ** 2)
         if rng.random() < 0.25:
             shares += length * rng.standard_normal(len(shares)) / len(shares) ** 0.5
-            return 1 - np.abs(1 - shares % 2)
+            return reflected(shares)
         at = rng.integers(len(shares))
-        moved = shares[at] + max(length, self._least[at]) * (1 if rng.random() < 0.5 else -1)
-        shares[at] = 1 - abs(1 - moved % 2)  # reflected at both ends
+        shares[at] = reflected(shares[at] + max(length, self._least[at]) * (1 if rng.random() < 0.5 else -1))
         return shares
 
     def crossover(self, first: np.ndarray, second: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.core.model.budget import Budget
 from workbench.core.search.clock import clock
-from workbench.core.search.compiled import compiled_methods
+from workbench.core.search.compiled import compiled_methods, jitable
 from workbench.core.search.watching import look_in
 
 NOISE = 1e-12
@@ -67,6 +67,29 @@ class Meter(NamedTuple):
         return False
 
 
+@jitable
+def evaluations_left(meter: Meter) -> float:
+    """Under a limit in seconds, an estimate from the pace so far. About `UNLIMITED` if neither is limited."""
+    tally = meter.tally
+    left, spent = float(max(0, tally.limit - tally.evaluations)), tally.checked - tally.searching
+    if tally.seconds < math.inf and spent > 0:
+        left = min(left, max(0.0, tally.started + tally.seconds - tally.checked) * tally.evaluations / spent)
+    return left
+
+
+@jitable
+def share_since(meter: Meter, evaluations: int, time: float) -> float:
+    """The share that is spent of what was left of the budget at that count and time."""
+    tally = meter.tally
+    by_count = (tally.evaluations - evaluations) / max(1, tally.limit - evaluations)
+    return min(1.0, max(by_count, (tally.checked - time) / max(1e-9, tally.started + tally.seconds - time)))
+
+
+@jitable
+def share_spent(meter: Meter) -> float:
+    return share_since(meter, 0, meter.tally.searching)
+
+
 def start_meter(budget: Budget, trace: bool) -> Meter:
     now = clock()
     tally = SimpleNamespace(
@@ -81,6 +104,7 @@ def start_meter(budget: Budget, trace: bool) -> Meter:
         best=math.inf,
         to_beat=math.inf,
         started=now,
+        searching=now,  # once the search state is made
         checked=now,
         next_look=math.inf,
     )

@@ -14,6 +14,8 @@ from workbench.core.search.diagnosis import explained
 from workbench.core.search.meter import Meter, start_meter
 from workbench.core.search.quick_random import QuickGenerator
 
+PATIENCE = 100
+
 
 class Run:
     """The random generator, the budget and the meter of one run."""
@@ -47,10 +49,26 @@ class Run:
     def seconds(self) -> float:
         return clock() - float(self.tally.started)
 
+    @property
+    def open_ended(self) -> bool:
+        """Whether only `stall` or `target` ends it, so that its length is not known."""
+        budget = self.budget
+        return not (budget.evaluations or budget.seconds) and (budget.stall is not None or budget.target is not None)
+
     def default_to(self, evaluations: int) -> None:
-        """Stop after this many evaluations, unless the budget itself limits evaluations or time."""
-        if self.budget.evaluations is None and self.budget.seconds is None:
-            self.meter.tally.limit = min(self.meter.tally.limit, evaluations)
+        """Stop after this many evaluations if there is no budget.
+
+        A target alone may be out of reach, so `PATIENCE` times as many with no new best end that run.
+        """
+        if self.open_ended and not self.budget.stall:
+            self.tally.stall = min(PATIENCE * evaluations, self.tally.stall)
+        elif not (self.budget.evaluations or self.budget.seconds or self.budget.stall):
+            self.tally.limit = min(self.tally.limit, evaluations)
+
+    @property
+    def gave_up(self) -> bool:
+        """On its target."""
+        return not self.budget.stall and self.evaluations >= self.tally.improved_at + self.tally.stall
 
     def execute(self, kernel: Callable[..., Any], state: Any, *arguments: Any) -> Any:
         """Call `kernel(state, meter, rng, *arguments)`: compiled if the state is, else as it stands."""

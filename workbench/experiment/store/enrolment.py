@@ -88,6 +88,8 @@ def _enrol_identity(database: sqlite3.Connection, plan: Plan, folder: Path) -> N
 def arm_identity(plan: Plan, arm: Arm) -> dict[str, Any]:
     """What its results depend on."""
     code = code_digest(registry.find("algorithm", arm.algorithm, plan.problem.name))
+    named = [entry.plugin for entry in registry.entries("schedule") if entry.name in map(str, arm.settings.values())]
+    code += "".join(map(code_digest, named))
     simulation = plan.study.simulate
     return {
         "algorithm": arm.algorithm,

@@ -28,12 +28,12 @@ def environment() -> dict[str, Any]:
     }
 
 
-def code_digest(plugin: type) -> str:
+def code_digest(plugin: Any) -> str:
     """Changes when a plugin is edited. Built-in code is told by the package's version instead."""
     if plugin.__module__.startswith("workbench."):
         return ""
     file = plugin_files().get(plugin.__module__)
-    members = [member for base in plugin.__mro__ for member in vars(base).values()]
+    members = [member for base in getattr(plugin, "__mro__", ()) for member in vars(base).values()] or [plugin]
     package = plugin.__module__.partition(".")[0]
     own = [m for m in members if str(getattr(m, "__module__", "")).partition(".")[0] == package]
     return file.digest if file else code_hash(*own)

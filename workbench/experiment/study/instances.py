@@ -18,6 +18,7 @@ from workbench.core.seeds import canonical, derive_seed, fingerprint
 from workbench.experiment.study.conditions import condition
 from workbench.experiment.study.keys import Instances
 from workbench.planning.loading import load
+from workbench.planning.native import instance_name
 
 
 class Instance(NamedTuple):
@@ -122,6 +123,6 @@ def _files(patterns: list[str], folder: Path, where: str) -> dict[str, Path]:
         if not matches:
             raise InputError(f"{where}.files: no file matches '{pattern}' in {folder.resolve()}")
         for path in (folder / match for match in matches):
-            if files.setdefault(path.stem, path).resolve() != path.resolve():
-                raise InputError(f"{where}.files: {files[path.stem]} and {path} would have the same name")
+            if files.setdefault(instance_name(path), path).resolve() != path.resolve():
+                raise InputError(f"{where}.files: {files[instance_name(path)]} and {path} would have the same name")
     return files

@@ -14,13 +14,17 @@ Space = dict[str, BaseDistribution]
 
 def search_space(tuning: Tuning, declared: Mapping[str, Parameter], where: str) -> Space:
     """Every setting that is marked for tuning, or else those that the study lists."""
-    wanted = tuning.space or {name: True for name, setting in declared.items() if setting.tune}
+    wanted = tuning.space or {name: True for name, setting in declared.items() if _is_usual(setting)}
     if not wanted:
         raise InputError(f"{where}: {tuning.algorithm} marks no setting for tuning; list some under space")
     for name in wanted:
         if name not in declared:
             raise unknown(f"setting of {tuning.algorithm}", name, declared, f"{where}.space")
     return {name: _distribution(declared[name], values, f"{where}.space.{name}") for name, values in wanted.items()}
+
+
+def _is_usual(setting: Parameter) -> bool:
+    return setting.tune is not None and not setting.tune.on_request
 
 
 def _distribution(setting: Parameter, values: Any, where: str) -> BaseDistribution:

@@ -1,18 +1,20 @@
-"""Cooling schedules. All of them span the same temperatures in the same number of levels."""
+"""Lists of temperatures: the named schedules, and those that users write."""
 
 import math
-from typing import Literal
+import numbers
+from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 
 from workbench.core.errors import InputError
 
-Schedule = Literal["geometric", "linear", "logarithmic", "lundy-mees"]
+Named = Literal["geometric", "linear", "logarithmic", "lundy-mees"]
 
 MOST_LEVELS = 10_000_000
 
 
-def temperatures(schedule: Schedule, initial: float, final: float, cooling: float) -> np.ndarray:
+def temperatures(schedule: Named, initial: float, final: float, cooling: float) -> np.ndarray:
     """One temperature for each level j = 0, 1, ...
 
     geometric    T0 · cooling^j, while that is at least `final`
@@ -33,3 +35,14 @@ def temperatures(schedule: Schedule, initial: float, final: float, cooling: floa
         return initial * (end + (1 - end) * (1 - level / last))
     progress = np.log1p(level) / math.log1p(last) if schedule == "logarithmic" else level / last
     return initial / (1 + (1 / end - 1) * progress)
+
+
+def sampled(schedule: Callable[[float], float], levels: int) -> np.ndarray:
+    """A user's function of the share spent, in the middle of each of so many equal parts."""
+    found: list[Any] = []
+    for share in ((np.arange(levels) + 0.5) / levels).tolist():
+        temperature = schedule(share)
+        if not (isinstance(temperature, numbers.Real) and 0 <= float(temperature) < math.inf):
+            raise InputError(f"schedule: at the share {share:.4g} it gives {temperature!r}, not a temperature ≥ 0")
+        found.append(temperature)
+    return np.array(found, dtype=float)

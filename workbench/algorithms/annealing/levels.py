@@ -1,0 +1,114 @@
+"""Passes down a list of temperatures."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, get_args
+
+import numpy as np
+
+from workbench.algorithms.annealing import course
+from workbench.algorithms.annealing.metropolis import HISTORY, end_level, metropolis
+from workbench.algorithms.annealing.schedules import Named, sampled, temperatures
+from workbench.algorithms.annealing.settings import Settings, acceptances, chosen_rates
+from workbench.algorithms.annealing.survey import Survey, survey
+from workbench.core.plugins import registry
+from workbench.core.search.meter import UNLIMITED, Meter, evaluations_left, share_since
+from workbench.core.search.operations import BEST
+from workbench.core.search.run import Run
+
+START = 1  # the slot of the starting solution
+OWN_LEVELS = 1000  # of a user's schedule
+FROZEN = 0.1  # the share of a pass in which nothing changes
+
+
+def levelled_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.ndarray]:
+    """Makes the passes one by one, and gives the log of each."""
+    levels, again, found = _levels(settings, state, run)
+    count = 1 if settings.reheats == "auto" else 1 + settings.reheats
+    is_free = settings.reheats == "auto" and settings.schedule in get_args(Named)
+    lengths = (own.length for own in course.passes(state, run, found)) if found and is_free else None
+    frozen = FROZEN if is_free and not found and settings.moves_per_item == "auto" else math.inf
+    for number in itertools.count() if settings.moves_per_item == "auto" else range(count):
+        time = 0.0
+        if settings.moves_per_item != "auto":
+            moves = float(max(1, round(settings.moves_per_item * state.size())))
+        else:  # all the levels to come get equal parts of what is left
+            to_come = len(levels) + len(again) * (count - 1 - number % count)
+            left = course.open_length(state, number // count) if run.open_ended else run.tally.limit - run.evaluations
+            left = min(next(lengths, math.inf), run.tally.limit - run.evaluations) if lengths else left
+            moves, time = left / to_come, len(levels) / to_come if run.budget.seconds else 0.0
+        if number:
+            state.restore(BEST)
+        log = np.empty((len(levels), len(HISTORY)))
+        rows, reached = run.execute(climb_down, state, levels, moves, time, frozen, log)
+        yield log[:rows]
+        if reached < len(levels) and again[0] >= levels[reached - 1]:  # colder levels are of no use
+            again = again[again >= levels[reached - 1]]
+        levels = again
+
+
+def _levels(settings: Settings, state: Any, run: Run) -> tuple[np.ndarray, np.ndarray, Survey | None]:
+    """The temperatures of the first pass and of the others, and the survey if one was needed for them."""
+    schedule: Any = settings.schedule
+    if schedule not in get_args(Named):
+        function = schedule if callable(schedule) else registry.find("schedule", schedule)
+        levels = sampled(function, min(OWN_LEVELS, run.tally.limit or 1))
+        return levels, levels * settings.reheat_fraction, None
+    initial, final, found = _temperature_range(settings, state, run)
+    reheated = max(initial * settings.reheat_fraction, final)
+    first, again = (temperatures(schedule, start, final, float(settings.cooling)) for start in (initial, reheated))
+    return first, again, found
+
+
+def _temperature_range(settings: Settings, state: Any, run: Run) -> tuple[float, float, Survey | None]:
+    initial, final = settings.initial_temperature, settings.final_temperature
+    if initial != "auto" and final != "auto":
+        return initial, final, None
+    unbounded = run.tally.limit == UNLIMITED and not run.budget.seconds
+    state.save(START)
+    found = survey(state, run, state.effort() // 20 if unbounded else UNLIMITED, thorough=True)
+    state.restore(START)
+    usual = course.levelled_rates(found, state.size(), state.effort() if unbounded else evaluations_left(run.meter))
+    hot, cold = map(found.temperature, chosen_rates(acceptances(settings), *usual))
+    if initial != "auto":
+        return initial, min(cold, initial / 10), found
+    return (hot, min(cold, hot), found) if final == "auto" else (max(hot, 10 * final), final, found)
+
+
+def climb_down(
+    state: Any,
+    meter: Meter,
+    rng: np.random.Generator,
+    levels: np.ndarray,
+    moves: float,
+    time: float,
+    frozen: float,
+    log: np.ndarray,
+) -> tuple[int, int]:
+    """Returns the rows of `log` filled, and the levels that it reached.
+
+    A level has `moves` on average. With `time` above zero the pass has that share of the seconds that are left, and
+    a level ends early if its part of them is up. The pass ends once nothing has changed for its share `frozen`.
+    """
+    begun, began = meter.tally.evaluations, meter.tally.checked
+    rows = idle = 0
+    for level in range(len(levels)):
+        temperature, tried, accepted, changes = float(levels[level]), 0, 0, 0
+        due = int(min(np.rint(moves * (level + 1)) - np.rint(moves * level), UNLIMITED))
+        while tried < due and not meter.done():
+            step = due - tried
+            if time:
+                if share_since(meter, begun, began) >= time * (level + 1) / len(levels):
+                    break
+                spent = meter.tally.evaluations - begun
+                step = min(step, 1 + int(min(spent, time * (spent + evaluations_left(meter)) / (8 * len(levels)))))
+            counts = metropolis(state, meter, rng, temperature, step, UNLIMITED)
+            tried, accepted, changes = tried + counts[0], accepted + counts[1], changes + counts[2] + counts[3]
+        if tried:
+            rows = end_level(state, meter, temperature, accepted / tried, log, rows)
+        idle = 0 if changes else idle + tried
+        to_come = min(evaluations_left(meter), moves * (len(levels) - level - 1))
+        if idle > 10 * state.neighbours() and idle > frozen * (meter.tally.evaluations - begun + to_come):
+            return rows, level + 1
+    return rows, len(levels)

@@ -1,0 +1,97 @@
+"""The settings of annealing, and which of them go together."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import Field, field_validator, model_validator
+
+from workbench.algorithms.annealing.schedules import Named
+from workbench.core.errors import suggestion
+from workbench.core.model.declaration import Positive, Tune, own_setting
+from workbench.core.plugins import registry
+from workbench.core.search.algorithm import SearchAlgorithm
+
+Auto = Literal["auto"]
+Fraction = Annotated[float, Field(gt=0, lt=1)]
+
+_LEVELLED = ("initial_temperature", "final_temperature", "cooling", "moves_per_item", "schedule")
+"""Any of these asks for a list of levels."""
+
+
+class Settings(SearchAlgorithm):
+    initial_temperature: Annotated[Positive | Auto, Tune(1e-2, 1e4, log=True, on_request=True)] = Field(
+        "auto", description="in units of cost"
+    )
+    final_temperature: Annotated[Positive | Auto, Tune(1e-4, 1e2, log=True, on_request=True)] = Field(
+        "auto", description="in units of cost"
+    )
+    cooling: Annotated[Fraction | Auto, Tune(0.5, 0.99, on_request=True)] = Field(
+        "auto", description="the geometric ratio, 0.9 if there are levels; it sets their number for every schedule"
+    )
+    moves_per_item: Annotated[Positive | Auto, Tune(0.1, 100, on_request=True)] = Field(
+        "auto", description="moves per level, divided by the problem's size; auto fills the budget"
+    )
+    schedule: Annotated[Named | str | Callable[[float], float], Tune(on_request=True)] = Field(
+        "auto", description="how the temperature falls; or your own function of the share spent, or its name"
+    )
+    reheats: Annotated[Annotated[int, Field(ge=0, le=1000)] | Auto, Tune(0, 8)] = Field(
+        "auto", description="further passes, each from the best solution so far; auto, if there is budget to spare"
+    )
+    reheat_fraction: float = Field(
+        1.0, gt=0, le=1, description="a further pass starts at this share of the initial temperature"
+    )
+    initial_acceptance: Annotated[Fraction | Auto, Tune(3e-3, 0.95, log=True)] = Field(
+        "auto", description="in the place of initial_temperature: the share of uphill moves that are taken"
+    )
+    final_acceptance: Annotated[Fraction | Auto, Tune(1e-5, 0.1, log=True)] = Field(
+        "auto", description="in the place of final_temperature"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _levels_have_their_defaults(cls, given: Any) -> Any:
+        """So that a result's settings say what was run."""
+        if not isinstance(given, dict):
+            return given
+        own = {name: given.get(name, cls.model_fields[name].default) for name in (*_LEVELLED, "reheat_fraction")}
+        if own.pop("reheat_fraction") == 1 and all(value == "auto" for value in own.values()):
+            return given
+        named = own["schedule"] in ("auto", *get_args(Named))
+        usual = {"cooling": 0.9, "schedule": "geometric"} if named else {}
+        return given | {name: value for name, value in usual.items() if own[name] == "auto"}
+
+    @field_validator("schedule")
+    @classmethod
+    def _is_known(cls, schedule: Any) -> Any:
+        if isinstance(schedule, str) and schedule not in ("auto", *get_args(Named)):
+            known = [*get_args(Named), *(entry.name for entry in registry.entries("schedule"))]
+            if schedule not in known:
+                raise ValueError(f"'{schedule}' is not a schedule. {suggestion(schedule, known)}")
+        return schedule
+
+    @model_validator(mode="after")
+    def _cools(self) -> Self:
+        ends = {"temperature": (self.initial_temperature, self.final_temperature), "acceptance": acceptances(self)}
+        for kind, (initial, final) in ends.items():
+            if initial != "auto" and final != "auto" and final > initial:
+                raise ValueError(f"final_{kind} ({final:g}) must not exceed initial_{kind} ({initial:g})")
+        for end, *both in zip(("initial", "final"), *ends.values(), strict=True):
+            if "auto" not in both:
+                raise ValueError(f"give {end}_temperature or {end}_acceptance, not both")
+        if self.schedule not in ("auto", *get_args(Named)):
+            given = [*ends["temperature"], *ends["acceptance"], self.cooling, self.moves_per_item]
+            if any(value != "auto" for value in given):
+                raise ValueError("your own schedule sets every temperature, so only the reheats may be given with it")
+        return self
+
+
+def acceptances(settings: Settings) -> tuple[Any, Any]:
+    return own_setting(settings, Settings, "initial_acceptance"), own_setting(settings, Settings, "final_acceptance")
+
+
+def chosen_rates(given: tuple[Any, Any], first: float, last: float) -> tuple[float, float]:
+    """The automatic acceptance rates, unless they are given."""
+    initial, final = given
+    if initial != "auto":
+        return initial, min(last, initial / 10) if final == "auto" else final
+    return (first, last) if final == "auto" else (max(first, final), final)

@@ -1,0 +1,87 @@
+"""Passes whose temperature is steered, so that the share of uphill moves that are accepted follows a course.
+
+The idea is Lam and Delosme's (1988). Here the rate falls throughout, and the pass ends with a descent.
+"""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.algorithms.annealing import course
+from workbench.algorithms.annealing.metropolis import HISTORY, end_level, metropolis
+from workbench.algorithms.annealing.settings import Settings, acceptances, chosen_rates
+from workbench.algorithms.annealing.survey import survey
+from workbench.core.search.meter import UNLIMITED, Meter, evaluations_left, share_since
+from workbench.core.search.operations import BEST
+from workbench.core.search.run import Run
+
+LEVELS = 100
+GAIN = 0.4  # the most by which the logarithm of the temperature changes in one correction
+DAMPING = 6.0  # accepted moves; fewer than these say little
+
+
+def steered_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.ndarray]:
+    """Makes the passes one by one, and gives the log of each."""
+    found = survey(state, run, 10 * state.effort() if run.open_ended else UNLIMITED)
+    given, temperature, ceiling = acceptances(settings), functools.cache(found.temperature), 10 * found.rises.max()
+    if settings.reheats == "auto":
+        passes = course.passes(state, run, found)
+    else:
+        passes = course.equal_passes(state, run, found, 1 + settings.reheats)
+    for length, closing, first, last, bend in passes:
+        first, last = chosen_rates(given, first, last)
+        shape = float(length), 1 - closing, first, last, bend if given == ("auto", "auto") else course.EVEN
+        heat = temperature(float(f"{first:.2g}"))  # steering mends the rest
+        log = np.empty((LEVELS + 1, len(HISTORY)))
+        yield log[: run.execute(steer, state, *shape, heat, float(max(heat, ceiling)), found.feasible, log)]
+
+
+def steer(
+    state: Any,
+    meter: Meter,
+    rng: np.random.Generator,
+    length: float,
+    cooling: float,
+    first: float,
+    last: float,
+    bend: float,
+    temperature: float,
+    hottest: float,
+    feasible: float,
+    log: np.ndarray,
+) -> int:
+    """From the best solution, for `length` evaluations or all that is left. Returns the rows of `log` filled.
+
+    The rate falls from `first` to `last` over the share `cooling` of the pass, such that rate^−bend grows evenly.
+    With `bend` near zero that is geometric. A larger one lingers where few moves are accepted, and time is needed.
+    """
+    tally = meter.tally
+    begun, began, record = tally.evaluations, tally.checked, tally.best
+    rows = level = tried = accepted = 0
+    rate, share, stretch = first, 0.0, (first / last) ** bend - 1
+    if state.cost() > record:
+        state.restore(BEST)
+    while share < 1 and not meter.done():
+        span = min(length, tally.evaluations - begun + evaluations_left(meter))
+        moves = max(4, int(span / (2 * LEVELS)), int(min(span / 50, 50)))
+        if share < cooling:
+            aim = first * (1 + stretch * share / cooling) ** (-1 / bend)
+            temperature, rate = temperature * math.sqrt(aim / rate), aim
+            counts = metropolis(state, meter, rng, temperature, moves, 4 + int(2 * rate * moves))
+            climbs, due = counts[2], rate * feasible * (counts[0] - counts[1] + counts[2])
+            temperature *= math.exp(GAIN * (due - climbs) / (max(due, climbs) + DAMPING))
+            temperature = min(temperature, hottest)
+        else:
+            if temperature and tally.best < record:
+                state.restore(BEST)
+            temperature = 0.0
+            counts = metropolis(state, meter, rng, temperature, moves, UNLIMITED)
+        tried, accepted = tried + counts[0], accepted + counts[1]
+        share = max((tally.evaluations - begun) / length, share_since(meter, begun, began))
+        if tried and (share * LEVELS >= level + 1 or meter.done()):
+            rows = end_level(state, meter, temperature, accepted / tried, log, rows)
+            level, tried, accepted = int(share * LEVELS), 0, 0
+    return rows

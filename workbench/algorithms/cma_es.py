@@ -1,0 +1,57 @@
+"""CMA-ES (Hansen and Ostermeier, 2001), wrapped from the library cmaes (Nomura and Shibata, 2024)."""
+
+import math
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from workbench.algorithms.vectors import VectorAlgorithm, price
+from workbench.core.model.declaration import Tune
+from workbench.core.plugins.registry import register
+from workbench.core.search.box import UnitCube, reflected
+from workbench.core.search.clock import not_timed
+from workbench.core.search.run import Run
+
+MOST_FOR_COVARIANCES = 100  # entries; above this only variances are learnt (Ros and Hansen, 2008)
+MOST_DOUBLINGS = 7
+COLLAPSED = 1e-13
+
+
+@register("cma-es")
+class CmaEs(VectorAlgorithm):
+    """The evolution strategy that learns a covariance matrix. Each restart doubles its population."""
+
+    citation = """@article{hansen2001,
+  author = {Hansen, N. and Ostermeier, A.}, title = {Completely derandomized self-adaptation in evolution strategies},
+  journal = {Evolutionary Computation}, volume = {9}, number = {2}, pages = {159--195}, year = {2001}
+}"""
+
+    population: Annotated[Annotated[int, Field(ge=4, le=10_000)] | Literal["auto"], Tune(4, 200, log=True)] = Field(
+        "auto", description="at first; auto is 4 + 3 ln(entries)"
+    )
+    step: Annotated[float, Tune(0.02, 0.5, log=True)] = Field(
+        0.25, gt=0, le=10, description="the first standard deviation, as a share of each entry's range"
+    )
+
+    def explore(self, state: Any, cube: UnitCube, run: Run, attempt: int) -> None:
+        with not_timed():
+            import cmaes
+
+        entries = max(2, cube.size)  # the library needs two
+        size = 4 + int(3 * math.log(entries)) if self.population == "auto" else self.population
+        size *= 2 ** min(attempt, MOST_DOUBLINGS)
+        kind = cmaes.CMA if entries <= MOST_FOR_COVARIANCES else cmaes.SepCMA
+        mean, seed = run.rng.uniform(0.2, 0.8, entries), int(run.rng.integers(2**31))
+        strategy = kind(mean, self.step, seed=seed, population_size=size)
+        record, idle = math.inf, 0
+        # The library's own tests for stopping are absolute, and so depend on the scale of the costs.
+        while not run.meter.done() and idle < 50 + 100 * entries / size:
+            drawn = np.array([strategy.ask() for _ in range(size)])
+            if not COLLAPSED < np.ptp(drawn, axis=0).max() < 1 / COLLAPSED:
+                break
+            costs = price(run, state, cube.vectors(reflected(drawn[:, : cube.size])))
+            middle = float(np.sort(costs)[size // 2])
+            record, idle = (middle, 0) if middle < record else (record, idle + 1)
+            ranks = costs.argsort(kind="stable").argsort().astype(float)
+            strategy.tell(list(zip(drawn, ranks, strict=True)))

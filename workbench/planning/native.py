@@ -1,0 +1,62 @@
+"""Files in a problem's own format."""
+
+import gzip
+import tempfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Protocol
+
+from workbench.core.errors import InputError
+from workbench.core.model.fallbacks import can
+from workbench.core.model.problem import Problem, name_of
+from workbench.tables.files.text import MOST_BYTES, check_size, read_bytes
+from workbench.tables.meaning.instances import listed_field
+
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+
+
+class Readable(Protocol):
+    @classmethod
+    def read(cls, path: Path) -> dict[str, Any]:
+        """The fields, from a file that is not TOML or JSON."""
+
+
+def is_native(problem: type[Problem], path: Path) -> bool:
+    """A problem that takes tables too gets those by their endings."""
+    takes_tables = problem.table_row or listed_field(problem)
+    return can(problem, Readable) and not (takes_tables and path.suffix.lower() in TABLE_ENDINGS)
+
+
+def instance_name(path: Path) -> str:
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def read_native(problem: Any, path: Path) -> dict[str, Any]:
+    """A gzipped file is unpacked first, under its own name less the .gz."""
+    if not read_bytes(path).startswith(b"\x1f\x8b"):
+        return _fields(problem, path, path)
+    try:
+        with gzip.open(path) as packed:
+            raw = packed.read(MOST_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot be unpacked: {error}") from None
+    check_size(path, len(raw), " unpacked")
+    with tempfile.TemporaryDirectory() as folder:
+        (unpacked := Path(folder, path.name.removesuffix(".gz") or "instance")).write_bytes(raw)
+        return _fields(problem, unpacked, path)
+
+
+def _fields(problem: Any, path: Path, shown: Path) -> dict[str, Any]:
+    try:
+        found = problem.read(path)
+    except InputError as error:
+        cause = str(error).replace(str(path), str(shown))
+        raise InputError(cause if str(shown) in cause else f"{shown}: {cause}") from None
+    except Exception as error:
+        raise InputError(f"{shown}: {name_of(problem)} cannot read it: {type(error).__name__}: {error}") from error
+    if isinstance(found, problem):
+        return found.model_dump(exclude_unset=True)
+    if not isinstance(found, Mapping):
+        raise InputError(f"{shown}: read() must return the fields as a dict, not a {type(found).__name__}")
+    return dict(found)

@@ -1,0 +1,5 @@
+"""The quadratic assignment problem."""
+
+from workbench.problems.classic.qap import families, problem
+
+__all__ = ["families", "problem"]

@@ -1,0 +1,16 @@
+"""The constructive baseline."""
+
+from workbench.core.plugins.registry import register
+from workbench.core.search.algorithm import Algorithm, Outcome
+from workbench.core.search.run import Run
+from workbench.problems.classic.tsp.data import TspData
+
+
+@register("greedy-edge", problem="tsp")
+class GreedyEdge(Algorithm):
+    """Takes the shortest edges that leave paths, and joins those by their nearest ends."""
+
+    stochastic = False
+
+    def solve(self, problem: TspData, run: Run) -> Outcome:
+        return Outcome({"order": problem.greedy_order.tolist()})
