@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.algorithms.schedules import temperatures
+from workbench.algorithms.annealing.schedules import temperatures
 from workbench.core.search import run as run_module
 from workbench.problems.multi_item.jrp.search import JrpSearch
 
@@ -99,3 +99,74 @@ def test_screening_by_lower_bounds_changes_no_decision(draw, monkeypatch, family
     monkeypatch.setattr(JrpSearch, "delta", lambda state, move, limit: price(state, move, math.inf))
     unscreened = wb.solve(problem, "annealing", trace=True, **PUBLISHED)
     assert (screened.history, screened.solution) == (unscreened.history, unscreened.solution)
+
+
+def test_a_users_schedule_is_followed_as_a_function_and_as_a_plugin(draw):
+    problem, budget = draw("jrp", "dispersed", 0, items=5), {"evaluations": 4000}
+
+    @wb.register("ramp")
+    def ramp(share):
+        return 100 * (1 - share)
+
+    result = wb.solve(problem, "annealing", schedule=ramp, budget=budget, trace=True)
+    shares = np.array(result.history["evaluations"]) / 4000
+    assert result.history["temperature"] == pytest.approx(100 * (1 - shares), abs=0.1)
+    assert wb.solve(problem, "annealing", schedule="ramp", budget=budget, trace=True).history == result.history
+    arms = [{"name": "annealing", "settings": {"schedule": "ramp"}}]
+    study = {"name": "s", "budget": budget, "instances": {"problem": "jrp", "family": "dispersed"}, "algorithms": arms}
+    assert wb.run(study, jobs=2, progress=False).runs["status"].tolist() == ["feasible"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "fault"),
+    [
+        ({"schedule": "geometrik"}, "Did you mean 'geometric'"),
+        ({"schedule": lambda share: -1}, "not a temperature"),
+        ({"schedule": math.exp, "cooling": 0.5}, "your own schedule sets every temperature"),
+        ({"initial_acceptance": 0.5, "initial_temperature": 3}, "not both"),
+        ({"initial_acceptance": 0.1, "final_acceptance": 0.2}, "must not exceed"),
+    ],
+)
+def test_settings_that_do_not_fit_are_refused(draw, settings, fault):
+    with pytest.raises(wb.InputError, match=fault):
+        wb.solve(draw("jrp", "dispersed", 0, items=5), "annealing", **settings)
+
+
+class Well(wb.SimpleProblem):
+    """Every step is up or down by `unit`. So a rate a needs the temperature unit / ln(1/a)."""
+
+    unit: float
+
+    def start(self, rng):
+        return 0
+
+    def neighbour(self, x, rng):
+        return x + (1 if rng.random() < 0.5 else -1)
+
+    def cost(self, x):
+        return self.unit * abs(x)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_an_acceptance_rate_finds_its_temperature_in_any_currency(unit):
+    rates = {"initial_acceptance": 0.2, "final_acceptance": 0.2, "reheats": 0}
+    heat = wb.solve(Well(unit=unit), "annealing", trace=True, **rates).history["temperature"]
+    assert np.median(heat) == pytest.approx(unit / math.log(5), rel=0.05)
+
+
+def test_a_budget_in_seconds_drives_the_schedule(draw):
+    """Of the time, whatever the machine's speed."""
+    problem = draw("jrp", "dispersed", 0)
+    ends = {"initial_temperature": 1000, "final_temperature": 10, "reheats": 0}
+    heat = wb.solve(problem, "annealing", budget={"seconds": 0.5}, trace=True, **ends).history["temperature"]
+    assert heat == sorted(heat, reverse=True) and heat[0] > 300 and heat[-1] < 30
+
+
+def test_a_plugins_search_setting_keeps_its_meaning_beside_a_newer_one_of_ours():
+    class Choices(wb.Declaration):
+        initial_acceptance: str = "mine"
+
+    class Own(Well):
+        search_settings = Choices
+
+    assert wb.solve(Own(unit=1), "annealing", initial_acceptance="yours").settings["initial_acceptance"] == "yours"

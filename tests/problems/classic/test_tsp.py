@@ -1,0 +1,126 @@
+import gzip
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+import workbench as wb
+from workbench.problems.classic.tsp.tsplib import TRIANGLES
+
+
+def shortest(matrix):
+    tours = ((0, *rest) for rest in itertools.permutations(range(1, len(matrix))))
+    return min(sum(matrix[a][b] for a, b in zip(tour, (*tour[1:], 0), strict=True)) for tour in tours)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 8])
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_annealing_finds_what_brute_force_does(count, symmetric):
+    matrix = np.random.default_rng(count).integers(1, 100, (count, count)) * (1 - np.eye(count))
+    matrix = matrix + matrix.T * symmetric
+    assert wb.solve(wb.load("tsp", distances=matrix)).objective == shortest(matrix)
+
+
+@pytest.mark.parametrize("moves", ["all", "2-opt", "or-opt", "3-opt", "2-opt+or-opt"])
+@pytest.mark.parametrize(("count", "symmetric"), [(4, True), (5, True), (30, True), (3, False), (30, False)])
+def test_every_move_changes_the_tour_by_its_price(moves, count, symmetric):
+    rng = np.random.default_rng(count)
+    matrix = rng.integers(1, 100, (count, count))
+    problem = wb.load("tsp", distances=matrix + matrix.T * symmetric)
+    if moves == "2-opt" and not symmetric:
+        with pytest.raises(wb.InputError, match="same both ways"):
+            wb.solve(problem, "annealing", moves=moves)
+        return
+    state, made = problem.search(problem.search_settings(moves=moves), 1, rng), 0
+    for _ in range(300):
+        before, price = state.cost(), state.delta(move := state.propose(rng), math.inf)
+        if price < math.inf:
+            state.apply(move)
+            assert problem.objective(state.solution()) == before + price
+            made += 1
+    assert made > 30
+
+
+@pytest.mark.parametrize("points", [np.zeros((40, 2)), [(at, 2 * at) for at in range(40)]], ids=["one spot", "a line"])
+def test_cities_in_no_general_position(points):
+    length = 2 * np.linalg.norm(np.ptp(points, axis=0))
+    assert wb.solve(wb.load("tsp", coordinates=points)).objective == pytest.approx(length)
+
+
+def test_a_grid_is_toured_without_a_diagonal():
+    grid = list(itertools.product(range(12), range(12)))
+    assert wb.solve(wb.load("tsp", coordinates=grid), start="random").objective == 144
+
+
+def test_many_cities_need_no_matrix(draw):
+    """By Beardwood, Halton and Hammersley's law the optimum is about 0.72 √(n × area)."""
+    result = wb.solve(draw("tsp", "random-cities", 0, cities=20_000), budget={"evaluations": 2_000_000})
+    assert 0.71 < result.objective / (1e6 * 20_000**0.5) < 0.80
+
+
+def tsplib(kind, body, dimension=2, more=""):
+    return f"NAME : t\nTYPE : TSP\nDIMENSION : {dimension}\nEDGE_WEIGHT_TYPE : {kind}\n{more}{body}\nEOF\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "second", "distance"),
+    [
+        ("EUC_2D", "1.5 2", 3),  # 2.5 rounds up
+        ("CEIL_2D", "1 1", 2),
+        ("EUC_3D", "2 3 6", 7),
+        ("MAN_2D", "1.3 -2.3", 4),
+        ("MAN_3D", "1 2 3", 6),
+        ("MAX_2D", "1 -2.5", 3),
+        ("MAX_3D", "1 2 9", 9),
+        ("ATT", "10 0", 4),  # √10, rounded up
+        ("GEO", "0 -0.30", 56),  # half a degree of the equator is 55.66 km
+        ("XRAY1", "359 0.5 0", 100),
+        ("XRAY2", "0 3 0", 200),
+    ],
+)
+def test_each_kind_of_distance(write, kind, second, distance):
+    body = f"NODE_COORD_SECTION\n1 {'0 ' * len(second.split())}\n2 {second}"
+    assert wb.load("tsp", write("t.tsp", tsplib(kind, body))).objective({"order": [0, 1]}) == 2 * distance
+
+
+@pytest.mark.parametrize("layout", ["FULL_MATRIX", *TRIANGLES])
+def test_each_layout_of_a_matrix(write, layout):
+    matrix = np.triu(np.arange(25).reshape(5, 5), 1)
+    matrix += matrix.T
+    cells = [(b, a) if layout.endswith("COL") else (a, b) for a in range(5) for b in range(5)]
+    signs = {"FULL": (-1, 0, 1), "UPPER": (1,), "LOWER": (-1,)}[layout.split("_")[0]] + (0,) * ("DIAG" in layout)
+    numbers = [str(matrix[row, column]) for row, column in cells if np.sign(column - row) in signs]
+    body = f"EDGE_WEIGHT_SECTION\n{' '.join(numbers[:7])}\n{' '.join(numbers[7:])}"
+    file = write("t.tsp", tsplib("EXPLICIT", body, 5, f"EDGE_WEIGHT_FORMAT: {layout}\n"))
+    assert (wb.load("tsp", file).distances == matrix).all()
+
+
+SQUARE = tsplib("EUC_2D", "NODE_COORD_SECTION\n1 0 0\n2 9 9\n3 0 9\n4 9 0", 4)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ("\n4 9 0\nEOF", "", "line 8: the coordinates end after 3 of 4"),
+        ("4 9 0\nEOF", "4 9", "line 9: expected a city's number and 2"),
+        ("3 0 9", "3 0 9x", "line 8: '9x' is not a number"),
+        ("3 0 9", "2 0 9", "line 8: city 2 is given twice"),
+        (": 4", ": 3", "line 9: there is a city 4, but DIMENSION is 3"),
+        (": TSP", ": CVRP", "line 2: TYPE CVRP is not supported"),
+        ("EUC_2D", "SPECIAL", "line 4: EDGE_WEIGHT_TYPE SPECIAL is not supported"),
+        ("EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "line 10: FIXED_EDGES_SECTION is not supported"),
+        ("DIMENSION : 4\n", "", "line 4: DIMENSION must be given"),
+    ],
+)
+def test_a_bad_file_is_refused_by_its_line(write, old, new, fault):
+    with pytest.raises(wb.InputError, match=f"t.tsp, {fault}"):
+        wb.load("tsp", write("t.tsp", SQUARE.replace(old, new)))
+
+
+def test_a_gzipped_file_serves_solve_and_studies(cli, tmp_path):
+    (tmp_path / "square.tsp.gz").write_bytes(gzip.compress(SQUARE.replace("\n", "\r\n").encode("utf-8-sig")))
+    assert cli("solve", "tsp", "square.tsp.gz", "--json").json["objective"] == 36
+    study = {"name": "s", "instances": {"problem": "tsp", "files": ["*.gz"]}, "algorithms": [{"name": "greedy-edge"}]}
+    runs = wb.run(study, jobs=1, progress=False).runs
+    assert runs[["instance", "objective"]].to_numpy().tolist() == [["square", 36]]
