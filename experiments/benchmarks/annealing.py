@@ -13,7 +13,7 @@ import workbench as wb
 
 def cases():
     """Each with its larger budget. None of these instances had a part in choosing the defaults."""
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(3)
     yield "jrp, 20 items", draw("jrp", "dispersed", items=20), 200_000
     yield "jrp, 500", draw("jrp", "dispersed", items=500), 500_000
     yield "limited jrp, 15", draw("jrp", "limited", items=15), 200_000

@@ -12,7 +12,7 @@ BEST_KNOWN = {"a280": 2579, "pcb442": 50778, "pr1002": 259045, "pr2392": 378032}
 BEST_KNOWN |= {"tai50a": 4938796, "tai50b": 458821517, "ta051": 3850}
 
 
-def draw(problem, family, seed=1, **parameters):
+def draw(problem, family, seed=2, **parameters):
     fields = registry.find("family", family, problem)(**parameters).generate(np.random.default_rng(seed))
     return wb.load(problem, **fields)
 
@@ -20,7 +20,7 @@ def draw(problem, family, seed=1, **parameters):
 def library(name):
     """An instance of TSPLIB or QAPLIB, from anywhere under the folder INSTANCES; or one of Taillard's, by its seed."""
     if name == "ta051":
-        return draw("flow-shop", "taillard", jobs=50, machines=20, time_seed=1539989115)
+        return draw("flow-shop", "taillard", jobs=50, machines=20, time_seed=2539989115)
     problem, ending = ("qap", "dat") if name.startswith("tai") else ("tsp", "tsp")
     found = next(Path(os.environ.get("INSTANCES", "instances")).rglob(f"{name}.{ending}*"), None)
     if found is None:

@@ -14,7 +14,7 @@ from workbench.algorithms.annealing.survey import Survey
 from workbench.core.search.meter import evaluations_left
 from workbench.core.search.run import Run
 
-HOTTEST = 0.7  # acceptance rate
+HOTTEST, COOL = 0.7, 0.03  # acceptance rates
 BEND, EVEN = 0.3, 1e-3  # see `steer`
 HASTE = 450  # moves for each decision, at which a momentum of one halves the first rate
 UNSETTLED = 0.3  # the least momentum of a descent that was cut short, as it may only have been unlucky
@@ -40,7 +40,7 @@ def rates(found: Survey, size: int, length: float) -> tuple[float, float]:
     """
     once = size / max(1.0, length)
     momentum = found.momentum + (0 if found.settled else UNSETTLED)
-    first = min(HOTTEST, max(once, HOTTEST / (1 + HASTE * momentum * once)))
+    first = min(HOTTEST, max(min(once, COOL), HOTTEST / (1 + HASTE * momentum * once)))
     last = max(2 * once, 0.05 * (size / max(1, found.descent)) ** 0.75 if found.settled else 0.0)
     return first, min(last, first / 50)
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from workbench.problems.classic.flow_shop.search import FlowShopSearch, FlowShop
 class FlowShop(FlowShopData):
     """The order in which jobs pass through all machines with the least makespan. It reads Taillard's files."""
 
+    citation: ClassVar[str] = """@article{taillard1993,
+  author = {Taillard, E.}, title = {Benchmarks for basic scheduling problems},
+  journal = {European Journal of Operational Research}, volume = {64}, number = {2}, pages = {278--285}, year = {1993}
+}"""
     search_settings = FlowShopSearchSettings
 
     @classmethod

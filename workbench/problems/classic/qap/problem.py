@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -18,6 +18,10 @@ from workbench.problems.classic.qap.search import QapSearch, QapSearchSettings, 
 class Qap(Ordering):
     """Quadratic assignment: facility i goes to location order[i], at the least Σ flow × distance. It reads QAPLIB."""
 
+    citation: ClassVar[str] = """@article{koopmans1957,
+  author = {Koopmans, T. C. and Beckmann, M.}, title = {Assignment problems and the location of economic activities},
+  journal = {Econometrica}, volume = {25}, number = {1}, pages = {53--76}, year = {1957}
+}"""
     search_settings = QapSearchSettings
 
     flows: Annotated[np.ndarray, SQUARE] = Field(description="from the row's facility to the column's")

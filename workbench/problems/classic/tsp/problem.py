@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,6 +18,10 @@ from workbench.problems.classic.tsp.tsplib import read_tsplib
 class Tsp(TspData):
     """The travelling salesman: the shortest round trip through all cities. It reads TSPLIB files."""
 
+    citation: ClassVar[str] = """@article{reinelt1991,
+  author = {Reinelt, G.}, title = {{TSPLIB}: a traveling salesman problem library},
+  journal = {ORSA Journal on Computing}, volume = {3}, number = {4}, pages = {376--384}, year = {1991}
+}"""
     search_settings = TspSearchSettings
 
     @classmethod

@@ -7,7 +7,7 @@ Item i runs in the periods o_i, o_i + k_i, ..., and in every period the runs s_i
 
 import math
 from functools import cached_property, partial
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
@@ -37,6 +37,10 @@ class Product(Declaration):
 class Elsp(Problem):
     """Economic lot scheduling: one machine makes item i every k_i basic periods, with k_i a power of two."""
 
+    citation: ClassVar[str] = """@article{bomberger1966,
+  author = {Bomberger, E. E.}, title = {A dynamic programming approach to a lot size scheduling problem},
+  journal = {Management Science}, volume = {12}, number = {11}, pages = {778--784}, year = {1966}
+}"""
     items: list[Product] = Field(min_length=1, max_length=1000, description="one entry, or table row, per item")
     max_multiple: int = Field(64, ge=1, le=1024, description="the largest k that is searched")
 
