@@ -5,13 +5,20 @@ TUNINGS := annealing-tuning ss-refit
 STUDIES := $(filter-out quickstart $(TUNINGS),$(basename $(notdir $(wildcard experiments/*.toml))))
 BENCHMARKS := $(basename $(notdir $(wildcard experiments/benchmarks/*.py)))
 
-.PHONY: demo test lint reports bench
+.PHONY: demo test test-lowest lint reports bench
 
 demo: .venv/.product
 	$(BIN)/workbench run experiments/quickstart.toml
 
 test: .venv/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# Every direct dependency at its lower bound, in an environment of its own.
+test-lowest: | $(BIN)/pip
+	$(BIN)/pip install --quiet 'uv>=0.5'
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable '.[dev]'
+	.venv/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

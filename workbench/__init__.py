@@ -47,7 +47,7 @@ __all__ = list(_HOMES)
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return importlib.import_module("importlib.metadata").version("metaheuristic-workbench")
+        return importlib.import_module("workbench.core.version").version()
     if name not in _HOMES:
         raise AttributeError(f"module 'workbench' has no attribute '{name}'")
     return getattr(importlib.import_module(f"workbench.{_HOMES[name]}"), name)

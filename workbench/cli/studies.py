@@ -51,13 +51,14 @@ def run(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     retry_failed: Retry = False,
+    redo: Annotated[bool, typer.Option("--redo", help="Make again the rows that an edit has made stale.")] = False,
 ) -> None:
     """Run or resume a study, then write its HTML report."""
     from workbench.experiment.runner import run
     from workbench.report.writers.text import text
 
     with resumable():
-        results = run(study, out=out, jobs=jobs, scheduler=scheduler, retry_failed=retry_failed)
+        results = run(study, out=out, jobs=jobs, scheduler=scheduler, retry_failed=retry_failed, redo=redo)
     document, page = _write_page(results)
     main_tables = [table for table in document.tables if table.name in ("anova", "summary")]
     print(text([*main_tables, *document.sections[0].blocks]), f"Report: {page}", sep="\n\n")

@@ -6,12 +6,15 @@ import re
 import sqlite3
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from workbench.core.errors import InputError, warn
 from workbench.core.plugins import registry
+from workbench.experiment import redoing
+from workbench.experiment.audit import audit, probe
 from workbench.experiment.execution.jobs import Job, Terms, turn
 from workbench.experiment.execution.workers import Workers
 from workbench.experiment.store import schema
@@ -29,35 +32,62 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
+    redo: bool = False,
     progress: bool = True,
 ) -> Results:
     """Run or resume a study: a file, or a dict of its keys.
 
     By default it uses all cores and stores in results/NAME.
-    `scheduler` is the address of a Dask scheduler, whose workers are used instead.
+    `scheduler` is the address of a Dask scheduler, whose workers are used instead. With `redo`, stored rows that
+    today's code, settings or data would not give are made again; without it they are an error.
     """
     plan = plan_study(study)
     if not plan.arms:
         raise InputError(f"{plan.where}: there is nothing to run; add an [[algorithms]] or a [design] table")
     folder = results_folder(plan, out)
-    with Workers(jobs, scheduler, plugin_names(plan), Terms.of(plan)) as workers, schema.writing(folder) as database:
+    with Workers(jobs, scheduler, plugin_names(plan), Terms.of(plan)) as workers, schema.locked(folder):
+        sitting = _Sitting(workers, probe(plan, workers), progress)
+        with schema.opened(folder / schema.FILE_NAME) as database:
+            stale = audit(database, plan, folder, workers, sitting.probes)
+            if not stale:
+                redoing.discard_draft(folder)
+                sitting.complete(database, plan, folder, retry_failed)
+        if stale and not redo:
+            raise InputError(
+                f"{folder} holds rows that this study would no longer give: {stale}. Add --redo to make just those "
+                "again; the old rows stay until the new are whole. Or choose another folder with --out"
+            )
+        if stale:
+            was_begun, draft = (folder / redoing.FOLDER).exists(), redoing.draft_of(folder)
+            with schema.opened(draft / schema.FILE_NAME) as database:
+                stale = audit(database, plan, draft, workers, sitting.probes)
+                redoing.drop(database, stale, plan.partner.label if plan.partner and plan.study.simulate else None)
+                sitting.complete(database, plan, draft, retry_failed or was_begun)
+            redoing.adopt_draft(folder)
+    return open_results(folder)
 
-        def complete(plan: Plan, retry: bool) -> None:
-            arm_ids = enrol(database, plan, folder)
-            with progress_bar("runs", _missing(database, plan, arm_ids, retry), progress) as advance:
-                for rows in workers.rows(_pending(database, plan, arm_ids, retry)):
-                    schema.add_rows(database, rows)
-                    advance(len(rows))
 
-        complete(plan, retry_failed)
+@dataclasses.dataclass(frozen=True)
+class _Sitting:
+    workers: Workers
+    probes: dict[str, Any]
+    progress: bool
+
+    def complete(self, database: sqlite3.Connection, plan: Plan, folder: Path, retry_failed: bool) -> None:
+        self._fill(database, plan, folder, retry_failed)
         if (design := plan.study.design) and design.confirm:
             try:
                 confirmation = _confirmation(plan, design, open_results(folder))
             except InputError as error:
                 warn(f"no confirmation runs were made: {error}")
             else:
-                complete(dataclasses.replace(plan, arms=[*plan.arms, confirmation]), retry=False)
-    return open_results(folder)
+                self._fill(database, dataclasses.replace(plan, arms=[*plan.arms, confirmation]), folder, False)
+
+    def _fill(self, database: sqlite3.Connection, plan: Plan, folder: Path, retry: bool) -> None:
+        arm_ids = enrol(database, plan, folder, self.probes)
+        with progress_bar("runs", _missing(database, plan, arm_ids, retry), self.progress) as advance:
+            for count in schema.store_rows(database, self.workers.rows(_pending(database, plan, arm_ids, retry))):
+                advance(count)
 
 
 def _confirmation(plan: Plan, design: Design, results: Results) -> Arm:

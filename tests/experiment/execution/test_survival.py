@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import resource
 import shutil
 import signal
@@ -18,6 +19,7 @@ import pytest
 
 import workbench as wb
 from workbench.experiment.execution import shipping
+from workbench.experiment.store import schema
 
 STUDY = """
 name = "s"
@@ -86,7 +88,7 @@ def test_a_study_that_is_killed_at_random_moments_resumes_to_the_same_rows(study
         wait_for(lambda before=before: stored() > before)
         if not moment:
             os.killpg(process.pid, signal.SIGSTOP)
-            assert "another run is writing" in cli("run", study, "--out", "out").err
+            assert re.search(r"another run is writing.*remove out/\.lock", cli("run", study, "--out", "out").err)
             os.killpg(process.pid, signal.SIGCONT)
         time.sleep(rng.uniform(0, 0.3))
         kill(process)
@@ -130,7 +132,7 @@ def test_runs_that_crash_or_never_end_are_recorded_and_the_study_goes_on(study):
     runs = wb.run(study, jobs=2, progress=False).runs.set_index(["items", "algorithm"])
     assert set(runs.loc[3, "status"]) == {"feasible"}
     assert runs.loc[2, "error"].str.contains("time limit of 3 s").tolist()[:2] == [True, True]
-    assert "died" in runs.loc[(2, "crash"), "error"]
+    assert runs.loc[(2, "crash"), "error"] == "its worker process died (signal SIGSEGV)"
 
 
 def test_a_full_disk_leaves_the_store_readable(study, spawn):
@@ -165,15 +167,25 @@ def test_a_cluster_with_no_shared_files_survives_a_killed_worker(study, spawn, t
 
     with distributed.Client(address, timeout=120, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
+        crashing = {
+            "name": "c",
+            "plugins": ["unruly.py"],
+            "algorithms": [{"name": "unruly", "settings": {"fault": "crash"}}],
+        }
+        crashing["instances"] = {"problem": "jrp", "family": "dispersed", "grid": {"items": [1, 2, 3]}}
+        statuses = wb.run(crashing, scheduler=address, progress=False).runs["status"].tolist()
+        assert (statuses, len(client.nthreads())) == (["feasible", "failed", "feasible"], 2)
     process = spawn("workbench", "run", study, "--out", "out", "--scheduler", address)
     wait_for(lambda: stored() > 20)
     kill(workers[0])
     assert process.wait(timeout=180) == 0
     assert_undisturbed(wb.open_results("out"), study)
 
-    def moved(cls, names, original=shipping.Shipment.of):
+    usual = shipping.Shipment.of
+
+    def moved(cls, names):
         """The files are gone before a worker can look for them."""
-        shipment = original(names)
+        shipment = usual(names)
         Path("unruly.py").unlink()
         Path("pace.py").unlink()
         return shipment
@@ -181,6 +193,31 @@ def test_a_cluster_with_no_shared_files_survives_a_killed_worker(study, spawn, t
     calm = wb.tune(study, out="calm", jobs=1, progress=False).tuning
     monkeypatch.setattr(shipping.Shipment, "of", classmethod(moved))
     assert wb.tune(study, out="far", scheduler=address, progress=False).tuning["trials"] == calm["trials"]
+
+    monkeypatch.setattr(shipping.Shipment, "of", usual)
+    kill(workers[1])
+    monkeypatch.setenv("WORKBENCH_WORKER_WAIT", "1")
+    orphaned = {"name": "o", "instances": {"problem": "jrp", "family": "dispersed"}, "algorithms": [{"name": "silver"}]}
+    with (
+        pytest.warns(UserWarning, match="has no workers; waiting 1 s"),
+        pytest.raises(ConnectionError, match="for 1 s"),
+    ):
+        wb.run(orphaned, scheduler=address, progress=False)
+
+
+def test_a_program_that_holds_the_store_is_named_and_costs_no_run(monkeypatch):
+    monkeypatch.setattr(schema, "PATIENCE", 0.2)
+    rows = [[schema.Row(1, 1, number, 0, "failed")] for number in range(3)]
+    with schema.writing(Path("out")) as database, contextlib.closing(sqlite3.connect("out/results.sqlite")) as reader:
+        reader.execute("BEGIN").execute("SELECT * FROM runs")
+        storing = schema.store_rows(database, rows)
+        assert [next(storing), next(storing), stored()] == [1, 1, 0]
+        reader.rollback()
+        assert (list(storing), stored()) == ([1], 3)
+    with contextlib.closing(sqlite3.connect("out/results.sqlite")) as reader:
+        reader.execute("BEGIN").execute("SELECT * FROM runs")
+        with pytest.raises(OSError, match="another program has it open"), schema.writing(Path("out")) as database:
+            list(schema.store_rows(database, rows))
 
 
 def test_a_worker_with_other_versions_is_refused():

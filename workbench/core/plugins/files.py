@@ -10,6 +10,7 @@ import sys
 import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 
@@ -88,8 +89,9 @@ class PluginFile:
     def _unload(self) -> None:
         """So that a file which no longer loads cannot leave its old code in use."""
         folder, names = Path(self.path).parent, self._modules()
-        for name in names:
-            del sys.modules[name]
+        packages = {name.partition("/")[0] for name in self.companions if "/" in name}  # perhaps with no file
+        for name in {*names, *(top for top in packages if not getattr(sys.modules.get(top), "__file__", None))}:
+            sys.modules.pop(name, None)
         registry.forget(names)
         if str(folder) in sys.path[1:]:
             sys.path.remove(str(folder))
@@ -126,12 +128,20 @@ def _companions(folder: Path, source: bytes, found: dict[str, bytes]) -> dict[st
         names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
         names += [node.module] if isinstance(node, ast.ImportFrom) and node.module and not node.level else []
         for top in {name.partition(".")[0] for name in names} - {"workbench"}:
-            package = (folder / top).rglob("*.py") if (folder / top / "__init__.py").is_file() else []
-            for path in [folder / f"{top}.py", *package]:
+            for path in _files_of(folder, top):
                 if path.is_file() and (name := path.relative_to(folder).as_posix()) not in found:
                     found[name] = path.read_bytes()
                     _companions(folder, found[name], found)
     return found
+
+
+def _files_of(folder: Path, module: str) -> list[Path]:
+    """A folder without `__init__.py` is a package too, unless an installed one has its name."""
+    package = folder / module
+    elsewhere = [entry for entry in sys.path if Path(entry).resolve() != folder]
+    is_hidden = module in sys.stdlib_module_names or getattr(PathFinder.find_spec(module, elsewhere), "origin", None)
+    counts = (package / "__init__.py").is_file() or (package.is_dir() and not is_hidden)
+    return [folder / f"{module}.py", *(package.rglob("*.py") if counts else [])]
 
 
 def unload_files(coming: Iterable[PluginFile] = ()) -> None:

@@ -4,8 +4,10 @@ Compiled code here never allocates, so reference counting is off (`_nrt=False`):
 arrays it would take most of the time. Callers make the arrays and pass them in.
 """
 
+import contextlib
 import functools
 import inspect
+import pickle
 import sys
 from collections.abc import Callable
 from types import FunctionType
@@ -14,7 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, errors, types
+from numba.core import caching, cgutils, errors, types
 from numba.core.types.containers import BaseNamedTuple
 from numba.extending import lower_builtin, overload_method, register_jitable, type_callable
 
@@ -107,13 +109,29 @@ def _dispatcher(function: Any, *classes: type) -> Any:
     # Numba names a cache file after the function and watches only that function's own file. A hash of
     # all reachable code in the name gives each problem, and each edit of it, a file of its own.
     twin = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
-    twin.__qualname__ = f"{function.__name__}_{code_hash(function, *classes)}"
-    if all(_importable(cls) for cls in classes):
+    digest = code_hash(function, *classes)
+    twin.__qualname__ = f"{function.__name__}_{digest}"
+    dispatcher = numba.njit(twin, **_OPTIONS)
+    if digest and all(_importable(cls) for cls in classes):
+        with contextlib.suppress(RuntimeError):  # neither the package's folder nor the user's cache folder is writable
+            dispatcher._cache = _Cache(twin)
+    return dispatcher
+
+
+class _Cache(caching.FunctionCache):
+    """A file that is damaged, or cannot be written, costs only the time to compile again."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return numba.njit(twin, cache=True, **_OPTIONS)
-        except RuntimeError:  # neither the package's folder nor the user's cache folder is writable
-            pass
-    return numba.njit(twin, **_OPTIONS)
+            return super().load_overload(signature, context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.PickleError):
+            super().save_overload(signature, compiled)
 
 
 def _importable(cls: type) -> bool:

@@ -1,24 +1,31 @@
 """What a worker does: runs in, rows out."""
 
 import json
+import math
+import os
 import time
 from typing import Any, NamedTuple
 
+import cloudpickle
 import numpy as np
 
 from workbench.analysis.replications import simulation_metrics
 from workbench.core.model.problem import Solution
 from workbench.core.model.result import Result, plain
 from workbench.core.model.simulation import Simulated
+from workbench.core.model.storing import UnstorableError, solution_text
 from workbench.core.search.algorithm import Algorithm
 from workbench.core.search.clock import clock
 from workbench.core.seeds import derive_seed
 from workbench.core.solve import perform
-from workbench.experiment.execution.watchdog import Overdue, Watchdog
+from workbench.experiment.execution.outside import run_program
+from workbench.experiment.execution.watchdog import Overdue, Watchdog, end_offspring
+from workbench.experiment.store.provenance import data_digest
 from workbench.experiment.store.schema import Row
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.keys import Simulation
 from workbench.experiment.study.plan import Arm, Plan
+from workbench.experiment.study.programs import Program
 
 LONGEST_BATCH = 1.0  # seconds; finished rows are handed back at least this often
 
@@ -32,10 +39,11 @@ class Terms(NamedTuple):
     time_limit: float | None = None
     simulation: Simulation | None = None
     partner: Arm | None = None  # its rows also hold the instance's features
+    stores: bool = False  # solutions, and the digests of instances; a tuning keeps neither
 
     @classmethod
     def of(cls, plan: Plan) -> "Terms":
-        return cls(plan.study.trace, plan.study.time_limit, plan.study.simulate, plan.partner)
+        return cls(plan.study.trace, plan.study.time_limit, plan.study.simulate, plan.partner, stores=True)
 
     @property
     def overdue(self) -> str:
@@ -50,11 +58,15 @@ class Job(NamedTuple):
     replication: int
 
     @property
+    def key(self) -> tuple[int, int, int]:
+        return self.instance_id, self.arm_id, self.replication
+
+    @property
     def seed(self) -> int:
         return derive_seed(self.instance.seed, self.arm.stream, self.replication)
 
     def failure(self, error: str) -> Row:
-        return Row(self.instance_id, self.arm_id, self.replication, self.seed, "failed", error=error)
+        return Row(*self.key, self.seed, "failed", error=error)
 
 
 def turn(instance: str, label: str, replication: int) -> int:
@@ -78,8 +90,11 @@ def work(jobs: list[Job], terms: Terms) -> list[Row]:
                     row = case.row(job)
                 finally:
                     watchdog.started = None
-            except Overdue:
-                row = job.failure(terms.overdue)
+            except Overdue as error:
+                end_offspring(os.getpid())
+                row = job.failure(f"{terms.overdue}{error}")
+            except UnstorableError:
+                raise
             except (Exception, SystemExit) as error:
                 row = job.failure(f"{type(error).__name__}: {error}")
             rows.append(row)
@@ -94,25 +109,34 @@ class _Case:
     def __init__(self, instance: Instance, terms: Terms, methods: dict[int, Algorithm]) -> None:
         self.instance, self.terms, self.methods = instance, terms, methods
         self.problem = instance.build()
-        self.simulations: dict[str, Simulated] = {}
+        self.data = data_digest(self.problem) if terms.stores else None
+        self.simulations: dict[bytes, Simulated] = {}
         self.partner: Simulated | None = None
 
+    def method(self, arm: Arm) -> Algorithm:
+        if id(arm) not in self.methods:
+            self.methods[id(arm)] = arm.method(type(self.problem))
+        return self.methods[id(arm)]
+
     def solve(self, job: Job) -> Result:
-        if id(job.arm) not in self.methods:
-            self.methods[id(job.arm)] = job.arm.method(type(self.problem))
-        return perform(self.problem, self.methods[id(job.arm)], job.seed, job.arm.budget, self.terms.trace)
+        return perform(self.problem, self.method(job.arm), job.seed, job.arm.budget, self.terms.trace)
 
     def row(self, job: Job) -> Row:
+        if isinstance(method := self.method(job.arm), Program):
+            objective, seconds = run_program(method, self.instance, self.problem, job.seed, job.arm.budget)
+            status = "feasible" if math.isfinite(objective) else "infeasible"
+            return Row(*job.key, job.seed, status, objective, None, None, seconds, data=self.data)
         result, terms = self.solve(job), self.terms
         if terms.time_limit and result.seconds > terms.time_limit:
             raise Overdue
         metrics = result.metrics | (self.simulated(job, result.solution, terms.simulation) if terms.simulation else {})
         describes = terms.partner is not None and (job.arm.label, job.replication) == (terms.partner.label, 1)
         return Row(
-            *(job.instance_id, job.arm_id, job.replication, result.seed, result.status),
+            *(*job.key, result.seed, result.status),
             *(result.objective, result.lower_bound, result.evaluations, result.seconds),
             metrics=_compact(plain(metrics)),
-            solution=_solution_text(result.solution),
+            solution=solution_text(self.problem, result.solution, result.objective) if terms.stores else None,
+            data=self.data,
             trace=np.array(list(result.trace.values()), dtype="<f8").T.tobytes() if result.trace else None,
             features=_compact(plain(self.problem.features())) if describes else None,
         )
@@ -121,7 +145,7 @@ class _Case:
         """Every solution of an instance meets the same demand."""
 
         def simulate(solution: Solution) -> Simulated:
-            if (key := _solution_text(solution)) not in self.simulations:
+            if (key := cloudpickle.dumps(solution)) not in self.simulations:
                 rng = np.random.default_rng(derive_seed(self.instance.seed, "simulation"))
                 self.simulations[key] = self.problem.simulate(solution, simulation, rng)
             return self.simulations[key]
@@ -131,10 +155,3 @@ class _Case:
             return simulation_metrics(simulate(solution), None, simulation.confidence)
         self.partner = self.partner or simulate(self.solve(job._replace(arm=partner, replication=1)).solution)
         return simulation_metrics(simulate(solution), self.partner, simulation.confidence)
-
-
-def _solution_text(solution: Solution) -> str:
-    try:
-        return _compact(solution)
-    except TypeError:  # keys that JSON cannot hold, such as pairs
-        return _compact(plain(solution))

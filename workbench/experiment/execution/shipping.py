@@ -1,8 +1,8 @@
 """Giving a worker the plugins that this process has."""
 
+import functools
 import sys
 import tempfile
-import threading
 import uuid
 import warnings
 from dataclasses import dataclass
@@ -17,25 +17,21 @@ from workbench.core.plugins import registry
 from workbench.core.plugins.files import PluginFile, plugin_files, unload_files
 from workbench.core.plugins.installed import ENTRY_POINTS
 from workbench.experiment.execution.jobs import Job, Terms, work
-from workbench.experiment.store.provenance import DISTRIBUTION, code_digest
+from workbench.experiment.store.provenance import code_identity, pinned_versions
 from workbench.experiment.store.schema import Row
+from workbench.experiment.study.programs import PREFIX
 
-PINNED = (DISTRIBUTION, "numpy", "scipy", "numba")
-"""Results depend on these, so a worker must have the very same versions."""
-
-_turn = threading.Lock()  # of a worker's threads, which share one registry and one interpreter
-_unpacked: dict[str, tempfile.TemporaryDirectory[str]] = {}
-
-
-def pinned_versions() -> dict[str, str]:
-    return {name: metadata.version(name) for name in PINNED} | {"python": ".".join(map(str, sys.version_info[:2]))}
+_unpacked: list[str] = []
+"""A worker process serves one study, so this has an entry once it has the plugins."""
 
 
 def comes_from_outside(names: set[str]) -> bool:
-    """Whether one of these plugins is from a file or from another package; not built in, or from this script."""
+    """Whether one of these plugins is a program, or from a file or another package; not built in, or this script's."""
     modules = {entry.plugin.__module__ for entry in registry.entries() if entry.name in names}
     files, others = plugin_files(), _packages() - {"workbench"}
-    return any(name in files or name.partition(".")[0] in others for name in modules)
+    return any(name.startswith(PREFIX) for name in names) or any(
+        name in files or name.partition(".")[0] in others for name in modules
+    )
 
 
 def _packages() -> set[str]:
@@ -48,7 +44,7 @@ class Shipment:
     versions: dict[str, str]
     files: list[PluginFile]
     entries: bytes
-    digests: dict[tuple[registry.Kind, str, str | None], str]
+    digests: dict[tuple[registry.Kind, str, str | None], dict[str, str]]
 
     @classmethod
     def of(cls, names: set[str]) -> Self:
@@ -63,7 +59,7 @@ class Shipment:
             if (top := name.partition(".")[0]) not in installed and not machinery.PathFinder.find_spec(top)
         ]
         packaged = [entry for entry in entries if entry.plugin.__module__.partition(".")[0] in installed]
-        digests = {entry[:3]: code_digest(entry.plugin) for entry in packaged}
+        digests = {entry[:3]: code_identity(entry.plugin) for entry in packaged}
         for module in stranded:
             cloudpickle.register_pickle_by_value(module)
         try:
@@ -80,31 +76,30 @@ class Shipment:
         if other := [f"{name} {theirs[name]}, not {ours[name]}" for name in ours if theirs[name] != ours[name]]:
             raise InputError(f"{worker} has {'; '.join(other)}. Install the same versions everywhere")
 
-    def work(self, jobs: list[Job], terms: Terms) -> list[Row]:
-        with _turn:
-            if self.identity not in _unpacked:
-                self._unpack()
-            return work(jobs, terms)
+    def packed(self, jobs: list[Job], terms: Terms) -> bytes:
+        """As a `Child` takes it."""
+        return cloudpickle.dumps(functools.partial(self._work, jobs, terms))
+
+    def _work(self, jobs: list[Job], terms: Terms) -> list[Row]:
+        if not _unpacked:
+            self._unpack()
+        return work(jobs, terms)
 
     def _unpack(self) -> None:
-        """A cluster's worker lives long, so whatever an earlier study brought goes first."""
         self.require_versions(self.versions, pinned_versions(), "a worker")
         unload_files(self.files)
-        while _unpacked:
-            _unpacked.popitem()[1].cleanup()
-        folder = tempfile.TemporaryDirectory(prefix="workbench-")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", WorkbenchWarning)
             for number, file in enumerate(self.files):
-                if not file.on_disk(Path(folder.name, str(number))).load():
+                if not file.on_disk(Path(tempfile.gettempdir(), f"plugin-{number}")).load():
                     raise InputError(f"on a worker, {caught[-1].message}")
         try:
             entries = cloudpickle.loads(self.entries)
         except (ImportError, AttributeError) as error:
             raise InputError(f"a worker lacks a plugin ({error}); install it there too") from None
         for entry in entries:
-            if self.digests.get(entry[:3]) not in (None, "", code_digest(entry.plugin)):
+            if self.digests.get(entry[:3]) not in (None, code_identity(entry.plugin)):
                 other = f"another version of the {entry.kind} {entry.name}"
                 raise InputError(f"a worker has {other}; install the same one everywhere")
             registry.adopt(entry)
-        _unpacked[self.identity] = folder
+        _unpacked.append(self.identity)

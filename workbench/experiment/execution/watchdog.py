@@ -1,5 +1,6 @@
 """Ending a run that is past its time limit, however little it cooperates."""
 
+import contextlib
 import ctypes
 import faulthandler
 import os
@@ -7,10 +8,24 @@ import sys
 import threading
 from typing import Self
 
+import psutil
+
 from workbench.core.search.clock import clock
 
 GRACE = 1.0  # seconds for the exception to take effect, before the process is ended
 LOCKED_UP = 20.0  # seconds beyond the limit, for code that never lets another thread run
+OVERDUE_STATUS = 75
+
+
+def end_offspring(leader: int) -> None:
+    """All that a worker has started: its descendants, and the orphans in its session."""
+    doomed = set()
+    with contextlib.suppress(psutil.Error):
+        doomed = {process.pid for process in psutil.Process(leader).children(recursive=True)}
+    for pid in psutil.pids():
+        with contextlib.suppress(OSError, psutil.Error):
+            if pid != leader and (pid in doomed or (os.name == "posix" and pid and os.getsid(pid) == leader)):
+                psutil.Process(pid).kill()
 
 
 class Overdue(BaseException):
@@ -50,5 +65,6 @@ class Watchdog:
             if warned != started:
                 warned = started
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(Overdue))
+                end_offspring(os.getpid())  # which also wakes a run that is waiting for one of them
             elif now - started > limit + GRACE:
-                os._exit(1)
+                os._exit(OVERDUE_STATUS)

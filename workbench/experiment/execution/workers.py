@@ -10,9 +10,11 @@ from typing import NamedTuple, Self
 import loky
 
 from workbench.core.errors import InputError
+from workbench.experiment.execution.child import Death
 from workbench.experiment.execution.jobs import Job, Terms
-from workbench.experiment.execution.pools import Pool, Processes, ThisProcess
+from workbench.experiment.execution.pools import Answer, Pool, Processes, ThisProcess
 from workbench.experiment.execution.shipping import Shipment, comes_from_outside
+from workbench.experiment.execution.watchdog import LOCKED_UP, OVERDUE_STATUS
 from workbench.experiment.store.schema import Row
 
 BATCH_SECONDS = 0.25
@@ -56,7 +58,7 @@ class Workers:
         fresh, rows = iter(jobs), list[Row]()
         returned: deque[Job] = deque()
         suspects: deque[Job] = deque()
-        running: dict[Future[list[Row]], _Flight] = {}
+        running: dict[Future[Answer], _Flight] = {}
         while True:
             if rows and not self._pool.parallel:  # stored before this process gets busy again
                 yield rows
@@ -73,18 +75,22 @@ class Workers:
                 return
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 flight = running.pop(future)
-                made, seconds = self._pool.collect(flight.lane, future), time.perf_counter() - flight.started
-                if made is not None:
+                made, seconds = self._pool.collect(future), time.perf_counter() - flight.started
+                if not isinstance(made, Death):
                     rows += made
                     returned.extend(flight.jobs[len(made) :])
                     fitting = int(len(made) * BATCH_SECONDS / max(seconds, 1e-6))
                     self._batch_size = max(1, min(fitting, 4 * self._batch_size, LARGEST_BATCH))
-                elif flight.is_suspect:
-                    late = self._terms.time_limit and seconds > self._terms.time_limit
-                    cause = f"{self._terms.overdue}, or its worker died" if late else "its worker process died"
-                    rows.append(flight.jobs[0].failure(cause))
+                elif flight.is_suspect or (len(flight.jobs) == 1 and made.status == OVERDUE_STATUS):
+                    rows.append(flight.jobs[0].failure(self._cause_of(made)))
                 else:
                     suspects.extend(flight.jobs)
+
+    def _cause_of(self, death: Death) -> str:
+        limit = self._terms.time_limit
+        if limit and (death.status == OVERDUE_STATUS or (death.status == 1 and death.seconds > limit + LOCKED_UP)):
+            return self._terms.overdue
+        return f"its worker process died ({death})"
 
     def _take(self, returned: deque[Job], fresh: Iterator[Job]) -> list[Job]:
         batch = [returned.popleft() for _ in range(min(len(returned), self._batch_size))]

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import sqlite3
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,13 @@ from typing import Any
 from workbench.core.errors import InputError
 from workbench.core.model.result import plain
 from workbench.core.plugins import registry
-from workbench.experiment.store.provenance import code_digest, environment
+from workbench.core.seeds import fingerprint
+from workbench.experiment.store.provenance import code_identity, environment, file_digest, pinned_versions
 from workbench.experiment.study.plan import Arm, Plan
 
 
-def enrol(database: sqlite3.Connection, plan: Plan, folder: Path) -> list[int]:
-    """Make `plan` the folder's study, or change nothing. Returns the ids of its arms.
+def enrol(database: sqlite3.Connection, plan: Plan, folder: Path, probes: dict[str, Any]) -> list[int]:
+    """Make `plan` the folder's study, once an audit has found no stale rows. Returns the ids of its arms.
 
     What the study no longer lists keeps its rows, but has no position and so is left out of the results.
     """
@@ -23,8 +25,8 @@ def enrol(database: sqlite3.Connection, plan: Plan, folder: Path) -> list[int]:
         _enrol_identity(database, plan, folder)
         database.execute("UPDATE instances SET position = NULL")
         database.execute("UPDATE arms SET position = NULL")
-        ids = [_enrol_arm(database, plan, arm, position, folder) for position, arm in enumerate(plan.arms)]
-        _enrol_instances(database, plan, folder)
+        ids = [_enrol_arm(database, plan, arm, position, probes) for position, arm in enumerate(plan.arms)]
+        _enrol_instances(database, plan)
         set_fact(database, "study", plan.study.model_dump(mode="json", exclude_unset=True))
         _note_sitting(database, plan)
     return ids
@@ -46,6 +48,8 @@ def enrol_tuning(database: sqlite3.Connection, plan: Plan, identity: dict[str, A
 
 def _note_sitting(database: sqlite3.Connection, plan: Plan) -> None:
     set_fact(database, "file", plan.path.name)
+    citation = getattr(plan.problem, "citation", "")
+    set_fact(database, "problem citation", citation if isinstance(citation, str) and citation.startswith("@") else "")
     sitting = (plan.text, json.dumps(environment()))
     if sitting != database.execute("SELECT study, environment FROM sittings ORDER BY id DESC").fetchone():
         started = datetime.now(UTC).isoformat(timespec="seconds")
@@ -61,55 +65,74 @@ def get_fact(database: sqlite3.Connection, key: str) -> Any:
     return json.loads(row[0]) if row else None
 
 
-def require_same(old: dict[str, Any], new: dict[str, Any], folder: Path, subject: str, remedy: str = "") -> None:
-    """Only keys that both have count, since a later release may add settings; but a tuning's space is one value."""
-    for key in (key for key in old if key in new and old[key] != new[key]):
-        if isinstance(old[key], dict) and isinstance(new[key], dict) and key != "space":
-            require_same(old[key], new[key], folder, subject, remedy)
-            continue
-        change = "has been edited" if key.endswith("code") else f"was {old[key]!r} and is now {new[key]!r}"
-        raise _different(folder, f"the {key} of {subject} {change}", remedy)
+def differences(old: Any, new: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Each key, and how it has changed.
+
+    Only keys that both have count, since a later release may add settings; but a tuning's space is one value.
+    """
+    if isinstance(old, dict) and isinstance(new, dict) and key != "space":
+        for name in (name for name in old if name in new):
+            yield from differences(old[name], new[name], key if key.endswith("code") else name)
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new) and key == "yardsticks":
+        for pair in zip(old, new, strict=True):
+            yield from differences(*pair, key)
+    elif old != new:
+        yield key, "has been edited" if key.endswith("code") else f"was {old!r} and is now {new!r}"
 
 
-def _different(folder: Path, cause: str, remedy: str = "") -> InputError:
-    return InputError(f"{folder} holds a different study: {cause}. Choose another folder with --out{remedy}")
+def require_same(old: dict[str, Any], new: dict[str, Any], folder: Path, subject: str) -> None:
+    for key, change in differences(old, new):
+        cause = f"the {key} of {subject} {change}"
+        raise InputError(f"{folder} holds a different study: {cause}. Choose another folder with --out")
+
+
+def require_same_study(database: sqlite3.Connection, plan: Plan, folder: Path) -> dict[str, Any]:
+    study, spec = plan.study, plan.study.instances
+    identity = {"name": study.name, "seed": study.seed, "problem": spec.problem, "family": spec.family}
+    require_same(get_fact(database, "identity") or {}, identity, folder, "the study")
+    return identity
 
 
 def _enrol_identity(database: sqlite3.Connection, plan: Plan, folder: Path) -> None:
-    study, spec = plan.study, plan.study.instances
-    identity = {"name": study.name, "seed": study.seed, "problem": spec.problem, "family": spec.family}
-    identity["problem code"] = code_digest(plan.problem)
-    if spec.family:
-        identity["family code"] = code_digest(registry.find("family", spec.family, spec.problem))
-    require_same(get_fact(database, "identity") or {}, identity, folder, "the study")
-    set_fact(database, "identity", identity)
+    set_fact(database, "identity", require_same_study(database, plan, folder))
+
+
+def plugins_of(plan: Plan, arm: Arm) -> dict[str, Any]:
+    """The code that its results depend on. A family's is judged by the data that it gives."""
+    schedules = {
+        "schedule": e.plugin for e in registry.entries("schedule") if e.name in map(str, arm.settings.values())
+    }
+    algorithm = registry.find("algorithm", arm.algorithm, plan.problem.name)
+    return {"problem": plan.problem, "algorithm": algorithm, **schedules}
 
 
 def arm_identity(plan: Plan, arm: Arm) -> dict[str, Any]:
     """What its results depend on."""
-    code = code_digest(registry.find("algorithm", arm.algorithm, plan.problem.name))
-    named = [entry.plugin for entry in registry.entries("schedule") if entry.name in map(str, arm.settings.values())]
-    code += "".join(map(code_digest, named))
     simulation = plan.study.simulate
     return {
         "algorithm": arm.algorithm,
         "settings": plain(arm.settings),
         "budget": arm.budget.model_dump(),
-        "code": code,
+        **{f"{role} code": code_identity(plugin) for role, plugin in plugins_of(plan, arm).items()},
         "simulation": simulation and simulation.model_dump() | {"partner": plan.partner and plan.partner.label},
     }
 
 
-def _enrol_arm(database: sqlite3.Connection, plan: Plan, arm: Arm, position: int, folder: Path) -> int:
-    plugin, results_depend_on = registry.find("algorithm", arm.algorithm, plan.problem.name), arm_identity(plan, arm)
-    if known := database.execute("SELECT id, definition FROM arms WHERE label = ?", (arm.label,)).fetchone():
-        try:
-            require_same(json.loads(known[1]), results_depend_on, folder, f"'{arm.label}'", ", or a new label")
-        except InputError:
-            if database.execute("SELECT 1 FROM runs WHERE arm = ? AND status != 'failed'", known[:1]).fetchone():
-                raise
-            database.execute("DELETE FROM runs WHERE arm = ?", known[:1])  # it never worked, and has been mended
-    definition = plain(dataclasses.asdict(arm)) | results_depend_on | {"citation": plugin.citation}
+def surroundings(plan: Plan, arm: Arm) -> dict[str, str]:
+    """What may change with no change in its results. If it does, its rows get a closer look."""
+    family = plan.study.instances.family
+    plugins = plugins_of(plan, arm) | ({"family": registry.find("family", family, plan.problem.name)} if family else {})
+    own = {role: file_digest(plugin) or "".join(code_identity(plugin).values()) for role, plugin in plugins.items()}
+    return own | {"libraries": fingerprint(pinned_versions())}
+
+
+def _enrol_arm(database: sqlite3.Connection, plan: Plan, arm: Arm, position: int, probes: dict[str, Any]) -> int:
+    identity = arm_identity(plan, arm)
+    known = database.execute("SELECT id, definition FROM arms WHERE label = ?", (arm.label,)).fetchone()
+    if known and any(differences(json.loads(known[1]), identity)):  # it never worked, and has been mended
+        database.execute("DELETE FROM runs WHERE arm = ? AND status = 'failed'", known[:1])
+    notes = {"citation": plugins_of(plan, arm)["algorithm"].citation, "surroundings": surroundings(plan, arm)}
+    definition = plain(dataclasses.asdict(arm)) | identity | notes | {"probe": probes.get(arm.label)}
     return database.execute(
         "INSERT INTO arms VALUES (NULL, ?, ?, ?) ON CONFLICT (label) "
         "DO UPDATE SET position = excluded.position, definition = excluded.definition RETURNING id",
@@ -117,12 +140,12 @@ def _enrol_arm(database: sqlite3.Connection, plan: Plan, arm: Arm, position: int
     ).fetchall()[0][0]
 
 
-def _enrol_instances(database: sqlite3.Connection, plan: Plan, folder: Path) -> None:
-    for position, instance in enumerate(plan.instances()):
-        entered = database.execute(
-            "INSERT INTO instances VALUES (NULL, ?, ?, ?, ?) ON CONFLICT (name) "
-            "DO UPDATE SET position = excluded.position WHERE digest = excluded.digest",
-            (instance.name, position, json.dumps(plain(instance.cell)), instance.digest),
-        )
-        if not entered.rowcount:
-            raise _different(folder, f"the data of instance '{instance.name}' have changed")
+def _enrol_instances(database: sqlite3.Connection, plan: Plan) -> None:
+    database.executemany(
+        "INSERT INTO instances VALUES (NULL, ?, ?, ?, ?, NULL) ON CONFLICT (name) "
+        "DO UPDATE SET position = excluded.position, digest = excluded.digest",
+        (
+            (own.name, position, json.dumps(plain(own.cell)), own.digest)
+            for position, own in enumerate(plan.instances())
+        ),
+    )

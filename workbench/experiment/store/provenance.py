@@ -1,5 +1,8 @@
 """What a study ran on: packages, hardware and the code of plugins."""
 
+import functools
+import hashlib
+import json
 import os
 import platform
 import re
@@ -8,17 +11,23 @@ from pathlib import Path
 from typing import Any
 
 import loky
+import numpy as np
 
+from workbench.core.model.problem import Problem
+from workbench.core.model.result import plain
 from workbench.core.plugins.files import plugin_files
-from workbench.core.search.codehash import code_hash
+from workbench.core.search.codehash import edit_hash
+from workbench.core.version import DISTRIBUTION, this_source, version
 
-DISTRIBUTION = "metaheuristic-workbench"
+PINNED = ("numpy", "scipy", "numba")
+PYTHON = ".".join(platform.python_version_tuple()[:2])
 
 
 def environment() -> dict[str, Any]:
     needs = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires(DISTRIBUTION) or [] if "extra" not in line]
     return {
-        "versions": {"python": platform.python_version()} | {n: metadata.version(n) for n in (DISTRIBUTION, *needs)},
+        "versions": {"python": platform.python_version(), DISTRIBUTION: version()}
+        | {n: metadata.version(n) for n in needs},
         "hardware": {
             "processor": _processor(),
             "cores": loky.cpu_count(),
@@ -28,15 +37,41 @@ def environment() -> dict[str, Any]:
     }
 
 
-def code_digest(plugin: Any) -> str:
-    """Changes when a plugin is edited. Built-in code is told by the package's version instead."""
-    if plugin.__module__.startswith("workbench."):
-        return ""
-    file = plugin_files().get(plugin.__module__)
-    members = [member for base in getattr(plugin, "__mro__", ()) for member in vars(base).values()] or [plugin]
-    package = plugin.__module__.partition(".")[0]
-    own = [m for m in members if str(getattr(m, "__module__", "")).partition(".")[0] == package]
-    return file.digest if file else code_hash(*own)
+def code_identity(plugin: Any) -> dict[str, str]:
+    """Changes when a plugin is edited. Another Python has other bytecode, and so another key.
+
+    Built-in code has none: it is judged by what it does.
+    """
+    if own := getattr(plugin, "_files_digest", None):
+        return {"files": own}
+    return {} if plugin.__module__.startswith("workbench.") else {f"python {PYTHON}": edit_hash(plugin)}
+
+
+def file_digest(plugin: Any) -> str:
+    """Of the file that it came from, with the modules beside that; empty if it came from none."""
+    return file.digest if (file := plugin_files().get(plugin.__module__)) else ""
+
+
+@functools.cache
+def pinned_versions() -> dict[str, str]:
+    """Results depend on these. The workbench is told by its source, however that was installed."""
+    return {name: metadata.version(name) for name in PINNED} | {"python": PYTHON, "workbench source": this_source()}
+
+
+def data_digest(problem: Problem) -> str:
+    """A later release may give a built-in problem further fields, so its defaults do not count."""
+    fields = problem.model_dump(exclude_defaults=type(problem).__module__.startswith("workbench."), warnings=False)
+    try:
+        text = json.dumps(fields, default=_spelt)
+    except TypeError:  # keys that JSON cannot hold
+        text = json.dumps(plain(fields))
+    return hashlib.sha256(re.sub(r" at 0x[0-9a-f]+", "", text).encode()).hexdigest()[:16]
+
+
+def _spelt(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+    return value.name if isinstance(value, Path) else plain(value)
 
 
 def _processor() -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 from workbench.analysis.scores import BAD, scored
 from workbench.core.display import notebook_html
 from workbench.core.errors import InputError, unknown
+from workbench.core.model.storing import from_text
 from workbench.experiment.store import schema
 from workbench.experiment.study.keys import Study
 from workbench.experiment.study.plan import RUN_COLUMNS
@@ -53,7 +54,8 @@ class Results:
 
     @property
     def citations(self) -> list[str]:
-        return [entry["citation"] for entry in [*self.arms, *([self.tuning] if self.tuning else [])]]
+        methods = [*self.arms, *([self.tuning] if self.tuning else [])]
+        return [self.facts.get("problem citation", ""), *(entry["citation"] for entry in methods)]
 
     @property
     def tuning(self) -> dict[str, Any] | None:
@@ -130,7 +132,7 @@ class Results:
             row = database.execute(query, (instance, algorithm, int(replication))).fetchone()
         if not row or row[0] is None:
             raise InputError(f"{self.folder}: no solution of '{algorithm}' on '{instance}', replication {replication}")
-        return json.loads(row[0])
+        return from_text(row[0])
 
     def _repr_html_(self) -> str:
         tables = {}

@@ -2,16 +2,17 @@
 
 import contextlib
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import filelock
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, warn
 
 FILE_NAME = "results.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = 0x4D485742  # "MHWB"
 
 _SCHEMA = f"""
@@ -23,7 +24,8 @@ CREATE TABLE sittings (
     id INTEGER PRIMARY KEY, started TEXT NOT NULL, study TEXT NOT NULL, environment TEXT NOT NULL
 );
 CREATE TABLE instances (
-    id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, position INTEGER, cell TEXT NOT NULL, digest TEXT NOT NULL
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, position INTEGER, cell TEXT NOT NULL, digest TEXT NOT NULL,
+    data TEXT
 );
 CREATE TABLE arms (id INTEGER PRIMARY KEY, label TEXT NOT NULL UNIQUE, position INTEGER, definition TEXT NOT NULL);
 CREATE TABLE runs (
@@ -38,10 +40,16 @@ CREATE TABLE tuning_runs (
 ) WITHOUT ROWID;
 COMMIT;
 """
+MIGRATIONS = {1: ["ALTER TABLE instances ADD COLUMN data TEXT"]}
+"""From each format to the next. Only a writer migrates: a reader takes any format as it stands."""
+
+PATIENCE = 20.0  # seconds for which another program may hold the file
+MOST_WAITING = 200_000  # rows
+HELD = "another program has it open and is holding a lock on it"
 
 
 class Row(NamedTuple):
-    """A row of the table `runs`."""
+    """A row of the table `runs`, and last the digest of its instance's data."""
 
     instance: int
     arm: int
@@ -57,6 +65,7 @@ class Row(NamedTuple):
     solution: str | None = None
     trace: bytes | None = None
     features: str | None = None
+    data: str | None = None
 
 
 @contextlib.contextmanager
@@ -69,29 +78,61 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
 
 
 @contextlib.contextmanager
-def writing(folder: Path) -> Iterator[sqlite3.Connection]:
-    """The store for its one writer. The lock ends with the process, however that ends."""
+def locked(folder: Path) -> Iterator[None]:
+    """For the folder's one writer. The lock ends with the process, however that ends."""
     lock = filelock.FileLock(folder / ".lock", blocking=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(f"{folder}: another run is writing here; wait for it, or choose another folder") from None
+        raise InputError(
+            f"{folder}: another run is writing here; wait for it, or choose another folder. If none is, as after "
+            f"a machine has died, remove {lock.lock_file}"
+        ) from None
     except OSError as error:
         raise InputError(f"{folder}: cannot be used as a results folder: {error.strerror}") from None
     try:
-        with _connect(folder / FILE_NAME, create=True) as database:
-            yield database
-    except sqlite3.OperationalError as error:
-        advice = "What was stored is intact; make room, and run the same command again to resume"
-        raise OSError(f"{folder / FILE_NAME}: cannot be written ({error}). {advice}") from error
+        yield
     finally:
         lock.release()
 
 
 @contextlib.contextmanager
+def writing(folder: Path) -> Iterator[sqlite3.Connection]:
+    with locked(folder), opened(folder / FILE_NAME) as database:
+        yield database
+
+
+@contextlib.contextmanager
+def opened(path: Path) -> Iterator[sqlite3.Connection]:
+    """For writing, in today's format."""
+    try:
+        with _connect(path, create=True) as database:
+            _migrate(database)
+            yield database
+    except sqlite3.OperationalError as error:
+        cause, remedy = (HELD, "close that") if _is_busy(error) else (f"cannot be written ({error})", "make room")
+        advice = f"What was stored is intact; {remedy}, and run the same command again to resume"
+        raise OSError(f"{path}: {cause}. {advice}") from error
+
+
+def _is_busy(error: sqlite3.OperationalError) -> bool:
+    return error.sqlite_errorname.startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
+
+
+def _migrate(database: sqlite3.Connection) -> None:
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if version < FORMAT_VERSION:
+        with database:
+            database.execute("BEGIN")
+            for statement in (line for step in range(version, FORMAT_VERSION) for line in MIGRATIONS[step]):
+                database.execute(statement)
+            database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+@contextlib.contextmanager
 def _connect(path: Path, *, create: bool) -> Iterator[sqlite3.Connection]:
-    with contextlib.closing(sqlite3.connect(path, timeout=120)) as database:
+    with contextlib.closing(sqlite3.connect(path, timeout=PATIENCE)) as database:
         try:
             if create and not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                 database.executescript(_SCHEMA)
@@ -107,6 +148,30 @@ def _connect(path: Path, *, create: bool) -> Iterator[sqlite3.Connection]:
         yield database
 
 
-def add_rows(database: sqlite3.Connection, rows: list[Row]) -> None:
+def store_rows(database: sqlite3.Connection, batches: Iterable[list[Row]]) -> Iterator[int]:
+    """Gives each batch's size. While another program holds the file, runs go on and their rows wait in memory."""
+    waiting: list[Row] = []
+    stored, warned = time.monotonic(), False
+    database.execute("PRAGMA busy_timeout = 50")
+    try:
+        for rows in batches:
+            waiting += rows
+            try:
+                _add(database, waiting)
+                waiting, stored = [], time.monotonic()
+            except sqlite3.OperationalError as error:
+                if not _is_busy(error) or len(waiting) > MOST_WAITING:
+                    raise
+                if not warned and (warned := time.monotonic() - stored > 2):
+                    warn(f"{FILE_NAME}: {HELD}. The runs go on, but are not stored until it lets go")
+            yield len(rows)
+    finally:
+        database.execute(f"PRAGMA busy_timeout = {int(1000 * PATIENCE)}")
+    _add(database, waiting)
+
+
+def _add(database: sqlite3.Connection, rows: list[Row]) -> None:
+    places, digests = ", ".join("?" * (len(Row._fields) - 1)), {(row.data, row.instance) for row in rows if row.data}
     with database:
-        database.executemany(f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(Row._fields))})", rows)
+        database.executemany(f"INSERT OR REPLACE INTO runs VALUES ({places})", (row[:-1] for row in rows))
+        database.executemany("UPDATE instances SET data = ? WHERE id = ? AND data IS NULL", digests)

@@ -1,6 +1,7 @@
 """The instances of a study, as small recipes that any worker can build."""
 
 import glob
+import hashlib
 import itertools
 import json
 import math
@@ -17,8 +18,10 @@ from workbench.core.plugins import registry
 from workbench.core.seeds import canonical, derive_seed, fingerprint
 from workbench.experiment.study.conditions import condition
 from workbench.experiment.study.keys import Instances
+from workbench.experiment.study.programs import Unread
 from workbench.planning.loading import load
 from workbench.planning.native import instance_name
+from workbench.tables.files.text import read_bytes
 
 
 class Instance(NamedTuple):
@@ -30,9 +33,12 @@ class Instance(NamedTuple):
     family: str | None
     parameters: dict[str, Any]  # of the family
     fields: dict[str, Any]  # of the problem
+    file: tuple[str, bytes] | None = None  # its path and content, for outside programs
 
     def build(self) -> Problem:
         fields = self.fields
+        if not self.problem:
+            return Unread(**fields)
         if self.family:
             family = registry.find("family", self.family, self.problem)(**self.parameters)
             fields = family.generate(np.random.default_rng(self.seed)) | fields
@@ -77,11 +83,14 @@ def instances_of(spec: Instances, seed: int, folder: Path, where: str) -> Iterat
         sources: dict[str, Path | None] = {**files} or {"": None}
         for stem, path in sources.items():
             name, fields = " ".join([stem, *words]).strip() or spec.problem, given
-            if path:
-                whole = {key: value for key, value in given.items() if "." not in key}
-                fields = load(spec.problem, path, **whole).model_dump(exclude_unset=True)
-                fields |= {key: value for key, value in given.items() if key not in whole}
-            yield Instance(name, cell, 1, derive_seed(seed, name), spec.problem, None, {}, fields)
+            file = (str(path.resolve()), read_bytes(path)) if path and not given else None
+            if file and not spec.problem:
+                fields = {"digest": hashlib.sha256(file[1]).hexdigest()}
+            elif path:
+                plain = {key: value for key, value in given.items() if "." not in key}
+                fields = load(spec.problem, path, **plain).model_dump(exclude_unset=True)
+                fields |= {key: value for key, value in given.items() if key not in plain}
+            yield Instance(name, cell, 1, derive_seed(seed, name), spec.problem, None, {}, fields, file)
 
 
 def _spelt(value: Any) -> str:

@@ -33,7 +33,7 @@ def _axes(grid: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 class Instances(Declaration):
-    problem: str = Field(description="the name of a problem")
+    problem: str = Field("", description="the name of a problem; without one, files go to outside programs")
     family: str | None = None
     files: list[str] = []
     count: int = Field(1, ge=1, description="random instances per grid cell")
@@ -54,6 +54,8 @@ class Instances(Declaration):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
+        if not self.problem and (not self.files or self.parameters or self.grid):
+            raise ValueError("give the problem's name; only files for outside programs, with no grid, need none")
         if self.family and self.files:
             raise ValueError("give a family or files, not both")
         if self.count > 1 and not self.family:
@@ -64,10 +66,19 @@ class Instances(Declaration):
 
 
 class Contestant(Declaration):
-    name: str = Field(description="the name of an algorithm")
+    name: str = Field("", description="the name of an algorithm")
+    command: list[str] | None = Field(None, min_length=1, description="in its place: a program and its arguments")
     label: str | None = Field(None, min_length=1)
     settings: dict[str, Any] = {}
     budget: Budget | None = None
+
+    @model_validator(mode="after")
+    def _is_one_thing(self) -> Self:
+        if bool(self.name) == bool(self.command):
+            raise ValueError("give either the name of an algorithm or a command")
+        if self.command and not self.label:
+            raise ValueError("a command needs a label")
+        return self
 
 
 class Published(Declaration):

@@ -19,6 +19,7 @@ from workbench.core.solve import configure, require_fit, settings_of
 from workbench.experiment.study.designs import design_points, log_factors, point_name
 from workbench.experiment.study.instances import Instance, count_instances, instances_of
 from workbench.experiment.study.keys import Contestant, Design, Study, Subject
+from workbench.experiment.study.programs import PREFIX, Program, Unread, register_program
 from workbench.experiment.study.source import StudySource, source_of
 from workbench.tables.files.documents import parse_document
 
@@ -43,6 +44,10 @@ class Arm:
     stream: str = ""
     """Arms with the same stream meet the same random numbers on an instance."""
     role: Literal["contestant", "point", "confirmation"] = "contestant"
+
+    @property
+    def is_program(self) -> bool:
+        return self.algorithm.startswith(PREFIX)
 
     def method(self, problem: type[Problem]) -> Algorithm:
         return configure(self.algorithm, problem, self.settings)
@@ -72,7 +77,9 @@ def plan_study(source: StudySource) -> Plan:
     study = validated(Study, parse_document(text, path), where)
     for plugin in study.plugins:
         load_plugin(path.parent / plugin)
-    problem = registry.find("problem", study.instances.problem, where=f"{where}: instances.problem")
+    name = study.instances.problem
+    problem = registry.find("problem", name, where=f"{where}: instances.problem") if name else Unread
+    study = _with_programs(study, path.parent, where)
     arms: dict[str, Arm] = {}
     for number, entry in enumerate(study.algorithms, start=1):
         arm = make_arm(entry, study, problem, f"{where}: algorithms[{number}]")
@@ -86,6 +93,16 @@ def plan_study(source: StudySource) -> Plan:
     plan = Plan(study, text, path, where, problem, list(arms.values()))
     _check(plan)
     return plan
+
+
+def _with_programs(study: Study, folder: Path, where: str) -> Study:
+    """With each command as the name of an algorithm."""
+    entries = [entry.model_dump(exclude_unset=True) for entry in study.algorithms]
+    for number, entry in enumerate(entries, start=1):
+        if command := entry.pop("command", None):
+            place = f"{where}: algorithms[{number}]"
+            entry["name"] = register_program(entry["label"], command, entry.get("settings", {}), folder, place)
+    return study.model_copy(update={"algorithms": entries}) if entries else study
 
 
 def make_arm(entry: Contestant, study: Study, problem: type[Problem], where: str) -> Arm:
@@ -144,6 +161,19 @@ def _label(role: str, study: Study, problem: type[Problem], arms: dict[str, Arm]
     return name
 
 
+def _check_program(plan: Plan, arm: Arm, method: Algorithm) -> None:
+    where = f"{plan.where}: '{arm.label}'"
+    if not isinstance(method, Program):
+        if plan.problem is Unread:
+            raise InputError(f"{where} is no outside program, so it needs instances.problem")
+        return
+    if plan.study.simulate or plan.study.compare.metric:
+        raise InputError(f"{where} gives only an objective, so there is no solution to simulate and no metric")
+    for limit, value in arm.budget:
+        if value is None and any(f"{{{limit}}}" in word for word in method._command) and not plan.study.tune:
+            raise InputError(f"{where}: the command has {{{limit}}}, and the budget has no {limit}")
+
+
 def _check(plan: Plan) -> None:
     """Find out before anything is stored whether the study can run."""
     grid, labels = plan.study.instances.grid, [arm.label for arm in plan.arms]
@@ -168,6 +198,8 @@ def _check(plan: Plan) -> None:
     if plan.study.simulate and not plan.problem.simulable():
         raise InputError(f"{plan.where}: simulate: the problem {plan.problem.name} has no simulate()")
     methods = [arm.method(plan.problem) for arm in plan.arms]
+    for arm, method in zip(plan.arms, methods, strict=True):
+        _check_program(plan, arm, method)
     firsts = instances_of(spec.model_copy(update={"count": 1}), plan.study.seed, plan.path.parent, where)
     # All over the grid, as far as a quick walk gets.
     every = min(max(1, count // spec.count // CHECKED_INSTANCES), 100)

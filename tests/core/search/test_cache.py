@@ -1,0 +1,45 @@
+"""Compiled code is never stale, and a damaged cache stops nothing."""
+
+import os
+import subprocess
+import sys
+
+from workbench.core.search.codehash import code_hash
+
+RULE = """
+import enum, numba
+
+class Spare(enum.IntEnum):
+    SOME = int(open("some.txt").read())
+
+LESS = int(open("less.txt").read())
+
+@numba.vectorize
+def room(left):
+    return left - LESS
+"""
+
+
+def test_an_enum_and_a_vectorised_helper_are_part_of_the_hash(write):
+    """Their values come from files, so that the text of the module is no help."""
+
+    def digest(some, less, use="Spare.SOME, room(1.0)"):
+        write("some.txt", str(some)), write("less.txt", str(less))
+        names = {"__name__": "rule"}
+        exec(RULE + f"\nSTRANGE = object()\ndef uses():\n    return {use}", names)
+        return code_hash(names["uses"])
+
+    assert len({digest(0, 0), digest(0, 0), digest(9, 0), digest(0, 9)}) == 3
+    assert digest(0, 0, "STRANGE") is None
+
+
+def test_an_emptied_cache_file_is_compiled_again(tmp_path):
+    script = (
+        "import numpy as np, workbench as wb; print(wb.solve(wb.load('flow-shop', times=[[1, 2]]), 'neh').objective)"
+    )
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for damaged in ("none", "nbi", "nbc"):
+        for file in tmp_path.glob(f"cache/**/*.{damaged}"):
+            file.write_bytes(b"")
+        assert subprocess.check_output([sys.executable, "-c", script], env=os.environ | cache) == b"3.0\n"
+        assert [file.stat().st_size > 0 for file in tmp_path.glob("cache/**/*.nb?")] == [True, True]

@@ -1,0 +1,201 @@
+"""Whether a store's rows are those that today's code and data would give, so that rows of two kinds never meet.
+
+A hash tells an edit to a plugin's own code. It cannot tell a data file, a global list or an upgrade. So instances are
+built again and compared, stored solutions are priced, and some stored runs are made again.
+"""
+
+import json
+import sqlite3
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from workbench.core.errors import warn
+from workbench.core.model.budget import Budget
+from workbench.core.model.storing import from_text, is_same_cost, restored
+from workbench.core.seeds import derive_seed
+from workbench.experiment.execution.jobs import Job
+from workbench.experiment.execution.workers import Workers
+from workbench.experiment.store.enrolment import arm_identity, differences, plugins_of, require_same_study, surroundings
+from workbench.experiment.store.provenance import data_digest, file_digest
+from workbench.experiment.store.schema import Row
+from workbench.experiment.study.instances import Instance
+from workbench.experiment.study.plan import Arm, Plan
+
+RUNS_AGAIN, SECONDS_AGAIN = 12, 2.0  # for each arm, at most; but always one run
+ARMS_AGAIN = 20  # of a design's points
+QUICK_LOOK = 2.0  # seconds for the instances, where no text has changed
+PROBE = 300  # evaluations
+
+
+@dataclass
+class Stale:
+    """The causes, by label and by name."""
+
+    arms: dict[str, str] = field(default_factory=dict)
+    instances: dict[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.arms or self.instances)
+
+    def __str__(self) -> str:
+        lines = []
+        for kind, causes in (("labels", self.arms), ("instances", self.instances)):
+            lines += [*list(causes.values())[:6], *[f"and so for {len(causes) - 6:,} more {kind}"] * (len(causes) > 6)]
+        return "; ".join(lines)
+
+
+class _Stored(NamedTuple):
+    id: int
+    arm: Arm
+    definition: dict[str, Any]
+    doubtful: bool  # some text has changed
+
+
+def probe(plan: Plan, workers: Workers) -> dict[str, Any]:
+    """A run in seconds cannot be repeated, so a short one by evaluations stands in for it."""
+    first = next(plan.instances())
+    arms = [arm for arm in plan.arms if arm.budget.seconds and not arm.is_program][:ARMS_AGAIN]
+    short = [replace(arm, budget=Budget(evaluations=PROBE)) for arm in arms]
+    rows = [row for rows in workers.rows([Job(0, first, at, arm, 1) for at, arm in enumerate(short)]) for row in rows]
+    return {arms[row.arm].label: {row.data: row.objective} for row in rows if row.data}
+
+
+def audit(database: sqlite3.Connection, plan: Plan, folder: Path, workers: Workers, probes: dict[str, Any]) -> Stale:
+    require_same_study(database, plan, folder)
+    stale, stored = Stale(), list(_stored_arms(database, plan))
+    for own in stored:
+        if cause := _edited(plan, own, probes):
+            stale.arms[own.arm.label] = cause
+    if not database.execute("SELECT 1 FROM runs WHERE status != 'failed'").fetchone():
+        return stale
+    # With no arm to vouch for them, the instances get a close look too.
+    doubtful = not stored or any(own.doubtful for own in stored)
+    has_plugins = any(
+        text for own in stored for role, text in own.definition.get("surroundings", {}).items() if role != "libraries"
+    )
+    sound = _sound_instances(database, plan, stale, doubtful, doubtful or has_plugins)
+    suspects = [own for own in stored if own.arm.label not in stale.arms and (own.doubtful or has_plugins)]
+    _run_again(database, suspects, sound, workers, stale)
+    return stale
+
+
+def _stored_arms(database: sqlite3.Connection, plan: Plan) -> Iterator[_Stored]:
+    used = {arm for (arm,) in database.execute("SELECT DISTINCT arm FROM runs WHERE status != 'failed'")}
+    known = {label: (at, text) for at, label, text in database.execute("SELECT id, label, definition FROM arms")}
+    for arm in (arm for arm in plan.arms if known.get(arm.label, [None])[0] in used):
+        definition = json.loads(known[arm.label][1])
+        yield _Stored(known[arm.label][0], arm, definition, definition.get("surroundings") != surroundings(plan, arm))
+
+
+def _edited(plan: Plan, own: _Stored, probes: dict[str, Any]) -> str | None:
+    label, before = own.arm.label, own.definition
+    # In a file that is as it was, only data can have changed the hash.
+    files = {f"{role} code": file_digest(plugin) for role, plugin in plugins_of(plan, own.arm).items()}
+    for key, change in differences(before, arm_identity(plan, own.arm)):
+        if not files.get(key) or files[key] != before.get("surroundings", {}).get(key.split()[0]):
+            return f"the {key} of '{label}' {change}"
+    if own.arm.budget.seconds and "surroundings" not in before:
+        return f"'{label}' was run by an earlier release, and runs in seconds cannot be repeated to check them"
+    if any(differences(before.get("probe") or {}, probes.get(label, {}))):
+        return f"'{label}' no longer gives what it did on a short test run"
+    return None
+
+
+def _sound_instances(
+    database: sqlite3.Connection, plan: Plan, stale: Stale, thorough: bool, builds: bool
+) -> dict[int, Instance]:
+    """Those that have rows and have not changed, by id. Once one has changed, all are looked at."""
+    query = (
+        "SELECT name, id, digest, data FROM instances WHERE id IN (SELECT instance FROM runs WHERE status != 'failed')"
+    )
+    known = {name: rest for name, *rest in database.execute(query)}
+    present = sorted((own for own in plan.instances() if own.name in known), key=lambda own: derive_seed(own.name))
+    sound, end = {}, time.monotonic() + QUICK_LOOK
+    for number, instance in enumerate(present):
+        at, recipe, data = known[instance.name]
+        looks = builds and (thorough or bool(stale.instances) or number < 20 or time.monotonic() < end)
+        if recipe != instance.digest and not data:
+            cause: str | None = f"the data of instance '{instance.name}' have changed"
+        else:
+            cause = _instance_fault(database, at, instance, data) if looks or recipe != instance.digest else None
+        if cause:
+            stale.instances[instance.name] = cause
+        else:
+            sound[at] = instance
+    return sound
+
+
+def _instance_fault(database: sqlite3.Connection, at: int, instance: Instance, data: str | None) -> str | None:
+    problem = instance.build()
+    if data and data != data_digest(problem):
+        return f"the data of instance '{instance.name}' have changed"
+    query = "SELECT solution, objective FROM runs WHERE instance = ? AND solution IS NOT NULL LIMIT 3"
+    for text, objective in database.execute(query, (at,)).fetchall():
+        try:
+            price = problem.objective(restored(problem, from_text(text)))
+        except Exception as error:
+            if not data:  # an earlier release stored some solutions in a form that never could be; its runs will tell
+                continue
+            return f"on instance '{instance.name}' a stored solution can no longer be priced ({error})"
+        if not is_same_cost(price, objective):
+            return f"on instance '{instance.name}' a stored solution cost {objective:.10g}, and now costs {price:.10g}"
+    return None
+
+
+def _run_again(
+    database: sqlite3.Connection,
+    suspects: list[_Stored],
+    instances: dict[int, Instance],
+    workers: Workers,
+    stale: Stale,
+) -> None:
+    """The points of a design share their code, so some speak for all."""
+    points = [own for own in suspects if own.arm.role == "point"]
+    chosen = [own for own in suspects if own.arm.role != "point"] + points[:: 1 + len(points) // ARMS_AGAIN]
+    cases = [case for own in chosen if not own.arm.budget.seconds for case in _sample(database, own, instances)]
+    first = _made(workers, [job for job, _ in cases])
+    odd = [(job, old) for job, old in cases if not _repeats(old, first[job.key])]
+    odd = list({job.arm_id: (job, old) for job, old in odd}.values())
+    second = _made(workers, [job for job, _ in odd])
+    for job, old in odd:
+        label, new = job.arm.label, first[job.key]
+        if not _repeats(new, second[job.key]) and new.status != "failed":
+            warn(f"'{label}' gives different results from one seed, so its stored runs cannot be checked")
+            continue
+        stale.arms[label] = (
+            f"'{label}' does not repeat: on '{job.instance.name}' it gave {_told(old)}, and now {_told(new)}"
+        )
+        for own in points if job.arm.role == "point" else []:
+            stale.arms.setdefault(own.arm.label, f"'{own.arm.label}' is a point of the same design")
+
+
+def _sample(database: sqlite3.Connection, own: _Stored, instances: dict[int, Instance]) -> Iterator[tuple[Job, Row]]:
+    """Spread over the instances, as far as the time allows; failing that, the quickest."""
+    columns = "instance, arm, replication, seed, status, objective, lower_bound, evaluations, seconds"
+    query = f"SELECT {columns} FROM runs WHERE arm = ? AND status != 'failed' ORDER BY replication, seed"
+    rows = [Row(*row) for row in database.execute(query, (own.id,)) if row[0] in instances]
+    chosen, spent = list[Row](), 0.0
+    for row in rows[: 50 * RUNS_AGAIN]:
+        if len(chosen) < RUNS_AGAIN and spent + (row.seconds or 0) <= SECONDS_AGAIN:
+            chosen.append(row)
+            spent += row.seconds or 0
+    for row in chosen or sorted(rows, key=lambda row: row.seconds or 0)[:1]:
+        yield Job(row.instance, instances[row.instance], own.id, own.arm, row.replication), row
+
+
+def _made(workers: Workers, jobs: list[Job]) -> dict[tuple[int, int, int], Row]:
+    return {row[:3]: row for rows in workers.rows(jobs) for row in rows}
+
+
+def _told(row: Row) -> str:
+    if row.status == "failed":
+        return f"the error {row.error}"
+    return f"{row.objective:.10g}" + (f" in {row.evaluations:,} evaluations" if row.evaluations else "")
+
+
+def _repeats(old: Row, new: Row) -> bool:
+    same_run = (old.status, old.evaluations) == (new.status, new.evaluations)
+    return same_run and is_same_cost(old.objective or 0.0, new.objective or 0.0)
