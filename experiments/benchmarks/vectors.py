@@ -6,7 +6,7 @@ from scipy import stats
 
 import workbench as wb
 
-SEEDS = range(11)
+SIZE, EVALUATIONS, SEEDS = 10, 5000, range(11)
 PEERS = {"particle-swarm": PSO.OriginalPSO, "ant-colony": ACOR.OriginalACOR}
 FUNCTIONS = {
     "sphere": (100, lambda x: x @ x),
@@ -49,21 +49,18 @@ def theirs(peer, problem, evaluations, seed):
 
 def main():
     print("Median cost: ours, mealpy's, and Mann–Whitney's p; then the median of cma-es")
-    for size, evaluations in ((10, 5_000), (30, 15_000)):
-        for function, (reach, _) in FUNCTIONS.items():
-            problem = Shifted(function=function, shift=np.random.default_rng(size).uniform(-0.5, 0.5, size) * reach)
-            costs = {
-                name: [
-                    wb.solve(problem, name, seed=seed, budget={"evaluations": evaluations}).objective for seed in SEEDS
-                ]
-                for name in (*PEERS, "cma-es")
-            }
-            cells = []
-            for name, peer in PEERS.items():
-                other = [theirs(peer, problem, evaluations, seed) for seed in SEEDS]
-                p = stats.mannwhitneyu(costs[name], other).pvalue
-                cells.append(f"{name} {np.median(costs[name]):8.2g} {np.median(other):8.2g} {p:6.3f} |")
-            print(f"  {function:10} {size:2}", *cells, f"{np.median(costs['cma-es']):8.2g}", flush=True)
+    for function, (reach, _) in FUNCTIONS.items():
+        problem = Shifted(function=function, shift=np.random.default_rng(SIZE).uniform(-0.5, 0.5, SIZE) * reach)
+        costs = {
+            name: [wb.solve(problem, name, seed=seed, budget={"evaluations": EVALUATIONS}).objective for seed in SEEDS]
+            for name in (*PEERS, "cma-es")
+        }
+        cells = []
+        for name, peer in PEERS.items():
+            other = [theirs(peer, problem, EVALUATIONS, seed) for seed in SEEDS]
+            p = stats.mannwhitneyu(costs[name], other).pvalue
+            cells.append(f"{name} {np.median(costs[name]):8.2g} {np.median(other):8.2g} {p:6.3f} |")
+        print(f"  {function:10}", *cells, f"{np.median(costs['cma-es']):8.2g}", flush=True)
 
 
 if __name__ == "__main__":

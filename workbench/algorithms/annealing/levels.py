@@ -103,7 +103,7 @@ def climb_down(
                     break
                 spent = meter.tally.evaluations - begun
                 step = min(step, 1 + int(min(spent, time * (spent + evaluations_left(meter)) / (8 * len(levels)))))
-            counts = metropolis(state, meter, rng, temperature, step, UNLIMITED)
+            counts = metropolis(state, meter, rng, temperature, step, step)
             tried, accepted, changes = tried + counts[0], accepted + counts[1], changes + counts[2] + counts[3]
         if tried:
             rows = end_level(state, meter, temperature, accepted / tried, log, rows)

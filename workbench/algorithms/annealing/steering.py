@@ -70,15 +70,13 @@ def steer(
         if share < cooling:
             aim = first * (1 + stretch * share / cooling) ** (-1 / bend)
             temperature, rate = temperature * math.sqrt(aim / rate), aim
-            counts = metropolis(state, meter, rng, temperature, moves, 4 + int(2 * rate * moves))
-            climbs, due = counts[2], rate * feasible * (counts[0] - counts[1] + counts[2])
-            temperature *= math.exp(GAIN * (due - climbs) / (max(due, climbs) + DAMPING))
-            temperature = min(temperature, hottest)
-        else:
-            if temperature and tally.best < record:
-                state.restore(BEST)
+        elif temperature:
             temperature = 0.0
-            counts = metropolis(state, meter, rng, temperature, moves, UNLIMITED)
+            if tally.best < record:
+                state.restore(BEST)
+        counts = metropolis(state, meter, rng, temperature, moves, 4 + int(2 * rate * moves))
+        climbs, due = counts[2], rate * feasible * (counts[0] - counts[1] + counts[2])
+        temperature = min(temperature * math.exp(GAIN * (due - climbs) / (max(due, climbs) + DAMPING)), hottest)
         tried, accepted = tried + counts[0], accepted + counts[1]
         share = max((tally.evaluations - begun) / length, share_since(meter, begun, began))
         if tried and (share * LEVELS >= level + 1 or meter.done()):

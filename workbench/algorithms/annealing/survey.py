@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.algorithms.annealing.metropolis import metropolis
 from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import NOISE, UNLIMITED, Meter, share_spent
+from workbench.core.search.meter import NOISE, Meter, share_spent
 from workbench.core.search.operations import keep_if_best
 from workbench.core.search.run import Run
 
@@ -88,7 +88,8 @@ def _quench(state: Any, meter: Meter, rng: np.random.Generator, most: int) -> tu
     check, fewest = max(4, state.size() // 8), max(80, 8 * state.size())
     cost, gain = state.cost(), 0.0
     while spent < most and share_spent(meter) < DESCENT_SHARE and not meter.done():
-        tried, _, _, descents = metropolis(state, meter, rng, 0.0, min(check - spent, 2 + spent // 8), UNLIMITED)
+        moves = min(check - spent, 2 + spent // 8)
+        tried, _, _, descents = metropolis(state, meter, rng, 0.0, moves, moves)
         spent, steps, recent = spent + tried, steps + descents, recent + descents
         if spent >= check:
             cost, gain = state.cost(), cost - state.cost()
