@@ -99,11 +99,9 @@ def _enrol_identity(database: sqlite3.Connection, plan: Plan, folder: Path) -> N
 
 def plugins_of(plan: Plan, arm: Arm) -> dict[str, Any]:
     """The code that its results depend on. A family's is judged by the data that it gives."""
-    schedules = {
-        "schedule": e.plugin for e in registry.entries("schedule") if e.name in map(str, arm.settings.values())
-    }
-    algorithm = registry.find("algorithm", arm.algorithm, plan.problem.name)
-    return {"problem": plan.problem, "algorithm": algorithm, **schedules}
+    plugins = {"problem": plan.problem, "algorithm": registry.find("algorithm", arm.algorithm, plan.problem.name)}
+    named = [entry.plugin for entry in registry.entries("schedule") if entry.name in map(str, arm.settings.values())]
+    return plugins | ({"schedule": named[0]} if named else {})
 
 
 def arm_identity(plan: Plan, arm: Arm) -> dict[str, Any]:
