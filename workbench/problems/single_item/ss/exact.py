@@ -20,7 +20,7 @@ class ZhengFedergruen(Algorithm):
     preference = 100
     citation = """@article{zheng1991,
   author = {Zheng, Y.-S. and Federgruen, A.},
-  title = {Finding optimal (s, S) policies is about as simple as evaluating a single policy},
+  title = {Finding optimal {(s, S)} policies is about as simple as evaluating a single policy},
   journal = {Operations Research}, volume = {39}, number = {4}, pages = {654--665}, year = {1991}
 }"""
 

@@ -21,7 +21,7 @@ class PowerApproximation(Algorithm):
     stochastic = False
     citation = """@article{ehrhardt1984,
   author = {Ehrhardt, R. and Mosier, C.},
-  title = {A revision of the power approximation for computing (s, S) policies},
+  title = {A revision of the power approximation for computing {(s, S)} policies},
   journal = {Management Science}, volume = {30}, number = {5}, pages = {618--622}, year = {1984}
 }"""
 
