@@ -1,6 +1,6 @@
-"""Comparing algorithms: paired by instance, with replications averaged first."""
+"""Comparing algorithms: across instances on the means of their runs, and within instances on the runs."""
 
-import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,71 +8,169 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.inference import ALPHA, friedman, holm, mean_interval, signed_rank, tolerant_ranks
-from workbench.analysis.scores import BAD, by_instance, is_proven, is_relative, require_label, scored
+from workbench.analysis import caveats
+from workbench.analysis.inference import ALPHA, friedman, least_paired_p, tolerant_ranks
+from workbench.analysis.instances import instance_table, instance_tests
+from workbench.analysis.intervals import mean_interval
+from workbench.analysis.pairs import MARKS, finite, pair_table
+from workbench.analysis.scores import Rules, by_instance, gap_limits, is_proven, is_relative, scored
+from workbench.analysis.statuses import statuses
 from workbench.core.display import notebook_html
-from workbench.core.errors import InputError, unknown, warn
+from workbench.core.errors import InputError, unknown
 from workbench.core.model.result import plain
-
-PAIR_COLUMNS = (
-    *("algorithm", "against", "instances", "wins", "ties", "losses", "saving", "saving_low", "saving_high"),
-    *("median_win", "largest_win", "mean_win_amount", "largest_loss", "effect", "p"),
-)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Gaps and savings are fractions. Public: `summary`, `pairs`, `friedman`, `notes` and `to_dict`."""
+    """Public: `summary`, `pairs`, `instances`, `instance_tests`, `friedman`, `best`, `notes` and `to_dict`.
 
-    summary: pd.DataFrame  # a row for each algorithm
-    pairs: pd.DataFrame  # a row for each ordered pair; `saving` and `effect` are positive if `algorithm` is better
-    friedman: dict[str, float] | None
-    notes: list[str]
+    Relative gaps and savings are fractions. Each table is worked out when it is first asked for.
+    """
+
     runs: pd.DataFrame  # scored
-    gaps: pd.DataFrame  # instances by algorithms
-    baseline: str | None
-    reference: str | None
-    tolerance: float
-    relative: bool
+    rules: Rules
+    missing: pd.DataFrame | None = None  # the instance and algorithm of each run that has no result
+
+    @cached_property
+    def costs(self) -> pd.DataFrame:
+        """Instances by algorithms."""
+        return by_instance(self.runs, "cost")
+
+    @cached_property
+    def gaps(self) -> pd.DataFrame:
+        return by_instance(self.runs, "gap")
+
+    @cached_property
+    def relative(self) -> bool:
+        """Of gaps."""
+        return is_relative(self.runs)
 
     @property
-    def contestants(self) -> list[str]:
-        """All but the reference, which is the yardstick; unless it is alone."""
-        return [label for label in self.summary.index if label != self.reference] or list(self.summary.index)
-
-    @property
-    def best(self) -> str:
-        return self.ranking[0]
-
-    @property
-    def ranking(self) -> list[str]:
-        """By the fewest unsolved instances, then the least mean gap. Those that ran on under half come last."""
-        summary = self.summary.loc[self.contestants]
-        summary = summary.assign(rare=2 * summary["instances"] < summary["instances"].max())
-        return list(summary.sort_values(["rare", "unsolved", "gap"], kind="stable").index)
-
-    def position(self, label: str) -> int:
-        return list(self.summary.index).index(label)
+    def scale(self) -> str:
+        """Of savings and paired tests. The best result found, which all algorithms shape, has no say in it."""
+        return self.rules.scale or ("relative" if self.relative or self.rules.reference is None else "absolute")
 
     @cached_property
     def proven(self) -> bool:
         return is_proven(self.runs)
 
     @cached_property
-    def bound_gaps(self) -> pd.Series:
-        """For each instance with a lower bound above zero: how far its yardstick can be from the optimum."""
-        if "lower_bound" not in self.runs:
-            return pd.Series(dtype=float)
-        ends = self.runs.groupby("instance", sort=False)[["yardstick", "lower_bound"]].max()
-        return (ends["yardstick"] / ends["lower_bound"].where(ends["lower_bound"] > 0) - 1).dropna().clip(lower=0)
+    def gap_limits(self) -> tuple[float, float]:
+        """A reference can be beaten by no more than its lower bounds leave room for."""
+        least, most = gap_limits(self.rules.reference, self.proven)
+        if self.relative and len(self.bound_gaps) == len(self.costs):
+            least = max(least, min(-self.bound_gaps.max(), finite(np.min, self.gaps.to_numpy())))
+        return least + 0.0, most
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for each algorithm."""
+        shares, limits = by_instance(self.runs, "optimal").mean(), self.gap_limits
+        efforts = [name for name in ("seconds", "evaluations") if name in self.runs]
+        rows = {}
+        for label, own in self.runs[["algorithm", "status", *efforts]].groupby("algorithm", sort=False):
+            gaps = self.gaps[label].to_numpy()
+            rows[label] = {
+                "instances": int(self.costs[label].count()),
+                "runs": len(own),
+                **{status: int((own["status"] == status).sum()) for status in ("failed", "infeasible")},
+                "unsolved": int(np.isinf(gaps).sum()),
+                **dict(zip(("gap", "gap_low", "gap_high"), mean_interval(gaps, limits), strict=True)),
+                "median_gap": finite(np.median, gaps),
+                "worst_gap": finite(np.max, gaps),
+                "share_optimal": shares[label],
+                **{name: finite(np.mean, own[name].to_numpy(dtype=float, na_value=np.nan)) for name in efforts},
+            }
+        summary = pd.DataFrame.from_dict(rows, orient="index").rename_axis("algorithm")
+        summary["mean_rank"] = self.ranks.mean(axis=0) if len(self.ranks) else np.nan
+        lost = pd.Series() if self.missing is None else self.missing["algorithm"].value_counts()
+        return summary.assign(missing=lost.reindex(summary.index, fill_value=0).astype(int))
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """A row for each ordered pair; `saving` and `effect` are positive if `algorithm` is better."""
+        relative = self.scale == "relative"
+        return pair_table(self.costs, self.instance_tests, self.rules, relative=relative, least_gap=self.gap_limits[0])
+
+    @cached_property
+    def instances(self) -> pd.DataFrame:
+        return instance_table(self.runs, self.rules.maximise)
+
+    @cached_property
+    def instance_tests(self) -> pd.DataFrame:
+        return instance_tests(self.runs, self.rules, self.scale == "relative")
+
+    @cached_property
+    def ranks(self) -> np.ndarray:
+        """On the instances that all algorithms ran."""
+        complete, slack = self.costs.notna().all(axis=1).to_numpy(), self.runs.drop_duplicates("instance")["slack"]
+        return tolerant_ranks(self.rules.denoised(self.costs.to_numpy())[complete], slack.to_numpy()[complete])
+
+    @cached_property
+    def friedman(self) -> dict[str, float] | None:
+        return None if isinstance(test := friedman(self.ranks), str) else test
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return list(self._notes())
+
+    def _notes(self) -> Iterator[str]:
+        yield caveats.scale(self.rules, self.scale == "relative")
+        yield from caveats.missing(self.missing)
+        yield from caveats.zeros(self.runs, self.rules)
+        yield from caveats.coverage(self.costs)
+        if self.too_few:
+            yield caveats.too_few(self.pairs, tested_within=len(self.instance_tests) > 0)
+        yield from caveats.too_few_runs(self.instance_tests)
+        if isinstance(test := friedman(self.ranks), str):
+            yield test
+        yield from caveats.intervals(self.summary.loc[self.contestants], self.pairs, len(self.costs))
+
+    @property
+    def too_few(self) -> bool:
+        """Whether the paired test could not reject for any pair, whatever the results."""
+        if not (shared := self.pairs["instances"]).any() or (len(self.costs) == 1 and len(self.instance_tests)):
+            return False
+        return len(shared) / 2 * least_paired_p(int(shared.max())) >= ALPHA
+
+    @property
+    def contestants(self) -> list[str]:
+        """All but the reference, which is the yardstick; unless it is alone."""
+        return [label for label in self.costs if label != self.rules.reference] or list(self.costs)
+
+    @property
+    def best(self) -> str:
+        return self.ranking[0]
+
+    @property
+    def complete(self) -> bool:
+        return len(self.ranks) == len(self.costs)
+
+    @cached_property
+    def ranking(self) -> list[str]:
+        """By mean rank, on which the tests rest too, and then by mean gap. Those that ran on under half come last.
+
+        Where results are lacking, the share of its pairings that an algorithm loses stands in for its rank.
+        """
+        summary = self.summary.loc[self.contestants]
+        lost = (self.pairs["losses"] + self.pairs["ties"] / 2) / self.pairs["instances"].replace(0, np.nan)
+        place = summary["mean_rank"] if self.complete else lost.groupby(self.pairs["algorithm"]).mean()
+        summary = summary.assign(rare=2 * summary["instances"] < summary["instances"].max(), place=place)
+        return list(summary.sort_values(["rare", "place", "unsolved", "gap"], kind="stable").index)
+
+    def position(self, label: str) -> int:
+        return list(self.costs).index(label)
 
     def against(self, label: str) -> pd.DataFrame:
         return self.pairs[self.pairs["against"] == label].set_index("algorithm")
 
-    def as_good_as_best(self) -> set[str]:
-        rivals = self.against(self.best)
-        peers = rivals.index[((rivals["p_holm"] >= ALPHA) | (rivals["effect"] > 0)) & (rivals["instances"] > 0)]
-        return {self.best, *peers} & set(self.contestants)
+    @cached_property
+    def bound_gaps(self) -> pd.Series:
+        """For each instance with a lower bound above zero: how far its yardstick can be from the optimum."""
+        if "lower_bound" not in self.runs or self.rules.maximise:
+            return pd.Series(dtype=float)
+        ends = self.runs.groupby("instance", sort=False)[["yardstick", "lower_bound"]].max()
+        return (ends["yardstick"] / ends["lower_bound"].where(ends["lower_bound"] > 0) - 1).dropna().clip(lower=0)
 
     def indistinguishable(self) -> list[set[str]]:
         """The largest groups within which no pair differs significantly. Every such pair is in one."""
@@ -90,148 +188,56 @@ class Comparison:
         best = gaps.min(axis=1).where(np.isfinite, 0.0)
         instances = self.runs.drop_duplicates("instance").set_index("instance")
         size = (instances["yardstick"] / instances["scale"] + best).abs().where(lambda size: size > 0, 1.0)
-        excess = gaps.sub(best, axis=0).div(size if self.relative else 1.0, axis=0)
-        return excess.mask(excess <= self.tolerance, 0.0)
+        excess = gaps.sub(best, axis=0)
+        excess = excess.mask(excess.le(instances["slack"] / instances["scale"], axis=0), 0.0)
+        return excess.div(size if self.relative else 1.0, axis=0)
 
     def within(self, rows: np.ndarray) -> "Comparison":
-        """The comparison on some of the runs, without intervals."""
-        return compare_scored(self.runs[rows], self.baseline, self.reference, self.tolerance, None)
+        """The comparison on some of the runs."""
+        return Comparison(self.runs[rows], self.rules)
 
     def _repr_html_(self) -> str:
-        scale = "Gaps and savings are fractions of the cost." if self.relative else "Gaps and savings are absolute."
-        shown = ["algorithm", "against", "wins", "ties", "losses", "saving", "p", "p_holm"]
-        return notebook_html({"Algorithms": self.summary, "Pairs": self.pairs[shown][::2]}, [scale, *self.notes])
+        marks = list(MARKS) if len(self.instance_tests) else []
+        shown = ["algorithm", "against", "wins", "ties", "losses", "saving", "p", "p_holm", *marks]
+        tables = {
+            "Algorithms": self.summary.rename(columns={} if self.proven else {"share_optimal": "share_no_gap"}),
+            "Pairs": self.pairs[shown][::2],
+        }
+        by_name = {"By instance": self.instances}
+        unit = "Gaps are fractions." if self.relative else "Gaps are in the units of the objective."
+        return notebook_html(by_name | tables if self.too_few else tables | by_name, [unit, *self.notes])
 
     def to_dict(self) -> dict[str, Any]:
         return plain(
             {
-                **{key: getattr(self, key) for key in ("baseline", "reference", "tolerance", "relative")},
+                **{key: getattr(self.rules, key) for key in ("baseline", "reference", "tolerance", "maximise")},
+                **{key: getattr(self, key) for key in ("relative", "scale", "best")},
                 "summary": self.summary.reset_index().to_dict("records"),
                 "pairs": self.pairs.to_dict("records"),
+                "instances": self.instances.to_dict("records"),
+                "instance_tests": self.instance_tests.to_dict("records"),
                 "friedman": self.friedman,
                 "notes": self.notes,
             }
         )
 
 
-def compare(
-    runs: pd.DataFrame,
-    *,
-    baseline: str | None = None,
-    reference: str | None = None,
-    tolerance: float = 1e-9,
-    seed: int = 0,
-) -> Comparison:
-    """Compare on the columns `instance`, `algorithm` and `objective` (minimised), and `status` if present."""
-    for column in ("instance", "algorithm", "objective"):
-        if column not in runs:
-            raise unknown("column", column, runs.columns, "the table of runs")
+def compare_runs(runs: pd.DataFrame, rules: Rules) -> Comparison:
+    """Of runs as someone gave them, with the columns `instance`, `algorithm` and `objective`, and perhaps `status`."""
     if runs.empty:
         raise InputError("there are no runs to compare")
     for column in ("instance", "algorithm"):
         if runs[column].isna().any():
             raise InputError(f"run {runs[column].isna().argmax() + 1} of the table has no {column}")
-    if not 0 <= tolerance < 1:
-        raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance}")
-    if "status" in runs:
-        runs = runs.assign(status=_statuses(runs["status"]))
-    require_label(runs, "baseline", baseline)
-    require_label(runs, "reference", reference)
-    runs = scored(runs.reset_index(drop=True), baseline=baseline, reference=reference, tolerance=tolerance)
-    return compare_scored(runs, baseline, reference, tolerance, np.random.default_rng(seed))
-
-
-def _statuses(given: pd.Series) -> pd.Series:
-    words = given.fillna("feasible").astype("str").str.strip().str.lower()
-    words = words.mask(words.str.contains("fail|error|crash"), "failed")
-    if others := sorted(set(words.unique()) - {"optimal", "feasible", "ok", *BAD}):
-        warn(f"status: {', '.join(others[:5])} taken as feasible; write failed or infeasible for a run that cannot win")
-    return words
-
-
-def compare_scored(
-    runs: pd.DataFrame,
-    baseline: str | None,
-    reference: str | None,
-    tolerance: float,
-    rng: np.random.Generator | None,
-) -> Comparison:
-    """Without a generator there are no intervals, which is much quicker."""
-    gaps, costs = by_instance(runs, "gap"), by_instance(runs, "cost")
-    scale = runs.drop_duplicates("instance")["scale"].to_numpy()
-    complete = costs.notna().all(axis=1).to_numpy()
-    ranks = tolerant_ranks(costs.to_numpy()[complete], tolerance * scale[complete])
-    summary = _summary(runs, gaps, rng)
-    summary["mean_rank"] = ranks.mean(axis=0) if len(ranks) else np.nan
-    test = friedman(ranks)
-    relative = is_relative(runs)
-    notes = [test] if isinstance(test, str) else []
-    if not relative:
-        notes.append("A best objective is zero, so gaps and savings are absolute, not relative.")
-    if not complete.all():
-        notes.append(
-            f"{(~complete).sum():,} of {len(complete):,} instances lack a result for some algorithm. "
-            "Each pair is compared on the instances that it shares, and ranks use only complete instances."
-        )
-    if summary["unsolved"].any():
-        notes.append(
-            "An algorithm with a failed or infeasible run on an instance ranks last there and cannot win. "
-            "Its mean gap and saving leave that instance out, and so may flatter it."
-        )
-    pairs = _pairs(costs, scale, tolerance, rng)
-    verdict = None if isinstance(test, str) else test
-    return Comparison(summary, pairs, verdict, notes, runs, gaps, baseline, reference, tolerance, relative)
-
-
-def _interval(values: np.ndarray, rng: np.random.Generator | None) -> tuple[float, float, float]:
-    return mean_interval(values, rng) if rng else (_of(np.mean, values), np.nan, np.nan)
-
-
-def _of(statistic: Any, values: np.ndarray) -> float:
-    values = values[np.isfinite(values)]
-    return float(statistic(values)) if len(values) else np.nan
-
-
-def _summary(runs: pd.DataFrame, gaps: pd.DataFrame, rng: np.random.Generator | None) -> pd.DataFrame:
-    shares = by_instance(runs, "optimal").mean()
-    efforts = [name for name in ("seconds", "evaluations") if name in runs]
-    rows = {}
-    for label, own in runs[["algorithm", "status", *efforts]].groupby("algorithm", sort=False):
-        values = gaps[label].to_numpy()
-        rows[label] = {
-            "instances": int((~np.isnan(values)).sum()),
-            "runs": len(own),
-            "failed": int((own["status"] == "failed").sum()),
-            "infeasible": int((own["status"] == "infeasible").sum()),
-            "unsolved": int(np.isinf(values).sum()),
-            **dict(zip(("gap", "gap_low", "gap_high"), _interval(values, rng), strict=True)),
-            "median_gap": _of(np.median, values),
-            "worst_gap": _of(np.max, values),
-            "share_optimal": shares[label],
-            **{name: _of(np.mean, own[name].to_numpy(dtype=float, na_value=np.nan)) for name in efforts},
-        }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("algorithm")
-
-
-def _pairs(costs: pd.DataFrame, scale: np.ndarray, tolerance: float, rng: np.random.Generator | None) -> pd.DataFrame:
-    """Holm's correction runs over all pairs, so that every table and diagram rests on the same tests."""
-    rows = []
-    for first, second in itertools.combinations(costs.columns, 2):
-        shared = (costs[first].notna() & costs[second].notna()).to_numpy()
-        amounts = (costs[second] - costs[first]).fillna(0.0).to_numpy()[shared]  # unsolved by both is a tie
-        savings = amounts / scale[shared]
-        savings[np.abs(savings) <= tolerance] = 0
-        solved = np.isfinite(costs[first].to_numpy()[shared])
-        mean, low, high = _interval(savings[solved], rng)
-        p, effect = signed_rank(savings)
-        rows.append((first, second, *_record(savings, amounts, (mean, low, high)), effect, p))
-        rows.append((second, first, *_record(-savings, -amounts, (0 - mean, 0 - high, 0 - low)), 0 - effect, p))
-    pairs = pd.DataFrame(rows, columns=list(PAIR_COLUMNS))
-    return pairs.assign(p_holm=np.repeat(holm(pairs["p"].to_numpy(dtype=float)[::2]), 2))
-
-
-def _record(savings: np.ndarray, amounts: np.ndarray, estimate: tuple[float, float, float]) -> tuple[Any, ...]:
-    wins, losses = savings > 0, savings < 0
-    counts = len(savings), int(wins.sum()), int((savings == 0).sum()), int(losses.sum())
-    sizes = _of(np.median, savings[wins]), _of(np.max, savings[wins]), _of(np.mean, amounts[wins])
-    return *counts, *estimate, *sizes, _of(np.max, -savings[losses])
+    runs = runs.reset_index(drop=True)
+    values = runs["objective"].astype(float)
+    status = statuses(runs.get("status", pd.Series("feasible", runs.index)), values)
+    runs, lost = runs.assign(objective=-values if rules.maximise else values, status=status), status == "missing"
+    if lost.all():
+        raise InputError("every objective is blank, so there are no runs to compare")
+    labels = runs.loc[~lost, "algorithm"].unique()
+    for role, label in (("baseline", rules.baseline), ("reference", rules.reference)):
+        if label is not None and label not in labels:
+            raise unknown("algorithm", label, labels, role)
+    options = {key: getattr(rules, key) for key in ("baseline", "reference", "tolerance", "scale")}
+    return Comparison(scored(runs[~lost], **options), rules, runs.loc[lost, ["instance", "algorithm"]])

@@ -1,51 +1,76 @@
-"""Intervals and rank tests that have an answer for every input."""
+"""Rank tests that have an answer for every input."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
-
-from workbench.analysis.replications import t_margin
+from scipy import special, stats
 
 ALPHA = 0.05
-RESAMPLES = 2000
-MOST_TO_RESAMPLE = 5000
-"""Beyond this many values the t interval is used: it is as good, and far quicker."""
+EXACT_BELOW = 50
+"""Smaller samples without ties get an exact p, as in R."""
+MOST_TIED_FOR_EXACT = 13
 
 
-class Estimate(NamedTuple):
-    mean: float
-    low: float
-    high: float
+def signed_rank(differences: np.ndarray, *, as_r: bool = False) -> tuple[float, float]:
+    """Wilcoxon's two-sided p and the rank-biserial correlation. Zeros are dropped; infinities rank last.
 
-
-def mean_interval(values: np.ndarray, rng: np.random.Generator) -> Estimate:
-    """The mean of the finite values with its 95% bootstrap interval; NaN where there are too few.
-
-    This is the expanded percentile interval (Hesterberg, 2015): the plain one is too short on small samples.
+    `as_r` follows R's wilcox.test, which turns to the normal law with a correction for continuity at any zero or tie.
     """
-    values = values[np.isfinite(values)]
-    count = len(values)
-    if count < 2:
-        return Estimate(float(values[0]) if count else math.nan, math.nan, math.nan)
-    mean, quantile = float(values.mean()), stats.t.ppf(1 - ALPHA / 2, count - 1)
-    if count > MOST_TO_RESAMPLE or np.ptp(values) == 0:
-        half = t_margin(values, 1 - ALPHA)
-        return Estimate(mean, mean - half, mean + half)
-    tail = stats.norm.sf(quantile * math.sqrt(count / (count - 1)))
-    means = values[rng.integers(count, size=(RESAMPLES, count), dtype=np.int16)].mean(axis=1)
-    return Estimate(mean, *np.quantile(means, [tail, 1 - tail]).tolist())
-
-
-def signed_rank(differences: np.ndarray) -> tuple[float, float]:
-    """Wilcoxon's two-sided p and the rank-biserial correlation. Zeros are dropped; infinities rank last."""
-    differences = differences[~np.isnan(differences) & (differences != 0)]
-    if not len(differences):
+    given = differences[~np.isnan(differences)]
+    differences = given[given != 0]
+    if not (count := len(differences)):
         return 1.0, 0.0
-    ranks = stats.rankdata(np.abs(differences)) * np.sign(differences)
-    effect = float(ranks.sum() / np.abs(ranks).sum())
-    return (float(stats.wilcoxon(ranks).pvalue) if len(ranks) > 1 else 1.0), effect
+    sizes = stats.rankdata(np.abs(differences))
+    ranks, tied = sizes * np.sign(differences), len(np.unique(sizes)) < count
+    if as_r:
+        exact = count < EXACT_BELOW and count == len(given) and not tied
+    else:
+        exact = count <= (MOST_TIED_FOR_EXACT if tied else EXACT_BELOW)
+    p = _exact_signed_rank(ranks) if exact else stats.wilcoxon(ranks, correction=as_r, method="asymptotic").pvalue
+    return max(float(p), least_paired_p(count)), float(ranks.sum() / sizes.sum())
+
+
+def _exact_signed_rank(ranks: np.ndarray) -> float:
+    """Over all ways to sign the ranks, which are whole numbers once doubled."""
+    doubled = np.rint(2 * np.abs(ranks)).astype(int)
+    chances = np.zeros(doubled.sum() + 1)
+    chances[0] = 1
+    for rank in doubled:
+        chances = (chances + np.roll(chances, rank)) / 2
+    return min(1.0, 2 * chances[: min(doubled[ranks > 0].sum(), doubled[ranks < 0].sum()) + 1].sum())
+
+
+def least_paired_p(count: int) -> float:
+    """The chance that so many differences all have one sign. No paired test by ranks can give less."""
+    return min(1.0, 2.0 ** (1 - count))
+
+
+def least_unpaired_p(first: int, second: int) -> float:
+    """The chance that two samples of these sizes do not overlap."""
+    return min(1.0, 2 / float(special.comb(first + second, first)))
+
+
+def rank_sum(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Row by row: Mann and Whitney's U, the pairs in which `first` is the higher, and the two-sided p, as in R."""
+    sizes = first.shape[1], second.shape[1]
+    untied = np.diff(np.sort(np.hstack([first, second]), axis=1), axis=1).all(axis=1)
+    exact = untied & (max(sizes) < EXACT_BELOW)
+    u, p = np.empty(len(first)), np.empty(len(first))
+    for rows, method in ((exact, "exact"), (~exact, "asymptotic")):
+        if rows.any():
+            u[rows], p[rows] = stats.mannwhitneyu(first[rows], second[rows], axis=1, method=method)
+    return u, np.maximum(np.nan_to_num(p, nan=1.0), least_unpaired_p(*sizes))
+
+
+def sign_test(above: np.ndarray, below: np.ndarray) -> np.ndarray:
+    """Two-sided and exact, from the numbers of values on either side of a constant."""
+    return np.minimum(1, 2 * stats.binom.cdf(np.minimum(above, below), above + below, 0.5))
+
+
+def critical_difference(instances: int, algorithms: int) -> float:
+    """Nemenyi's: mean ranks that are further apart differ significantly (Demšar, 2006)."""
+    spread = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf)
+    return float(spread * math.sqrt(algorithms * (algorithms + 1) / (12 * instances)))
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:

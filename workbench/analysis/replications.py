@@ -9,6 +9,8 @@ import numpy as np
 from workbench.core.model.simulation import Simulated
 
 LEVEL = 0.95
+RATES = ("fill_rate", "service_level")
+"""How the names of measures start that lie between 0 and 1."""
 
 
 def t_margin(values: np.ndarray, level: float) -> float:
@@ -26,9 +28,16 @@ def t_interval(values: np.ndarray, level: float = LEVEL) -> dict[str, float | No
     return {"mean": mean, "low": mean - half, "high": mean + half}
 
 
+def _interval(measure: str, values: np.ndarray) -> dict[str, float | None]:
+    found = t_interval(values)
+    if not measure.startswith(RATES):
+        return found
+    return found | {end: min(1.0, max(0.0, at)) for end in ("low", "high") if (at := found[end]) is not None}
+
+
 def estimates(runs: Mapping[str, Simulated]) -> list[dict[str, Any]]:
     return [
-        {"algorithm": name, "measure": measure, "model": run.model.get(measure)} | t_interval(values)
+        {"algorithm": name, "measure": measure, "model": run.model.get(measure)} | _interval(measure, values)
         for name, run in runs.items()
         for measure, values in run.measures.items()
     ]

@@ -69,7 +69,8 @@ def advise(
     leaves = leaves.groupby("leaf").agg({"choice": "first", "training": "sum", "held_out": "sum"})
     outcomes = pd.DataFrame(
         {
-            **{"leaf": leaf[case], "method": method, "is_test": is_test[case], "error": error, "right": right},
+            **{"leaf": leaf[case], "method": method, "is_test": is_test[case], "right": right},
+            "error": np.where(runs["gap"].notna().to_numpy()[known], error, np.nan),
             **{"high": error < -tolerance, "low": ~right & ~(error < -tolerance)},
         }
     )

@@ -1,12 +1,13 @@
 """The commands that analyse a table which some other program made."""
 
+import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workbench.cli.options import AsJson, Seed, assignments, print_json
-from workbench.cli.table_options import Decimal, Encoding, Sheet
+from workbench.cli.options import AsJson, assignments, pairs, print_json
+from workbench.cli.table_options import Columns, Decimal, Encoding, Sheet
 from workbench.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-TableFile = Annotated[Path, typer.Argument(metavar="TABLE", help="One row for each observation.")]
+TableFile = Annotated[Path, typer.Argument(metavar="TABLE", help="A text file, a workbook or Parquet.")]
 Report = Annotated[Path | None, typer.Option(metavar="DIR", help="Also write a report with figures here.")]
 
 
@@ -27,6 +28,8 @@ def anova(
     block: Annotated[str | None, typer.Option(metavar="COLUMN", help="The instance, for example.")] = None,
     transform: Annotated[str | None, typer.Option(metavar="log|rank", help="Of the response.")] = None,
     log: Annotated[str, typer.Option(metavar="A,B", help="Factors on a log scale.")] = "",
+    categorical: Annotated[str, typer.Option(metavar="A,B", help="Factors whose numbers are only names.")] = "",
+    numeric: Annotated[str, typer.Option(metavar="A,B", help="Factors whose levels 1, 2, 3 are quantities.")] = "",
     select: Annotated[bool, typer.Option("--select", help="Drop weak terms, keeping hierarchy.")] = False,
     predict: Annotated[list[str] | None, typer.Option(metavar="FACTOR=VALUE", help="A point to predict at.")] = None,
     maximise: Annotated[bool, typer.Option("--maximise", help="The best point is the highest one.")] = False,
@@ -36,35 +39,36 @@ def anova(
     out: Report = None,
     as_json: AsJson = False,
 ) -> None:
-    """Analysis of variance and regression. Rows are taken to be in run order."""
-    from workbench.analysis.linear.anova import anova
-    from workbench.report.document import Section
-    from workbench.report.sections.anova import anova_figures, anova_findings, anova_tables, prediction_text
-    from workbench.tables.meaning.reading import read_frame
+    """Analysis of variance and regression. Each row is one observation, and rows are taken to be in run order."""
+    from workbench.experiment.tabulated import anova
+    from workbench.report.sections.anova import anova_section
+    from workbench.report.sections.anova_findings import prediction_text
 
     names, point = _names(factors), assignments("--predict", predict)
     if not names:
         raise InputError("--factors: name at least one column")
-    frame = read_frame(
+    # Only a quantity has values between its levels.
+    between = [name for name, value in point.items() if isinstance(value, float) and value % 1 and name in names]
+    found = anova(
         table,
-        numbers=[response],
-        either=names,
-        texts=[block] if block else [],
+        response,
+        names,
+        terms=terms,
+        block=block,
+        transform=transform,
+        select=select,
+        log=_names(log),
+        categorical=_names(categorical),
+        numeric=_names(numeric) + [name for name in between if name not in _names(categorical)],
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
     )
-    found = anova(frame, response, names, terms=terms, block=block, transform=transform, select=select, log=_names(log))
-    best, title = found.best_point(maximise=maximise), found.response
-    predictions = {"best": found.predict(best)} | ({"prediction": found.predict(point)} if point else {})
-    findings = anova_findings(found, title)
-    if found.fit.data.total:
-        extreme = "highest" if maximise else "lowest"
-        findings.append(f"The {extreme} point inside the region is {prediction_text(predictions['best'], title)}.")
-    if point:
-        findings.append(f"The point asked for is {prediction_text(predictions['prediction'], title)}.")
-    blocks = [*anova_tables(found, title), *anova_figures(found, title, best)]
-    _deliver(table, [Section("Analysis of variance", blocks, findings)], out, as_json and found.to_dict() | predictions)
+    predictions = {"best": found.best(maximise)} | ({"prediction": found.predict(point)} if point else {})
+    asked = [prediction_text(found, predictions["prediction"], found.response)] if point else []
+    section = anova_section(found, (found.response, response), predictions["best"], maximise)
+    section = dataclasses.replace(section, findings=[*section.findings, *asked])
+    _deliver(table, [section], out, as_json and found.to_dict() | predictions)
 
 
 @commands.command()
@@ -73,30 +77,35 @@ def compare(
     baseline: Annotated[str | None, typer.Option(metavar="NAME", help="Wins are counted against it.")] = None,
     reference: Annotated[str | None, typer.Option(metavar="NAME", help="Gaps are measured from it.")] = None,
     tolerance: Annotated[float, typer.Option(metavar="X", help="Relative differences up to this are ties.")] = 1e-9,
-    seed: Seed = 0,
+    maximise: Annotated[
+        bool | None, typer.Option("--maximise/--minimise", help="Which way is better; by default lower.")
+    ] = None,
+    scale: Annotated[str | None, typer.Option(metavar="relative|absolute", help="Of gaps, savings and tests.")] = None,
+    column: Columns = None,
+    seed: Annotated[int, typer.Option(hidden=True)] = 0,  # nothing is random, but scripts may still pass it
     sheet: Sheet = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     out: Report = None,
     as_json: AsJson = False,
 ) -> None:
-    """Compare on the columns instance, algorithm and objective (minimised); status and seconds may follow."""
-    from workbench.analysis.comparison import compare
-    from workbench.report.sections.comparison import comparison_section, tests_section
-    from workbench.tables.meaning.reading import read_frame
+    """Compare algorithms, from a row for each run or a column for each algorithm."""
+    from workbench.experiment.tabulated import compare
+    from workbench.report.sections.comparison import comparison_sections
 
-    frame = read_frame(
+    found = compare(
         table,
-        numbers=["objective", "seconds", "evaluations"],
-        texts=["instance", "algorithm", "status"],
-        optional=["status", "seconds", "evaluations"],
+        baseline=baseline,
+        reference=reference,
+        tolerance=tolerance,
+        maximise=maximise,
+        scale=scale,
+        columns=pairs("--column", "FIELD=HEADER", column, allow_empty=True),
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
     )
-    found = compare(frame, baseline=baseline, reference=reference, tolerance=tolerance, seed=seed)
-    sections = [section for section in (comparison_section(found), tests_section(found)) if section]
-    _deliver(table, sections, out, as_json and found.to_dict())
+    _deliver(table, comparison_sections(found) if out or not as_json else [], out, as_json and found.to_dict())
 
 
 def _names(text: str) -> list[str]:
@@ -104,7 +113,7 @@ def _names(text: str) -> list[str]:
 
 
 def _deliver(table: Path, sections: list["Section"], out: Path | None, json: object) -> None:
-    from workbench.report.compose import assemble
+    from workbench.report.compose import REFERENCES, assemble
     from workbench.report.publish import write_document
     from workbench.report.writers.text import text
 
@@ -113,7 +122,7 @@ def _deliver(table: Path, sections: list["Section"], out: Path | None, json: obj
     if json:
         print_json(json)
         return
-    findings, *rest = document.sections
+    findings, *rest = (section for section in document.sections if section.title != REFERENCES)
     print(text(block for section in [*rest, findings] for block in section.blocks))
     if written:
         print(f"\nReport: {written[0]}")

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.linear.anova import Anova, anova
+from workbench.analysis.intervals import NO_LIMITS
+from workbench.analysis.linear.anova import Anova, analyse
+from workbench.analysis.linear.factors import is_number
 from workbench.analysis.linear.terms import interactions, term_name
-from workbench.analysis.scores import is_relative
+from workbench.analysis.scores import gap_limits, is_proven, is_relative
 from workbench.experiment.execution.jobs import turn
 from workbench.experiment.store.results import Results
 from workbench.experiment.study.keys import Design
@@ -26,9 +28,16 @@ class DesignAnalysis:
     maximise: bool
     whole: frozenset[str]  # the settings that take only whole numbers
 
+    def best(self) -> dict[str, Any]:
+        """As a prediction, at settings that can be run."""
+        best = self.anova.best(self.maximise)
+        point = {
+            name: round(v) if name in self.whole and isinstance(v, float) else v for name, v in best["point"].items()
+        }
+        return best | (self.anova.predict(point) if best["basis"] == "regression" else {"point": point})
+
     def best_point(self) -> dict[str, Any]:
-        best = self.anova.best_point(maximise=self.maximise)
-        return {name: round(v) if name in self.whole and isinstance(v, float) else v for name, v in best.items()}
+        return self.best()["point"]
 
 
 def analyse_design(results: Results, design: Design) -> DesignAnalysis:
@@ -36,20 +45,26 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
     higher_is_better = design.response == "objective" and results.study.compare.maximise
     in_percent = design.response in RATES or (design.response == "gap" and is_relative(runs))
     scale = 100 if in_percent else -1 if higher_is_better else 1  # scores hold a maximised metric negated
+    # The logarithm or rank of a rate means something only for the rate over all instances.
+    pooled = results.instance_count == 1 or (design.response in RATES and design.transform is not None)
     points, confirmation = (
-        observations(runs[runs["algorithm"].isin(results.labels(role))], design, scale)
+        observations(runs[runs["algorithm"].isin(results.labels(role))], design, scale, pooled)
         for role in ("point", "confirmation")
     )
-    found = anova(
+    limits = {"gap": gap_limits(results.yardsticks[1], is_proven(runs)), "objective": NO_LIMITS}
+    found = analyse(
         points,
         design.response,
         list(design.factors),
         terms=design.terms or _usual_terms(design, points),
-        block=None if design.response in RATES else "instance",
+        block=None if pooled else "instance",
         transform=design.transform,
         select=design.select,
         log=design.log or (),
-        ordered=design.response not in RATES,
+        numeric=[name for name in design.factors if is_number(points[name])],
+        ordered=not pooled,
+        averaged=True,
+        limits=limits.get(design.response, (0, 100 if design.response in RATES else np.inf)),
     )
     settings = [arm["settings"] for arm in results.arms if arm["role"] == "point"]
     whole = frozenset(name for name in design.factors if all(type(own[name]) is int for own in settings))
@@ -58,17 +73,17 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
     )
 
 
-def observations(runs: pd.DataFrame, design: Design, scale: float) -> pd.DataFrame:
-    """A rate is one observation for each point and replicate. Anything else is one for each point and instance.
+def observations(runs: pd.DataFrame, design: Design, scale: float, pooled: bool) -> pd.DataFrame:
+    """One for each point and instance; or, `pooled` over the instances, one for each point and replicate.
 
     Replicates on an instance are averaged: they share its reaction to the settings, so they are not independent.
     """
     response, levels = design.response, dict.fromkeys(design.factors, "first")
-    if response in RATES:
-        rates = runs.assign(**{response: scale * runs[RATES[response]].astype(float)})
-        return rates.groupby(["algorithm", "replication"], sort=False).agg(levels | {response: "mean"}).reset_index()
-    values = scale * runs["cost" if response == "objective" else response].astype(float)
-    cells = runs.assign(**{response: values.where(np.isfinite(values))}).groupby(["instance", "algorithm"], sort=False)
+    values = scale * runs[(RATES | {"objective": "cost"}).get(response, response)].astype(float)
+    runs = runs.assign(**{response: values.where(np.isfinite(values))})
+    if pooled:
+        return runs.groupby(["algorithm", "replication"], sort=False).agg(levels | {response: "mean"}).reset_index()
+    cells = runs.groupby(["instance", "algorithm"], sort=False)
     frame = cells.agg(levels).assign(**{response: cells[response].mean(skipna=False)}).reset_index()
     turns = [turn(*names, 1) for names in zip(frame["instance"].tolist(), frame["algorithm"].tolist(), strict=True)]
     return frame.iloc[np.lexsort((turns, pd.factorize(frame["instance"])[0]))].reset_index(drop=True)

@@ -6,19 +6,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.analysis.comparison import Comparison, compare_scored
+from workbench.analysis.comparison import Comparison
+from workbench.analysis.scores import Rules
 from workbench.experiment.store.results import Results
-from workbench.report.document import Block, Bullets, Document, Figure, Paragraph, Section, Table
-from workbench.report.sections.comparison import comparison_section, tests_section
+from workbench.report.citations import bibliography
+from workbench.report.document import Block, Bullets, Code, Document, Figure, Paragraph, Section, Table
+from workbench.report.sections.comparison import comparison_sections
 from workbench.report.sections.design import design_section
 from workbench.report.sections.faults import faults_section
 from workbench.report.sections.grid import grid_section
-from workbench.report.sections.methods import methods_section, references_section
+from workbench.report.sections.methods import methods_section
 from workbench.report.sections.progress import progress_section
 from workbench.report.sections.published import published_section
 from workbench.report.sections.simulated import simulated_section
 from workbench.report.sections.tree import tree_section
 from workbench.report.sections.tuning import tuning_section
+
+REFERENCES = "References"
 
 
 def compose(results: Results) -> Document:
@@ -26,18 +30,21 @@ def compose(results: Results) -> Document:
 
 
 def assemble(title: str, sections: list[Section], about: str = "") -> Document:
-    """With the findings of all sections at the top."""
+    """With the findings of all sections at the top, and their sources at the end."""
     notes = [Paragraph(" ".join(part.split())) for part in about.split("\n\n") if part.strip()]
     findings = [finding for section in sections for finding in section.findings]
     opening = [Section("Findings", [Bullets(findings)] if findings else []), Section("About the study", notes)]
+    sources = bibliography(entry for section in sections for entry in section.citations)
+    closing = [Section(REFERENCES, [Code(sources)] if sources else [])]
     taken: Counter[tuple[type, str]] = Counter()
     return Document(
         title,
         [
             dataclasses.replace(section, blocks=[_named_apart(block, taken) for block in section.blocks])
-            for section in opening + sections
+            for section in opening + sections + closing
             if section.blocks
         ],
+        sources,
     )
 
 
@@ -50,26 +57,28 @@ def _sections(results: Results) -> Iterator[Section | None]:
     if study.design:
         yield design_section(results, study.design)
     yield tuning_section(results.tuning)
-    if comparison := _comparison(results, rng):
-        yield comparison_section(comparison)
-        yield published_section(comparison, study.compare.published, study.instances.grid, rng)
-        yield tests_section(comparison)
+    if comparison := _comparison(results):
+        yield from comparison_sections(comparison)
+        yield published_section(comparison, study.compare.published, study.instances.grid)
         yield progress_section(results, comparison)
-        yield grid_section(comparison, list(study.instances.grid), study.compare)
+        yield grid_section(comparison, results.runs[list(study.instances.grid)], study.compare.metric)
         if study.tree:
             yield tree_section(comparison, results.features, study.tree, rng)
     if study.simulate:
         yield simulated_section(results, study.simulate)
     yield methods_section(results, comparison)
-    yield references_section(results)
 
 
-def _comparison(results: Results, rng: np.random.Generator) -> Comparison | None:
+def _comparison(results: Results) -> Comparison | None:
     """Of the listed algorithms. Beside a design, a baseline and a reference are only its yardsticks."""
     if results.runs.empty or (results.study.design and not results.study.algorithms):
         return None
     runs = results.scored[results.scored["algorithm"].isin(results.labels("contestant"))]
-    return None if runs.empty else compare_scored(runs, *results.yardsticks, results.study.compare.tolerance, rng)
+    spec = results.study.compare
+    # Beside algorithms that are replicated, one that runs once does so because it uses no random numbers.
+    once = frozenset(arm["label"] for arm in results.arms if arm["replications"] == 1)
+    rules = Rules(*results.yardsticks, spec.tolerance, maximise=spec.maximise, deterministic=once)
+    return None if runs.empty else Comparison(runs, rules)
 
 
 def _named_apart(block: Block, taken: Counter[tuple[type, str]]) -> Block:

@@ -38,6 +38,8 @@ class Table:
     caption: str
     columns: list[Column]
     rules: frozenset[int] = frozenset()  # the rows that start a group
+    long: bool = False  # it may break across pages however few its rows
+    whole: "Callable[[], Table] | None" = None  # if these rows are an excerpt: what its own files hold
 
     def rows(self) -> Iterator[list[tuple[str, Column, bool]]]:
         """For each cell: its text, its column, and whether it is bold."""
@@ -63,12 +65,14 @@ class Section:
     title: str
     blocks: Sequence[Block]
     findings: Sequence[str] = ()  # for the top of the report
+    citations: Sequence[str] = ()  # BibTeX
 
 
 @dataclass(frozen=True)
 class Document:
     title: str
     sections: list[Section] = field(default_factory=list)
+    bibliography: str = ""  # BibTeX
 
     @property
     def tables(self) -> list[Table]:

@@ -40,7 +40,9 @@ def write_document(document: Document, folder: Path, formats: list[str]) -> list
         drawings[figure.name] = files["svg"]
         for kind, content in files.items():
             write_bytes(folder / "figures" / f"{figure.name}.{kind}", content)
-    for table in document.tables:
+    if document.bibliography:
+        write_text(folder / "references.bib", document.bibliography + "\n")
+    for table in (table.whole() if table.whole else table for table in document.tables):
         write_text(folder / "tables" / f"{table.name}.tex", latex_table(table))
         data = [entry for column in table.columns for entry in column.data.items()]
         rows = zip(*(values for _, values in data), strict=True)

@@ -47,13 +47,13 @@ def test_a_surface_finds_the_planted_optimum_on_a_log_scale_and_confirms_it(bowl
     assert set(results.runs["n"].dropna()) == {1, 10, 100}
     best = analyse_design(results, results.study.design).best_point()
     assert best == {"x": pytest.approx(0.3, abs=0.01), "n": pytest.approx(10, abs=0.3), "kind": "good"}
-    assert "inside their prediction interval" in compose(results).sections[0].blocks[0].items[1]
+    assert "inside their prediction interval" in compose(results).sections[0].blocks[0].items[2]
 
 
-def test_a_rate_is_one_observation_for_each_point_and_replicate(bowl_study):
+def test_a_rate_is_one_observation_for_each_point_and_instance(bowl_study):
     results = run(bowl_study, 'x = [0.3, 1], kind = ["good", "bad"]', 'response = "win_rate"\nsettings = { n = 10 }')
     observations = analyse_design(results, results.study.design).observations
-    assert len(observations) == 8
+    assert len(observations) == 4 * 12
     assert np.array_equal(observations["win_rate"], 100 * ((observations["x"] < 1) & (observations["kind"] == "good")))
 
 

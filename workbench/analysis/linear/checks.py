@@ -18,8 +18,8 @@ def residuals(fit: Fit, ordered: bool) -> pd.DataFrame:
     room, data = 1 - fit.leverage, fit.data
     frame = pd.DataFrame(
         {
-            "fitted": data.response - fit.ols.resid,
-            "residual": fit.ols.resid / np.sqrt(fit.variance * np.maximum(room, 1e-9)),
+            "fitted": data.response - fit.residuals,
+            "residual": fit.residuals / np.sqrt(fit.variance * np.maximum(room, 1e-9)),
             "order": pd.Series(data.blocks).groupby(data.blocks).cumcount() + 1 if ordered else np.nan,
         }
     )
@@ -42,7 +42,7 @@ def residual_checks(frame: pd.DataFrame, df: int) -> pd.DataFrame:
 
 
 def transformed(
-    values: pd.Series, transform: str | None, blocks: np.ndarray | None, like: pd.Series | None = None
+    values: pd.Series, transform: str | None, blocks: pd.Series | None, like: pd.Series | None = None
 ) -> tuple[np.ndarray, str]:
     """The values, and their name. A logarithm takes the offset that it has on the values `like`."""
     name, like = str(values.name), values if like is None else like

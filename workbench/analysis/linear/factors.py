@@ -55,9 +55,22 @@ class Factor:
         return (values == self.levels[key]).to_numpy(dtype=float) - (values == self.levels[0]).to_numpy(dtype=float)
 
 
-def factor_of(values: pd.Series, log: bool) -> Factor:
-    name, numeric = str(values.name), pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
-    levels = tuple(sorted(values.unique().tolist(), key=None if numeric else str))
+def is_number(values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+
+
+def looks_coded(values: pd.Series) -> bool:
+    """Whether the levels are 1, 2, 3 and so on, or the same from 0, and recur as those of a category would."""
+    if not is_number(values) or not 2 < len(levels := np.unique(values)) <= min(len(values) / 2, MOST_CATEGORIES):
+        return False
+    return levels[0] in (0, 1) and bool((np.diff(levels) == 1).all())
+
+
+def factor_of(values: pd.Series, log: bool, *, categorical: bool = False) -> Factor:
+    name, numeric = str(values.name), is_number(values) and not categorical
+    levels = tuple(sorted(values.unique().tolist(), key=None if is_number(values) else str))
+    if categorical and is_number(values):
+        levels = tuple(int(level) if float(level).is_integer() else level for level in levels)
     if log and not (numeric and levels[0] > 0):
         raise InputError(f"the factor '{name}' must be a number above zero to be on a log scale")
     if not numeric and len(levels) > MOST_CATEGORIES:

@@ -5,60 +5,24 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, stats
-from statsmodels.regression.linear_model import OLS
-from statsmodels.stats.sandwich_covariance import cov_cluster
+from scipy import linalg, stats
 
+from workbench.analysis.inference import ALPHA
+from workbench.analysis.linear.data import NEGLIGIBLE, Data, projection
 from workbench.analysis.linear.factors import Factor
+from workbench.analysis.linear.jackknife import Jackknife
 from workbench.analysis.linear.terms import Term
 from workbench.core.errors import InputError
 
 CURVATURE: Term = ("curvature", "")  # no factor has an empty name
 MOST_COLUMNS = 2000
-_NEGLIGIBLE = 1e-9
+FEWEST_BLOCKS = 10
+"""From which, even without replication, verdicts let each effect vary between blocks."""
 
 Parts = tuple[tuple[str, int], ...]  # a column: for each factor, its key
-
-
-class Data:
-    """The observations. Without a block, all are in one."""
-
-    def __init__(self, frame: pd.DataFrame, response: np.ndarray, blocks: np.ndarray | None) -> None:
-        self.frame, self.response, self.is_blocked = frame, response, blocks is not None
-        self.blocks = np.zeros(len(frame), dtype=int) if blocks is None else blocks
-        self.sizes = np.bincount(self.blocks)
-        self.within = self.absorb(response)
-        noise = 1e-14 * float(np.abs(response).max())
-        self.total = float(self.within @ self.within) if np.abs(self.within).max() > 8 * noise else 0.0
-
-    def absorb(self, values: np.ndarray) -> np.ndarray:
-        return values - (np.bincount(self.blocks, values) / self.sizes)[self.blocks]
-
-    @cached_property
-    def points(self) -> np.ndarray:
-        """For each row, the number of its combination of levels."""
-        return self.frame.groupby(list(self.frame.columns), sort=False).ngroup().to_numpy()
-
-    def pure_error(self) -> tuple[float, int]:
-        """The sum of squares and degrees of freedom left by a mean for each point and for each block."""
-        many, few = sorted((self.blocks, self.points), key=lambda groups: -groups.max())
-        sizes = np.bincount(many)
-        within = self.response - (np.bincount(many, self.response) / sizes)[many]
-        incidence = sparse.csr_array((np.ones(len(many)), (many, few)))
-        information = np.diag(np.bincount(few)) - (incidence.T @ sparse.diags_array(1 / sizes) @ incidence).toarray()
-        explained, rank = projection(information, np.bincount(few, within))
-        return max(0.0, float(within @ within) - explained), len(many) - len(sizes) - rank
-
-
-def projection(gram: np.ndarray, moments: np.ndarray) -> tuple[float, int]:
-    """The sum of squares that some columns explain, and their rank."""
-    values, vectors = np.linalg.eigh(gram)
-    real = values > _NEGLIGIBLE * max(1.0, values.max(initial=0))
-    return float(((moments @ vectors[:, real]) ** 2 / values[real]).sum()), int(real.sum())
 
 
 class Fit:
@@ -67,7 +31,7 @@ class Fit:
     def __init__(
         self, data: Data, factors: Mapping[str, Factor], terms: Iterable[Term], centre: np.ndarray | None = None
     ) -> None:
-        self.data, self.factors = data, factors
+        self.data, self.factors, self.centre = data, factors, centre
         self.columns = [(term, parts) for term in terms for parts in self._parts(term)]
         if len(self.columns) > MOST_COLUMNS:
             raise InputError(f"the model has {len(self.columns):,} columns, over {MOST_COLUMNS:,}; name fewer terms")
@@ -75,7 +39,7 @@ class Fit:
         if centre is not None:
             self.columns.append((CURVATURE, ()))
             raw.append(centre.astype(float))
-        self._means = np.array([column.mean() for column in raw])
+        self._at_points = np.column_stack([column[data.first_rows] for column in raw])
         self._within = np.column_stack([data.absorb(column) for column in raw])
         self._gram, self._moments = self._within.T @ self._within, self._within.T @ data.within
         self.kept, self.aliases = self._independent_columns()
@@ -94,7 +58,7 @@ class Fit:
         aliases: dict[Term, list[Term]] = {}
         for at, (term, _) in enumerate(self.columns):
             weights = np.linalg.solve(self._gram[np.ix_(kept, kept)], self._gram[kept, at])
-            if self._gram[at, at] - weights @ self._gram[kept, at] > _NEGLIGIBLE * max(1.0, self._gram[at, at]):
+            if self._gram[at, at] - weights @ self._gram[kept, at] > NEGLIGIBLE * max(1.0, self._gram[at, at]):
                 kept.append(at)
             else:
                 causes = [self.columns[k][0] for k, weight in zip(kept, weights, strict=True) if abs(weight) > 1e-6]
@@ -106,52 +70,92 @@ class Fit:
         chosen = [at for at, (term, _) in enumerate(self.columns) if term in wanted]
         return projection(self._gram[np.ix_(chosen, chosen)], self._moments[chosen])
 
+    @property
+    def at_points(self) -> np.ndarray:
+        """Points by coefficients, without the intercept."""
+        return self._at_points[:, self.kept]
+
     @cached_property
-    def ols(self) -> Any:
-        """With the grand means put back, so that the intercept is that of the average block."""
-        matrix = np.column_stack([np.ones(len(self._within)), self._within[:, self.kept] + self._means[self.kept]])
-        return OLS(self.data.within + self.data.response.mean(), matrix).fit()
+    def _means(self) -> np.ndarray:
+        return np.bincount(self.data.points) @ self.at_points / len(self.data.points)
+
+    @cached_property
+    def _decomposition(self) -> tuple[np.ndarray, np.ndarray]:
+        """Q and the inverse of R."""
+        q, r = np.linalg.qr(self._within[:, self.kept])
+        return q, linalg.solve_triangular(r, np.eye(len(r)))
+
+    @cached_property
+    def slopes(self) -> np.ndarray:
+        q, inverse = self._decomposition
+        return inverse @ (q.T @ self.data.within)
+
+    @cached_property
+    def parameters(self) -> np.ndarray:
+        """The intercept, which is that of the average block, and then the slopes."""
+        return np.append(self.data.response.mean() - self._means @ self.slopes, self.slopes)
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        return self.data.within - self._within[:, self.kept] @ self.slopes
 
     @property
+    def levelled(self) -> np.ndarray:
+        """The response as it would be in the average block."""
+        return self.parameters[0] + (self.at_points @ self.slopes)[self.data.points] + self.residuals
+
+    @cached_property
     def residual(self) -> float:
-        return float(self.ols.ssr) if self.ols.ssr > 1e-20 * self.data.total > 0 else 0.0
+        squares = float(self.residuals @ self.residuals)
+        return squares if squares > 1e-20 * self.data.total else 0.0
 
     @property
     def variance(self) -> float:
         """NaN if the data give no measure of error."""
         return self.residual / self.df if self.df and self.residual else math.nan
 
-    @property
-    def covariance(self) -> np.ndarray:
-        return self.variance * self.ols.normalized_cov_params
-
-    @property
-    def critical_t(self) -> float:
-        return float(stats.t.ppf(0.975, self.df)) if self.df else math.nan
-
     @cached_property
     def leverage(self) -> np.ndarray:
-        own = np.einsum("ij,ji->i", self.ols.model.exog, self.ols.model.pinv_wexog)
-        return own - 1 / len(own) + 1 / self.data.sizes[self.data.blocks]
-
-    def positions(self, term: Term) -> list[int]:
-        """Of a term's coefficients."""
-        return [place for place, at in enumerate(self.kept, start=1) if self.columns[at][0] == term]
-
-    def robust_p(self, term: Term) -> float:
-        """A Wald test on how the effect varies from block to block, which assumes no common variance."""
-        at, blocks = self.positions(term), len(self.data.sizes)
-        if blocks <= len(at) or math.isnan(self.variance):
-            return math.nan
-        covariance, effect = self.robust_covariance[np.ix_(at, at)], self.ols.params[at]
-        hotelling = effect @ np.linalg.solve(covariance, effect)
-        return float(stats.f.sf(hotelling * (blocks - len(at)) / (len(at) * (blocks - 1)), len(at), blocks - len(at)))
+        return (self._decomposition[0] ** 2).sum(axis=1) + 1 / self.data.sizes[self.data.blocks]
 
     @cached_property
-    def robust_covariance(self) -> np.ndarray:
-        """With a floor, for an effect that is the same in every block."""
-        blocks, clustered = len(self.data.sizes), cov_cluster(self.ols, self.data.blocks, use_correction=False)
-        return clustered * blocks / (blocks - 1) + 1e-12 * self.covariance
+    def jackknife(self) -> Jackknife | None:
+        """If verdicts and intervals rest on how effects vary between blocks, and not on the residual."""
+        if math.isnan(self.variance) or not (self.data.by_instance or len(self.data.sizes) >= FEWEST_BLOCKS):
+            return None
+        found = Jackknife(self.data, self.at_points)
+        return found if self.data.by_instance or not len(found.lost) else None
+
+    def margin(self, contrast: np.ndarray) -> tuple[float, float]:
+        """The standard error of a weighted sum of the parameters, and its degrees of freedom."""
+        if self.jackknife and not contrast[0]:
+            return self.jackknife.margin(contrast[1:])
+        spread = (contrast[1:] - contrast[0] * self._means) @ self._decomposition[1]
+        return math.sqrt(self.variance * (spread @ spread + contrast[0] ** 2 / len(self.data.points))), self.df
+
+    def block_values(self, row: np.ndarray) -> np.ndarray:
+        """What each block says that the response is at a point: the jackknife's pseudo-values of a prediction."""
+        data, found = self.data, self.jackknife or Jackknife(self.data, self.at_points)
+        if np.abs(found.lost @ (row[1:] - self._means)).max(initial=0) > 1e-9:
+            return np.full(found.count, np.nan)
+        others = len(data.points) - data.sizes
+        response = np.bincount(data.blocks, data.response - data.response.mean()) / others
+        columns = (data.counts @ self.at_points - np.outer(data.sizes, self._means)) / others[:, None]
+        falls = response + found.shifts @ (row[1:] - self._means) - (columns * (self.slopes - found.shifts)).sum(axis=1)
+        return row @ self.parameters + (found.count - 1) * (falls - falls.mean())
+
+    def positions(self, term: Term) -> list[int]:
+        """Of a term's slopes."""
+        return [place for place, at in enumerate(self.kept) if self.columns[at][0] == term]
+
+    def with_terms(self, terms: Iterable[Term]) -> "Fit":
+        terms = list(terms)
+        centre = self.centre if CURVATURE in terms else None
+        return Fit(self.data, self.factors, [term for term in terms if term != CURVATURE], centre)
 
     def matrix(self, points: pd.DataFrame) -> np.ndarray:
         return np.column_stack([np.ones(len(points)), *(self._values(points, self.columns[at][1]) for at in self.kept)])
+
+
+def critical_t(df: float) -> float:
+    return float(stats.t.ppf(1 - ALPHA / 2, df)) if df > 0 else math.nan

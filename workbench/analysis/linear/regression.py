@@ -11,7 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from workbench.analysis.linear.fit import Fit, Parts
+from workbench.analysis.inference import ALPHA
+from workbench.analysis.intervals import NO_LIMITS, Estimate, mean_interval, within_limits
+from workbench.analysis.linear.fit import Fit, Parts, critical_t
+from workbench.analysis.replications import t_margin
 from workbench.core.errors import InputError, unknown, warn
 
 _STARTS = 256
@@ -20,8 +23,9 @@ _STARTS = 256
 class Regression:
     """The region is the range of each factor, no further from the centre than the furthest run."""
 
-    def __init__(self, fit: Fit) -> None:
-        self.fit = fit
+    def __init__(self, fit: Fit, limits: tuple[float, float] = NO_LIMITS) -> None:
+        """The response cannot pass its `limits`, and so no interval for it does."""
+        self.fit, self.limits = fit, limits
         self.numeric = [factor for factor in fit.factors.values() if factor.numeric]
         self.used = [name for name in fit.factors if any(name in term for term in fit.terms)]
 
@@ -33,13 +37,25 @@ class Regression:
             for choice in itertools.product(*(self._expanded(name, key) for name, key in parts)):
                 natural = tuple(part for part, _ in choice if part is not None)
                 weights[natural][place] += math.prod(weight for _, weight in choice)
-        matrix = np.array(list(weights.values()))
-        values, errors = matrix @ fit.ols.params, np.sqrt(np.einsum("ij,jk,ik->i", matrix, fit.covariance, matrix))
-        half = fit.critical_t * errors
-        names = [":".join(self._name(*part) for part in parts) or "intercept" for parts in weights]
-        return pd.DataFrame(
-            {"term": names, "coefficient": values, "coefficient_low": values - half, "coefficient_high": values + half}
-        )
+        # The intercept is a mean response only if the origin lies among the runs.
+        inside = all(abs(factor.scale[0]) <= factor.scale[1] for factor in self.numeric)
+        rows = [
+            (
+                ":".join(self._name(*part) for part in parts) or "intercept",
+                *self._estimate(contrast, self.limits if inside and not parts else NO_LIMITS),
+            )
+            for parts, contrast in weights.items()
+        ]
+        return pd.DataFrame(rows, columns=["term", "coefficient", "coefficient_low", "coefficient_high"])
+
+    def _estimate(self, contrast: np.ndarray, limits: tuple[float, float]) -> Estimate:
+        """A level of the response is a mean over the instances; a slope varies only as its effect does."""
+        fit, value = self.fit, float(contrast @ self.fit.parameters)
+        if fit.jackknife and contrast[0]:
+            return mean_interval(fit.block_values(contrast), limits)._replace(mean=value)
+        error, df = fit.margin(contrast)
+        half = critical_t(df) * error
+        return Estimate(value, *within_limits(value, value - half, value + half, limits))
 
     def _expanded(self, name: str, key: int) -> Iterator[tuple[tuple[str, int] | None, float]]:
         factor = self.fit.factors[name]
@@ -59,37 +75,56 @@ class Regression:
         """With blocks, these are shares of the variation within blocks."""
         fit, total = self.fit, self.fit.data.total or math.nan
         room = 1 - fit.leverage
-        press = float(((fit.ols.resid / room) ** 2).sum()) if room.min() > 1e-9 else math.nan
+        press = float(((fit.residuals / room) ** 2).sum()) if room.min() > 1e-9 else math.nan
         adjusted = 1 - fit.residual / total * (fit.df + len(fit.kept)) / fit.df if fit.df else math.nan
+        # A block's mean, too, must be predicted without the observation, whatever the model.
+        sizes = fit.data.sizes[fit.data.blocks]
+        plain = np.sum((fit.data.within * sizes / np.maximum(sizes - 1, 1)) ** 2) if len(fit.data.sizes) > 1 else total
         return {
             "r_squared": 1 - fit.residual / total,
             "adjusted_r_squared": adjusted,
-            "predicted_r_squared": 1 - press / total,
+            "predicted_r_squared": 1 - press / (float(plain) or math.nan),
         }
 
     def values(self, points: pd.DataFrame) -> np.ndarray:
-        return self.fit.matrix(points) @ self.fit.ols.params
+        return self.fit.matrix(points) @ self.fit.parameters
 
     def predict(self, point: Mapping[str, Any], observations: int = 1) -> dict[str, Any]:
         """The mean with its interval, and the interval in which the mean of new observations should fall."""
         self._check(point)
         row = self.fit.matrix(pd.DataFrame([point]))[0]
-        mean, variance = float(row @ self.fit.ols.params), float(row @ self.fit.covariance @ row)
+        mean, low, high = self._estimate(row, self.limits)
         mean = mean if abs(mean) > 1e-12 * np.abs(self.fit.data.response).max() else 0.0  # rounding
-        half, wide = (self.fit.critical_t * math.sqrt(variance + v) for v in (0, self.fit.variance / observations))
+        noise = critical_t(self.fit.df) * math.sqrt(self.fit.variance / observations)
+        _, *ends = self._estimate(row, NO_LIMITS)
+        below, above = (math.hypot(end - mean, noise) for end in ends)
+        new_low, new_high = within_limits(mean, mean - below, mean + above, self.limits)
         coded = np.array([float(factor.coded(point[factor.name])) for factor in self.numeric if factor.name in point])
         inside = bool(np.abs(coded).max(initial=0) <= 1 + 1e-6 and coded @ coded <= self._reach * (1 + 1e-2))
         if not inside:
             warn(f"{dict(point)} lies outside the region that was run; the prediction there is not to be trusted")
-        bounds = {"mean_low": mean - half, "mean_high": mean + half, "new_low": mean - wide, "new_high": mean + wide}
+        bounds = {"mean_low": low, "mean_high": high, "new_low": new_low, "new_high": new_high}
         return {"point": dict(point), "mean": mean, **bounds, "inside": inside}
+
+    def confirmation_interval(self, point: Mapping[str, Any], values: pd.Series) -> tuple[float, float]:
+        """Where the mean of new observations should fall. With blocks, `values` has one for each, by its name."""
+        fit, expected = self.fit, self.predict(point, len(values))
+        if not fit.jackknife:
+            return expected["new_low"], expected["new_high"]
+        # They are made on the same instances, so each is set against what its own instance led one to expect.
+        own = fit.block_values(fit.matrix(pd.DataFrame([point]))[0])
+        surprises = values.reindex(fit.data.block_names).to_numpy(dtype=float) - own
+        mean, half = expected["mean"], t_margin(surprises, 1 - ALPHA)
+        return within_limits(mean, mean - half, mean + half, self.limits)
 
     def _check(self, point: Mapping[str, Any]) -> None:
         for name, value in point.items():
             if (factor := self.fit.factors.get(name)) is None:
                 raise unknown("factor", name, self.fit.factors, "predict")
             if not factor.numeric and value not in factor.levels:
-                raise unknown(f"level of {name}", value, factor.levels, "predict")
+                coded = all(type(level) is int for level in factor.levels)
+                where = f"predict ({name} is a category unless it is named as numeric)" if coded else "predict"
+                raise unknown(f"level of {name}", value, factor.levels, where)
             number = isinstance(value, int | float) and math.isfinite(value) and (value > 0 or not factor.log)
             if factor.numeric and not number:
                 raise InputError(f"predict: {name} must be a number{' above zero' * factor.log}, not {value!r}")
@@ -113,7 +148,7 @@ class Regression:
 
         def cost(coded: np.ndarray, levels: dict[str, Any]) -> np.ndarray:
             spread = math.sqrt(self.fit.data.total / len(self.fit.data.frame)) or 1.0
-            return (self.values(points(coded, levels)) - self.fit.ols.params[0]) / (-spread if maximise else spread)
+            return self.fit.matrix(points(coded, levels))[:, 1:] @ self.fit.slopes / (-spread if maximise else spread)
 
         candidates = [(self._least(lambda x, at=levels: cost(x, at), len(free)), levels) for levels in combinations]
         coded, levels = min(candidates, key=lambda candidate: cost(*candidate)[0])

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.comparison import compare_scored
-from workbench.analysis.scores import by_instance, is_proven, scored
+from workbench.analysis.comparison import Comparison
+from workbench.analysis.scores import Rules, by_instance, is_proven, scored
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.plan import Arm
 from workbench.experiment.tuning.training import Training, measuring_arms
@@ -31,13 +31,9 @@ def judge(training: Training, instances: list[Instance], replications: int) -> d
     ]
     runs = pd.concat([training.bench.runs(arm, instances) for arm in everyone], ignore_index=True)
     runs = scored(runs, baseline=spec.baseline, reference=spec.reference, tolerance=spec.tolerance)
-    pair = compare_scored(
-        runs[runs["algorithm"].isin([_TUNED, _DEFAULT])],
-        None,
-        None,
-        spec.tolerance,
-        np.random.default_rng(plan.study.seed),
-    )
+    # The reference stays in, as savings are shares of its cost. The test is of one pair, so its p is uncorrected.
+    compared = runs[runs["algorithm"].isin([_TUNED, _DEFAULT, spec.reference])]
+    pair = Comparison(compared, Rules(reference=spec.reference, tolerance=spec.tolerance))
     duel = pair.against(_DEFAULT).loc[_TUNED]
     hit = "win" if training.tuning.measure == "win_rate" and spec.baseline else "optimal"
 
@@ -57,6 +53,7 @@ def judge(training: Training, instances: list[Instance], replications: int) -> d
             **{key: int(duel[key]) for key in ("instances", "wins", "ties", "losses")},
             "replications": replications,
             "relative": pair.relative,
+            "scale": pair.scale,
             "reference": spec.reference,
             "proven": is_proven(runs),
             "measure": "win_rate" if hit == "win" else "share_optimal",

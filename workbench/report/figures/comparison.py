@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.comparison import Comparison
+from workbench.analysis.inference import critical_difference
 from workbench.report import numbers as n
 from workbench.report.figures.style import GREY, gap_axis, label_rows, legend, literal, look, point, thinned
 
@@ -99,8 +100,8 @@ def time_to_target(ax: Any, comparison: Comparison, times: Mapping[str, np.ndarr
     share_curves(ax, comparison, times)
 
 
-def critical_difference(ax: Any, comparison: Comparison) -> None:
-    """Mean ranks. Each bar's dots mark algorithms of which no two differ by the corrected pairwise tests."""
+def mean_ranks(ax: Any, comparison: Comparison) -> None:
+    """With the critical difference. A bar's dots mark algorithms of which no two differ by the pairwise tests."""
     ranks = comparison.summary["mean_rank"].sort_values(kind="stable")
     rows = {label: row for row, label in enumerate(ranks.index)}
     for label, rank in ranks.items():
@@ -112,7 +113,11 @@ def critical_difference(ax: Any, comparison: Comparison) -> None:
         members = sorted(rows[label] for label in group)
         ax.plot([len(ranks) + step * column] * len(members), members, color=GREY, marker="o", markersize=3.5)
     label_rows(ax, list(ranks.index))
-    ax.set(xlim=(1 - step, len(ranks) + step * (len(groups) + 2)), xlabel="Mean rank (1 is best)")
+    reach = 1 + critical_difference(*comparison.ranks.shape)
+    ax.plot([1, reach], [-0.9] * 2, color="black", linewidth=1, marker="|", markersize=6)
+    ax.annotate(f"Critical difference {reach - 1:.2f}", (1, -0.9), (3, 4), textcoords="offset points", fontsize=7)
+    ax.set(ylim=(len(ranks) - 0.5, -1.8), xlabel="Mean rank (1 is best)")
+    ax.set_xlim(1 - step, max(reach + step, len(ranks) + step * (len(groups) + 2)))
     ax.set_xticks(thinned(len(ranks), 15) + 1)
 
 

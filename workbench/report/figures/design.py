@@ -28,7 +28,7 @@ def pareto(ax: Any, found: Anova) -> None:
     sizes, title = effect_sizes(found)
     shown = sizes[:MOST_EFFECTS]
     ax.barh(range(len(shown)), shown, height=0.65, color=COLOURS[0])
-    if sizes.name == "t":
+    if sizes.name == "t" and np.isfinite(found.critical_t):
         ax.axvline(found.critical_t, color="black", linestyle="--", linewidth=0.8)
     label_rows(ax, list(shown.index))
     ax.set_xlabel(title)
@@ -60,8 +60,10 @@ def main_effects(ax: Any, found: Anova, names: Sequence[str], title: str) -> Non
         # A centre point shows the curvature of all the factors together, so no one factor's line runs through it.
         centre = (np.arange(len(means)) == 1) & (CURVATURE in found.fit.terms and found.fit.factors[name].numeric)
         line = look(0) if found.fit.factors[name].numeric else point(0)
+        room = np.abs(np.subtract.outer(found.regression.limits, means["mean"].to_numpy()))
+        bars = np.minimum(room, means["half"].fillna(0).to_numpy())
         for rows, style in ((~centre, line), (centre, point(1))):
-            ax.errorbar(places[rows], means["mean"][rows], means["half"][rows].fillna(0), capsize=2, **style)
+            ax.errorbar(places[rows], means["mean"][rows], bars[:, rows], capsize=2, **style)
         ticks |= {place: literal(_level(level), 14) for place, level in zip(places, means[name], strict=True)}
         centres.append(places.mean())
         start = places[-1] + 1.5
@@ -147,7 +149,7 @@ def residual_plot(ax: Any, found: Anova, against: str, title: str) -> None:
 def _grid(found: Anova, names: Sequence[str], others: Mapping[str, Any], size: int) -> list[np.ndarray]:
     x, y = np.meshgrid(*(found.fit.factors[name].natural(np.linspace(-1, 1, size)) for name in names))
     points = pd.DataFrame({**others, names[0]: x.ravel(), names[1]: y.ravel()})
-    return [x, y, found.regression.values(points).reshape(x.shape)]
+    return [x, y, found.regression.values(points).reshape(x.shape).clip(*found.regression.limits)]
 
 
 def _level(level: Any) -> str:

@@ -1,4 +1,4 @@
-"""An analysis of variance: its tables, its figures and what it finds."""
+"""An analysis of variance: its tables and its figures."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,19 +8,30 @@ from typing import Any
 from workbench.analysis.inference import ALPHA
 from workbench.analysis.linear.anova import Anova
 from workbench.analysis.linear.fit import CURVATURE
-from workbench.analysis.linear.table import ERRORS, source, sums_type, verdict_p
+from workbench.analysis.linear.table import ERRORS, source, sums_type
 from workbench.report import numbers as n
-from workbench.report.document import WIDE, Block, Bullets, Figure, Table, slug
+from workbench.report.citations import cite
+from workbench.report.document import WIDE, Block, Bullets, Figure, Section, Table, slug
 from workbench.report.figures import design as figures
 from workbench.report.figures.style import row_height
+from workbench.report.sections.anova_findings import Titles, best_findings, effect_findings
 
-SMALL_SHARE = 0.01
-"""A term that explains less of the variation than this is called small, however significant."""
 MOST_INTERACTIONS = 4
 MOST_FACTORS_ABREAST = 5
 
 
-def anova_tables(found: Anova, title: str) -> list[Block]:
+def anova_section(found: Anova, titles: Titles, best: Mapping[str, Any], maximise: bool) -> Section:
+    blocks = [*_tables(found, titles[0]), *_figures(found, titles, best["point"])]
+    findings = [*effect_findings(found, titles), *best_findings(found, titles, best, maximise)]
+    methods = ["montgomery2017"] + ["bell2002", "greenhouse1959", "gaffke2005"] * bool(found.fit.jackknife)
+    methods += ["lenth1989"] * bool(not found.fit.df and found.effects["t"].notna().any())
+    checks = {"normality": "shapiro1965", "equal variance": "breusch1979", "no drift": "spearman1904"}
+    return Section(
+        "Analysis of variance", blocks, findings, cite(*methods, *map(checks.__getitem__, found.checks["check"]))
+    )
+
+
+def _tables(found: Anova, title: str) -> list[Block]:
     blocks: list[Block] = [_anova_table(found, title)]
     if len(effects := found.effects):
         columns = [n.words("Term", effects["term"]), *n.estimates("Effect", effects, "effect")]
@@ -35,19 +46,29 @@ def anova_tables(found: Anova, title: str) -> list[Block]:
 
 def _anova_table(found: Anova, title: str) -> Table:
     table = found.table
-    spell = n.common_format(table["sum_sq"], 5)
+    squares = table.filter(["sum_sq", "mean_sq", "error_mean_sq"]).to_numpy().ravel()
+    spell = n.common_format(squares[squares >= 1e-6 * table["sum_sq"].max()], 5)
+    own_errors = "error_df" in table
+    robust = "p_robust" in table and not (
+        own_errors and (table["p_robust"].fillna(table["p"]) - table["p"]).max() < 1e-9
+    )
     columns = [
         n.words("Source", table["source"]),
         n.numbers("Sum of squares", table["sum_sq"], spell),
         n.counts("df", table["df"]),
         n.numbers("Mean square", table["mean_sq"], spell),
+        *([n.numbers("Error mean square", table["error_mean_sq"], spell)] if own_errors else []),
+        *([n.numbers("Error df", table["error_df"], lambda v: n.fixed(v, int(v % 1 > 0)))] if own_errors else []),
         n.numbers("F", table["F"], lambda value: n.fixed(value, 2) if value < 1e7 else n.scientific(value)),
         n.p_values("p", table["p"]),
-        *([n.p_values("Robust p", table["p_robust"])] if "p_robust" in table else []),
+        *([n.p_values("Robust p", table["p_robust"])] if robust else []),
         n.numbers("Partial η²", table["partial_eta_sq"], lambda value: n.fixed(value, 3)),
     ]
     caption = f"Analysis of variance of {title}, in coded units, with sums of squares of type {sums_type(found.fit)}."
-    if "p_robust" in table:
+    if own_errors:
+        caption += " The error of each term is its variation between blocks, which is part of the residual."
+        caption += " Findings rest on the robust p, which has Greenhouse and Geisser's correction." * bool(robust)
+    elif robust:
         caption += " The robust p lets effects vary between blocks; findings and effects' intervals rest on it."
     return Table("anova", caption, columns, frozenset(table.index[table["source"] == ERRORS[0]]))
 
@@ -64,57 +85,36 @@ def _regression_table(found: Anova, title: str) -> Table:
     fits = [f"{name} {n.fixed(quality[key], 3)}" for key, name in names.items() if math.isfinite(quality[key])]
     within = ", within blocks" * found.fit.data.is_blocked
     caption = f"Regression of {title} in natural units{': ' + ', '.join(fits) + within if fits else ''}."
+    if CURVATURE in found.fit.terms and not found.fit.jackknife:
+        caption += " Its error includes the curvature, so its intervals need not agree with those of the effects."
+    if any(len(term) > 1 for term in found.regression.fit.terms) and found.regression.numeric:
+        caption += " A coefficient holds where the other factors are zero, and an effect at their centre."
     return Table("regression", caption, columns)
 
 
-def anova_findings(found: Anova, title: str) -> list[str]:
-    table = found.table.assign(p=verdict_p(found.table)).set_index("source")
-    terms = table.drop(index=["block", "curvature", *ERRORS], errors="ignore")
-    if terms["p"].isna().all():
-        return [f"No effect on {title} can be tested. {found.notes[-1] if found.notes else ''}".strip()]
-    active = terms[terms["p"] < ALPHA].sort_values("sum_sq", ascending=False, kind="stable")
-    if active.empty:
-        return [f"No factor has a significant effect on {title}."]
-    effects, first = found.effects.set_index("term"), active.index[0]
-    sentence = f"The largest effect on {title} is that of {first} ({n.p_clause(active.loc[first, 'p'])})"
-    if first in effects.index and (factor := found.fit.factors.get(first)):
-        low, high = map(n.setting, (factor.levels[0], factor.levels[-1]))
-        row = effects.loc[first]
-        change = n.estimate(row["effect"], row["effect_low"], row["effect_high"], n.number, 3)
-        sentence += f": going from {low} to {high} changes it by {change}"
-    sentences = [sentence + "."]
-    small = active["sum_sq"] < SMALL_SHARE * found.fit.data.total
-    if small.iloc[0]:
-        sentences.append(f"Even that is small, at under {SMALL_SHARE:.0%} of the variation.")
-    if len(large := active.index[1:][~small[1:]]):
-        sentences.append(f"Also significant: {', '.join(large)}.")
-    if len(slight := active.index[1:][small[1:]]):
-        sentences.append(f"Significant but small, each under {SMALL_SHARE:.0%} of the variation: {', '.join(slight)}.")
-    twins = [source(t) for t, causes in found.fit.aliases.items() if set(map(source, causes)) & set(active.index)]
-    if twins:
-        sentences.append(f"The design cannot tell these effects from those of {', '.join(twins)}, which are aliased.")
-    return [" ".join(sentences)]
-
-
-def prediction_text(prediction: Mapping[str, Any], title: str) -> str:
-    mean = n.estimate(prediction["mean"], prediction["mean_low"], prediction["mean_high"], n.number, 4)
-    return f"{n.assignments(prediction['point'])}, where the regression predicts {title} to be {mean}"
-
-
-def anova_figures(found: Anova, title: str, best: Mapping[str, Any]) -> Iterator[Figure]:
+def _figures(found: Anova, titles: Titles, best: Mapping[str, Any]) -> Iterator[Figure]:
+    title, plain_title = titles
     if not found.fit.data.total:
         return
     label = title if title.startswith("log") or not title.islower() else title.capitalize()
     if len(found.effects) > 1:
         shown = figures.effect_sizes(found)[0].index[: figures.MOST_EFFECTS]
         line = f" Beyond the dashed line an effect is significant at {ALPHA:.0%}." * int(
-            found.effects["t"].notna().all()
+            found.effects["t"].notna().all() and math.isfinite(found.critical_t)
         )
         height = 0.6 + len(shown) * row_height(shown)
-        yield Figure("pareto", f"Pareto chart of effects.{line}", partial(figures.pareto, found=found), WIDE, height)
+        yield Figure(
+            "pareto",
+            f"Pareto chart of the effects with one degree of freedom.{line}",
+            partial(figures.pareto, found=found),
+            WIDE,
+            height,
+        )
         caption = "Half-normal plot of the effects. Inactive ones follow a line from the origin."
         yield Figure("half-normal", caption, partial(figures.half_normal, found=found))
     names, caption = list(found.fit.factors), "Main effects: the observed mean at each level, with its 95% interval."
+    if found.fit.data.is_blocked:
+        caption = f"{caption[:-1]} once the blocks are levelled."
     caption += " Squares mark the centre point." * (CURVATURE in found.fit.terms)
     for start in range(0, len(names), MOST_FACTORS_ABREAST):
         draw = partial(
@@ -129,10 +129,12 @@ def anova_figures(found: Anova, title: str, best: Mapping[str, Any]) -> Iterator
         yield Figure(slug("interaction", *pair), f"Interaction of {n.listed(pair)}; parallel lines mean none.", draw)
     numeric = {name: None for term in ranked for name in term if name in best and found.fit.factors[name].numeric}
     if len(axes := list(numeric)[:2]) == 2:
+        star = "the regression's optimum" if found.regression_fits else f"the one with the best mean {plain_title}"
         held = n.assignments({name: value for name, value in best.items() if name not in axes})
         caption = f"The fitted {title}{' at ' + held if held else ''}"
+        caption += ", from a regression that fits poorly" * (not found.regression_fits)
         draw = partial(figures.contour, found=found, title=label, names=axes, best=best)
-        yield Figure("contour", f"{caption}. Circles are design points, and the star is the best point.", draw)
+        yield Figure("contour", f"{caption}. Circles are design points, and the star is {star}.", draw)
         draw = partial(figures.surface, found=found, title=label, names=axes, best=best)
         yield Figure("surface", f"{caption}, as a surface.", draw, height=2.9, projection="3d")
     yield from _residual_figures(found, title)

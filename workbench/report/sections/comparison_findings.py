@@ -1,8 +1,10 @@
 """A comparison in sentences."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
+from workbench.analysis import caveats
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.inference import ALPHA
 from workbench.report import numbers as n
@@ -13,80 +15,174 @@ MOST_NAMED = 4
 
 
 def yardstick(comparison: Comparison) -> str:
-    return yardstick_name(comparison.proven, comparison.reference)
+    return yardstick_name(comparison.proven, comparison.rules.reference)
 
 
 def yardstick_name(proven: bool, reference: str | None) -> str:
     return "the proven optimum" if proven else f"the result of {reference}" if reference else "the best result found"
 
 
+def reaching(comparison: Comparison) -> str:
+    return "Optimal" if comparison.proven else "No gap"
+
+
 def findings(comparison: Comparison) -> list[str]:
-    summary, best, baseline = comparison.summary, comparison.best, comparison.baseline
-    row = summary.loc[best]
-    if math.isnan(row["gap"]):
+    summary, best, baseline = comparison.summary, comparison.best, comparison.rules.baseline
+    if (summary["unsolved"] == summary["instances"]).all():
         return ["No algorithm solved an instance, so there is nothing to compare."]
     if len(summary) == 1 and not comparison.proven:
         return [f"Only {best} ran, and it proves no optimum, so its gaps are measured from its own best results."]
     if len(summary) > 1 and not (shared := comparison.pairs["instances"]).any():
         return ["No two algorithms ran on the same instance, so there is nothing to compare."]
-    if len(summary) > 1 and not comparison.pairs["wins"].any():
+    if len(summary) > 1 and not comparison.pairs[["wins", "better"]].any(axis=None):
         whole = (shared == len(comparison.gaps)).all()
         return [
             f"All algorithms tie on all {n.counted(shared.max(), 'instance') if whole else 'the instances they share'}."
         ]
-    superlative = "has the least mean gap" if len(comparison.contestants) > 1 else "has a mean gap"
-    among = " among the algorithms that solved the most" if summary["unsolved"].nunique() > 1 else ""
-    gap = n.estimate(row["gap"], row["gap_low"], row["gap_high"], _size(comparison))
-    sentences = [
-        f"On {n.counted(int(row['instances']), 'instance')}, {best} {superlative} to "
-        f"{yardstick(comparison)}{among}{':' if len(comparison.contestants) > 1 else ' of'} {gap}. "
-        f"It has no gap in {n.share(row['share_optimal'])}% of its runs."
-    ]
-    if peers := [label for label in comparison.contestants if label in comparison.as_good_as_best() - {best}]:
-        sentences[0] += f" Not significantly worse: {n.listed(peers)}."
+    tested_within = len(comparison.instance_tests) > 0
+    sentences = [caveats.too_few(comparison.pairs, tested_within=tested_within)] if comparison.too_few else []
+    if comparison.too_few and tested_within:
+        sentences += [*caveats.too_few_runs(comparison.instance_tests)] or [_within_instances(comparison)]
+    sentences.append(" ".join(_leader(comparison)))
     if not comparison.proven and len(bounds := comparison.bound_gaps) == len(comparison.gaps):
         sentences.append(
             f"Lower bounds prove that {yardstick(comparison)} is at most {n.percent(bounds.mean())} above the optimum "
             f"on average, and {n.percent(bounds.max())} at worst."
         )
-    if summary["instances"].nunique() > 1:
+    sentences += caveats.missing(comparison.missing)
+    if not comparison.complete:
         sentences.append("The algorithms did not all run on the same instances, so compare them by their pairs.")
-    ranked = comparison.ranking
-    if baseline:
-        pairs = [(label, baseline) for label in ranked if label != baseline][:MOST_NAMED]
-    else:
-        pairs = [(best, label) for label in ranked[1:2]]
+    others = [label for label in comparison.ranking if label != (baseline or best)]
+    pairs = (
+        [(label, baseline) for label in others[:MOST_NAMED]] if baseline else [(best, rival) for rival in others[:1]]
+    )
     sentences += [_duel(comparison, first, second) for first, second in pairs]
-    if baseline and len(others := [label for label in ranked if label != baseline]) > MOST_NAMED:
-        tests = comparison.against(baseline).loc[others]
-        behind = tests.index[(tests["p_holm"] >= ALPHA) | (tests["effect"] <= 0)]
-        who = f"Not significantly better than {baseline}: {n.listed(behind)}." if len(behind) else ""
-        sentences.append(who or f"All {len(others)} algorithms are significantly better than {baseline}.")
+    if baseline and len(others) > MOST_NAMED and not comparison.too_few:
+        sentences.append(_against_baseline(comparison, baseline, others))
     return sentences
 
 
-def _size(comparison: Comparison) -> n.Format:
-    return n.percent if comparison.relative else n.number
+def _leader(comparison: Comparison) -> Iterator[str]:
+    summary, best = comparison.summary.loc[comparison.ranking], comparison.best
+    row, size = summary.loc[best], n.percent if comparison.relative else n.number
+    better = "higher" if comparison.rules.maximise else "lower"
+    start = f"On {n.counted(int(row['instances']), 'instance')}, where {better} is better, {best}"
+    aside = f" after the reference {comparison.rules.reference}" * bool(
+        comparison.summary["mean_rank"].min() < row["mean_rank"]
+    )
+    if len(summary) == 1:
+        yield f"{start} is the only algorithm{' besides the reference' * (len(comparison.summary) > 1)}."
+    elif len(comparison.costs) == 1:
+        yield f"{start} has the best mean result{aside}{_level_with(comparison)}."
+    elif comparison.complete:
+        yield f"{start} has the best mean rank{aside}, {row['mean_rank']:.2f}{_level_with(comparison)}."
+    else:
+        yield f"{start} wins the largest share of its pairings, among those that ran on half or more."
+    if not math.isnan(row["gap"]):
+        gap = n.estimate(row["gap"], row["gap_low"], row["gap_high"], size)
+        reached = "is optimal" if comparison.proven else "has no gap"
+        share = n.share(row["share_optimal"])
+        yield f"Its mean gap to {yardstick(comparison)} is {gap}, and it {reached} in {share}% of its runs."
+    if row["unsolved"]:
+        yield f"That leaves out {n.counted(int(row['unsolved']), 'instance')} on which a run failed or was infeasible."
+    sound = summary[(summary["unsolved"] <= row["unsolved"]) & (summary["instances"] == row["instances"])]
+    if sound["gap"].min() < row["gap"]:
+        other = sound["gap"].idxmin()
+        yield (
+            f"The mean gap of {other} is less, {size(sound.loc[other, 'gap'])}: "
+            "ranks count how often an algorithm is ahead, and the mean by how much."
+        )
+    rivals = comparison.against(best).reindex(comparison.ranking[1:]).query("instances > 0")
+    for label, pair in rivals[rivals["wins"] > rivals["losses"]].iterrows():
+        yield f"Head to head, however, {label} beats it on {n.counted(pair['wins'], 'instance')} to {pair['losses']:,}."
+    if not comparison.too_few:
+        if len(ahead := rivals.index[(rivals["p_holm"] < ALPHA) & (rivals["effect"] > 0)]):
+            yield f"Significantly better than it by the paired test: {n.listed(ahead)}."
+        if len(peers := rivals.index[rivals["p_holm"] >= ALPHA]):
+            yield f"Not significantly different from it: {n.listed(peers)}."
+
+
+def _level_with(comparison: Comparison) -> str:
+    ranks = comparison.summary.loc[comparison.ranking, "mean_rank"]
+    level = ranks.index[1:][ranks.iloc[1:] == ranks.iloc[0]]
+    return f", level with {n.listed(level)}" if len(level) else ""
+
+
+def _within_instances(comparison: Comparison) -> str:
+    own = comparison.rules.baseline or comparison.best
+    rivals = comparison.against(own).query("better + equal + worse > 0")
+    records = [
+        f"{label} is significantly better on {pair['better']:,}, worse on {pair['worse']:,} and neither on "
+        f"{pair['equal']:,}"
+        for label, pair in rivals.iterrows()
+    ]
+    return f"By the tests within instances, against {own}: {'; '.join(records) or 'no algorithm can be tested'}."
+
+
+def _against_baseline(comparison: Comparison, baseline: str, others: list[str]) -> str:
+    tests = comparison.against(baseline).loc[others].query("instances > 0")
+    significant = tests["p_holm"] < ALPHA
+    kinds = {
+        "Significantly better than": significant & (tests["effect"] > 0),
+        "Not significantly different from": ~significant,
+        "Significantly worse than": significant & (tests["effect"] < 0),
+    }
+    if kinds["Significantly better than"].sum() == len(others):
+        aside = ", the reference aside," * (comparison.rules.reference not in (None, baseline))
+        return f"All {len(others)} other algorithms{aside} are significantly better than {baseline}."
+    return " ".join(f"{kind} {baseline}: {n.listed(tests.index[rows])}." for kind, rows in kinds.items() if rows.any())
 
 
 def _duel(comparison: Comparison, first: str, second: str) -> str:
     pair: Any = comparison.against(second).loc[first]
-    record = f"Against {second}, {first} wins {pair.wins:,}, ties {pair.ties:,} and loses {pair.losses:,}"
-    if math.isnan(pair.saving) or not (pair.wins or pair.losses):
-        return f"{record}."
-    if pair.saving >= 0:
-        size = f"lower by {n.estimate(pair.saving, pair.saving_low, pair.saving_high, _size(comparison))}"
-    else:
-        size = f"higher by {n.estimate(-pair.saving, -pair.saving_high, -pair.saving_low, _size(comparison))}"
-    test = n.p_clause(pair.p_holm)
+    if not pair.instances:
+        return f"{first} and {second} ran on no instance in common."
+    text = f"Against {second}, {first} wins {pair.wins:,}, ties {pair.ties:,} and loses {pair.losses:,}"
+    relative, tested_within = comparison.scale == "relative", pair.better + pair.equal + pair.worse > 0
+    if not (pair.wins or pair.losses or tested_within):
+        return f"{text}."
+    if not math.isnan(pair.saving):
+        size = n.estimate(pair.saving, pair.saving_low, pair.saving_high, n.percent if relative else n.number)
+        text += f", with a mean {comparison.scale} saving of {size}"
+    if comparison.too_few:
+        return f"{text}."
+    test, ahead = n.p_clause(pair.p_holm), first if pair.effect > 0 else second
+    if len(comparison.costs) == 1 and tested_within:
+        test = _across_runs(comparison, first, second)
     if pair.p_holm >= ALPHA:
-        apart = pair.saving_low > 0 or pair.saving_high < 0
-        verdict = f"{'By ranks, however, the' if apart else 'The'} difference is not significant ({test})."
+        verdict = f"The difference is not significant ({test})."
     elif pair.effect * pair.saving < 0:
-        verdict = (
-            f"By ranks {first if pair.effect > 0 else second} is better ({test}), but the mean points the other way."
+        return (
+            f"{text}. By ranks {ahead} is significantly better ({test}), but the mean points the other way, "
+            "as a few large differences outweigh many small ones."
         )
     else:
-        tiny = comparison.relative and abs(pair.saving) < TINY
-        verdict = f"The difference is significant ({test}){' but tiny' if tiny else ''}."
-    return f"{record}; its mean gap is {size}. {verdict}"
+        tiny = relative and bool(abs(pair.saving) < TINY)
+        verdict = f"The difference is significant ({test}){' but tiny' * tiny}"
+        verdict += "." if pair.effect > 0 and pair.wins > pair.losses else f", in favour of {ahead}."
+    reason = disagreement(pair.saving_low, pair.saving_high, pair.p_holm, corrected=pair.p < ALPHA)
+    return f"{text}. {verdict} {reason}".rstrip()
+
+
+def _across_runs(comparison: Comparison, first: str, second: str) -> str:
+    tests = comparison.instance_tests
+    test: Any = tests[tests["algorithm"].isin([first, second]) & tests["against"].isin([first, second])].iloc[0]
+    p = n.p_clause(test.p_holm) if test.p_holm >= 0.001 else f"p = {n.scientific(test.p_holm)}"
+    if comparison.rules.deterministic & {first, second}:
+        return f"sign test across the runs, {p}"
+    pairings = comparison.summary.loc[[first, second], "runs"].prod()
+    return f"Mann–Whitney across the runs, U = {min(test.u, pairings - test.u):g}, {p}"
+
+
+def disagreement(low: float, high: float, p: float, *, corrected: bool) -> str:
+    """Why an interval and a test differ, if they do. `corrected` says that the test alone would have rejected."""
+    apart = low > 0 or high < 0
+    if math.isnan(low) or apart == (p < ALPHA):
+        return ""
+    if not apart:
+        return (
+            "The interval still reaches zero, since it is for the mean, which large differences sway more than ranks."
+        )
+    if corrected:
+        return "The interval leaves out zero because it is for this pair alone, while the p is corrected for all pairs."
+    return "The interval leaves out zero because it is for the mean, which large differences sway more than ranks."

@@ -2,28 +2,31 @@
 
 import math
 import re
-from typing import Any
+from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
-from workbench.analysis.inference import ALPHA
 from workbench.analysis.linear.aliases import alias_table
 from workbench.analysis.linear.checks import transformed
-from workbench.analysis.linear.table import verdict_p
-from workbench.analysis.scores import is_relative
+from workbench.analysis.scores import is_proven, is_relative
 from workbench.core.errors import InputError
-from workbench.experiment.responses import RATES, DesignAnalysis, analyse_design
+from workbench.experiment.responses import DesignAnalysis, analyse_design
 from workbench.experiment.store.results import Results
 from workbench.experiment.study.keys import Design
 from workbench.report import numbers as n
+from workbench.report.citations import cite
 from workbench.report.document import Block, Paragraph, Section, Table
-from workbench.report.sections.anova import anova_figures, anova_findings, anova_tables, prediction_text
+from workbench.report.sections.anova import anova_section
 
 TITLE = "Designed experiment"
-_RESPONSES = {
-    "win_rate": "win rate",
-    "share_optimal": "share optimal",
-    "seconds": "time (s)",
+UNEQUAL_EFFORT = 1.1
+"""The ratio of evaluations between points from which their effects may be those of effort."""
+_SOURCES = {
+    "plackett-burman": "plackett1946",
+    "central-composite": "box1951",
+    "box-behnken": "box1960",
+    "latin-hypercube": "mckay1979",
 }
 
 
@@ -34,22 +37,28 @@ def design_section(results: Results, design: Design) -> Section | None:
         analysis = analyse_design(results, design)
     except InputError as error:
         return Section(TITLE, [], [f"The design cannot be analysed: {error}."])
-    found, best = analysis.anova, analysis.best_point()
-    names = _RESPONSES | {"objective": results.study.compare.metric or "objective"}
+    found = analysis.anova
+    names = {
+        "win_rate": "win rate",
+        "share_optimal": "share optimal" if is_proven(results.scored) else "share with no gap",
+        "seconds": "time (s)",
+        "objective": results.study.compare.metric or "objective",
+    }
     plain_title = names.get(design.response, design.response) + " (%)" * analysis.in_percent
     title = re.sub(r"\de-\d+", lambda offset: n.round_number(float(offset[0])), found.response)
     title = title.replace(design.response, plain_title)
-    blocks: list[Block] = [Paragraph(_description(results, design)), _points(results, analysis, plain_title)]
+    titles = title, plain_title
+    blocks: list[Block] = [Paragraph(_description(results, analysis)), _points(results, analysis, titles)]
     if design.kind == "fractional":
         blocks.append(_aliases(results, design))
-    findings = anova_findings(found, title)
-    if found.fit.data.total:
-        findings.append(_best_text(analysis, best, title))
-    blocks += [*anova_tables(found, title), *anova_figures(found, title, best)]
-    return Section(TITLE, blocks, findings)
+    section = anova_section(found, titles, analysis.best(), analysis.maximise)
+    findings = [*section.findings, *_confirmation(analysis, titles), *_unequal_effort(results, design)]
+    sources = cite(_SOURCES[design.kind]) if design.kind in _SOURCES else []
+    return Section(TITLE, [*blocks, *section.blocks], findings, [*section.citations, *sources])
 
 
-def _description(results: Results, design: Design) -> str:
+def _description(results: Results, analysis: DesignAnalysis) -> str:
+    design = analysis.design
     points = [arm for arm in results.arms if arm["role"] == "point"]
     fixed = {name: value for name, value in points[0]["settings"].items() if name not in design.factors}
     text = (
@@ -57,12 +66,17 @@ def _description(results: Results, design: Design) -> str:
         f"{n.counted(sum(arm['replications'] for arm in points), 'run')} on each instance, made in random order "
         "and each with a seed of its own. "
     )
-    if design.response in RATES:
-        text += "An observation is the rate over all instances, for one point and one replicate."
-        text += f" Wins are counted against {results.study.compare.baseline}." * (design.response == "win_rate")
-    else:
+    if analysis.anova.fit.data.is_blocked:
         text += "An observation is the mean of a point's replicates on one instance, and instances are blocks."
-        text += " Gaps are absolute." * (design.response == "gap" and not is_relative(results.scored))
+    elif results.instance_count == 1:
+        text += "An observation is one run, and what is found holds for this one instance alone."
+    else:
+        text += (
+            "An observation is the rate over all instances, for one point and one replicate, "
+            "so what is found holds for these instances alone."
+        )
+    text += f" Wins are counted against {results.study.compare.baseline}." * (design.response == "win_rate")
+    text += " Gaps are absolute." * (design.response == "gap" and not is_relative(results.scored))
     if design.log:
         text += f" On a log scale: {', '.join(design.log)}."
     budget = {key: value for key, value in points[0]["budget"].items() if value is not None}
@@ -70,17 +84,20 @@ def _description(results: Results, design: Design) -> str:
     return text + f" The budget is {n.assignments(budget)}." * bool(budget)
 
 
-def _points(results: Results, analysis: DesignAnalysis, title: str) -> Table:
+def _points(results: Results, analysis: DesignAnalysis, titles: tuple[str, str]) -> Table:
     design, runs = analysis.design, results.scored
     arms = [arm for arm in results.arms if arm["role"] != "contestant"]
     labels = [arm["label"] for arm in arms]
-    observed = pd.concat([analysis.observations, analysis.confirmation]).groupby("algorithm")[design.response].mean()
-    observed = observed.reindex(labels).astype(float)
+    both = pd.concat([analysis.observations, analysis.confirmation], ignore_index=True)
+    means = {titles[1]: both[design.response].astype(float)}
+    if design.transform == "log":
+        means[titles[0]] = pd.Series(_transformed(analysis, both))
+    observed = {title: values.groupby(both["algorithm"]).mean().reindex(labels) for title, values in means.items()}
     efforts = runs.groupby("algorithm")[["evaluations", "seconds"]].mean().astype(float).reindex(labels)
     columns = [
         *(n.words(name, [arm["factors"][name] for arm in arms], numeric=True) for name in design.factors),
         n.counts("Replicates", [arm["replications"] for arm in arms]),
-        n.numbers(f"Mean {title}", observed, n.common_format(observed, 4 if design.response in RATES else 3)),
+        *(n.numbers(f"Mean {title}", values, n.common_format(values, 4)) for title, values in observed.items()),
         *([n.counts("Mean evaluations", efforts["evaluations"])] if design.response != "evaluations" else []),
         *([n.numbers("Mean time (ms)", efforts["seconds"], scale=1000)] if design.response != "seconds" else []),
     ]
@@ -88,6 +105,8 @@ def _points(results: Results, analysis: DesignAnalysis, title: str) -> Table:
     caption = "The design's points." + " The last row is the confirmation, which the analysis leaves out." * len(
         confirming
     )
+    if both[design.response].isna().any():
+        caption += " These means leave out what has no value; the findings allow for that by levelling the instances."
     return Table("design-points", caption, columns, confirming)
 
 
@@ -98,29 +117,35 @@ def _aliases(results: Results, design: Design) -> Table:
     return Table("aliases", "Aliases, up to three-factor interactions.", columns)
 
 
-def _best_text(analysis: DesignAnalysis, best: dict[str, Any], title: str) -> str:
-    design, regression = analysis.design, analysis.anova.regression
-    prediction = regression.predict(best)
-    text = f"The best point inside the region is {prediction_text(prediction, title)}."
-    table = analysis.anova.table
-    if flaws := [name for name in table["source"][verdict_p(table) < ALPHA] if name in ("curvature", "lack of fit")]:
-        text += f" The regression is only a rough guide, given the significant {n.listed(flaws)}."
-    if design.response in RATES and not design.transform and prediction["mean"] > 100 + 1e-9:
-        text += " A rate cannot exceed 100, so the model overshoots there."
-    if (
-        design.response == "gap"
-        and not design.transform
-        and prediction["mean"] < 0 <= analysis.observations["gap"].min()
-    ):
-        text += " No gap was below zero, so the model overshoots there."
-    runs = analysis.confirmation.dropna(subset=design.response)
+def _transformed(analysis: DesignAnalysis, rows: pd.DataFrame) -> np.ndarray:
+    response = analysis.design.response
+    return transformed(rows[response], analysis.design.transform, None, like=analysis.observations[response])[0]
+
+
+def _confirmation(analysis: DesignAnalysis, titles: tuple[str, str]) -> Iterator[str]:
+    """At the point where the runs were made, which for stored results need not be the one now thought best."""
+    found, runs = analysis.anova, analysis.confirmation.dropna(subset=analysis.design.response)
     if runs.empty:
-        return text
-    values = transformed(runs[design.response], design.transform, None, like=analysis.observations[design.response])[0]
-    expected = regression.predict({name: runs[name].tolist()[0] for name in best}, len(values))
-    low, high, mean = expected["new_low"], expected["new_high"], float(values.mean())
-    text += f" Confirmation runs give {n.number(mean, 4)}"
-    if math.isnan(low):
-        return f"{text}."
-    side = "inside" if low <= mean <= high else "outside"
-    return f"{text}, {side} their prediction interval of {n.number(low, 4)} to {n.number(high, 4)}."
+        return
+    point = {name: runs[name].tolist()[0] for name in found.fit.factors}
+    values = pd.Series(_transformed(analysis, runs), runs.get("instance"))
+    text = f"Confirmation runs at {n.assignments(point)} give a mean {titles[0]} of {n.number(values.mean(), 4)}"
+    if analysis.design.transform:
+        text += f" (a mean {titles[1]} of {n.number(runs[analysis.design.response].mean(), 4)})"
+    low, high = found.regression.confirmation_interval(point, values)
+    if found.regression_fits and not math.isnan(low):
+        side = "inside" if low <= values.mean() <= high else "outside"
+        text += f", {side} their prediction interval of {n.number(low, 4)} to {n.number(high, 4)}"
+    best = analysis.best_point()
+    moved = any(point[name] != value for name, value in best.items())
+    yield f"{text}." + " They were made where an earlier analysis put the optimum." * moved
+
+
+def _unequal_effort(results: Results, design: Design) -> Iterator[str]:
+    runs = results.runs[results.runs["algorithm"].isin(results.labels("point"))]
+    spent = runs.groupby("algorithm")["evaluations"].mean().astype(float)
+    if design.response not in ("evaluations", "seconds") and spent.max() > UNEQUAL_EFFORT * spent.min():
+        yield (
+            f"The points do not spend the same effort: from {spent.min():,.0f} to {spent.max():,.0f} evaluations a "
+            "run. An effect may therefore be that of more evaluations, and not of a better setting."
+        )

@@ -4,26 +4,28 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.comparison import Comparison
-from workbench.experiment.study.keys import Compare
 from workbench.report import numbers as n
 from workbench.report.document import Block, Section, Table, slug
 from workbench.report.figures.comparison import by_parameter
-from workbench.report.sections.comparison import BOLD, curves, reaching, record_columns, time_columns
+from workbench.report.sections.comparison import curves
+from workbench.report.sections.comparison_findings import reaching
+from workbench.report.sections.comparison_tables import least_gaps, record_columns, saving_unit, time_columns
 
 MOST_GROUPS = 8
 
 
-def grid_section(comparison: Comparison, parameters: list[str], spec: Compare) -> Section | None:
+def grid_section(comparison: Comparison, parameters: pd.DataFrame, metric: str | None) -> Section | None:
+    """`parameters` has the grid values of each run."""
     blocks: list[Block] = []
     for name in parameters:
-        groups = groups_of(comparison.runs[name])
+        groups = groups_of(parameters.loc[comparison.runs.index, name])
         if len(groups) < 2:
             continue
         parts = {title: comparison.within(rows) for title, rows in groups.items()}
         means = pd.DataFrame({title: part.summary["gap"] for title, part in parts.items()})
         means = means.reindex(comparison.contestants).T
         figure = curves(slug("gap by", name), f"Mean gap by {name}.", by_parameter, comparison, means=means, title=name)
-        blocks += [_table(comparison, name, parts, spec), figure]
+        blocks += [_table(comparison, name, parts, metric), figure]
     return Section("By grid parameter", blocks) if blocks else None
 
 
@@ -38,18 +40,18 @@ def groups_of(values: pd.Series) -> dict[str, np.ndarray]:
     }
 
 
-def _table(comparison: Comparison, name: str, parts: dict[str, Comparison], spec: Compare) -> Table:
-    measure, sign = spec.metric or "objective", -1 if spec.maximise else 1
-    frames = []
+def _table(comparison: Comparison, name: str, parts: dict[str, Comparison], metric: str | None) -> Table:
+    measure, sign = metric or "objective", -1 if comparison.rules.maximise else 1
+    frames, baseline = [], comparison.rules.baseline
     for title, part in parts.items():
         solved = part.runs["cost"].where(np.isfinite)
         frame = part.summary.assign(
             objective=solved.groupby(part.runs["algorithm"]).mean(),
             group=title,
-            bold=part.summary.index.isin(part.as_good_as_best()),
+            bold=least_gaps(part),
         )
-        if comparison.baseline:
-            frame = frame.join(part.against(comparison.baseline)[["wins", "ties", "losses", "median_win"]])
+        if baseline:
+            frame = frame.join(part.against(baseline)[["wins", "ties", "losses", "median_win"]])
         frames.append(frame)
     rows = pd.concat(frames).reset_index()
     scale, unit = n.gap_scale(comparison.relative), n.gap_unit(comparison.relative)
@@ -61,9 +63,10 @@ def _table(comparison: Comparison, name: str, parts: dict[str, Comparison], spec
         n.shares(f"{reaching(comparison)} (%)", rows["share_optimal"]),
         *([n.counts("Unsolved", rows["unsolved"])] if rows["unsolved"].any() else []),
     ]
-    caption = f"Results by {name}. {BOLD}, within each group."
-    if comparison.baseline:
-        columns += [*record_columns(rows), n.numbers(f"Median win {unit}", rows["median_win"], scale=scale)]
-        caption += f" Wins, ties and losses are against {comparison.baseline}."
+    caption = f"Results by {name}. Bold: the least mean gap in the group, if all solved the same instances."
+    if baseline:
+        factor, saved = saving_unit(comparison)
+        columns += [*record_columns(rows), n.numbers(f"Median win {saved}", rows["median_win"], scale=factor)]
+        caption += f" Wins, ties and losses are against {baseline}."
     starts = rows.index[~rows["group"].duplicated()]
     return Table(slug("by", name), caption, columns + time_columns(rows), frozenset(starts[1:]))

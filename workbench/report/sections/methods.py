@@ -5,7 +5,8 @@ import shlex
 from typing import Any
 
 from workbench.analysis.comparison import Comparison
-from workbench.analysis.inference import ALPHA, MOST_TO_RESAMPLE, RESAMPLES
+from workbench.analysis.inference import ALPHA
+from workbench.analysis.intervals import FEWEST_VALUES
 from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Block, Code, Paragraph, Section, Table
@@ -27,12 +28,7 @@ def methods_section(results: Results, comparison: Comparison | None) -> Section:
         Code("\n".join(f"workbench {command} {shlex.quote(file)}" for command in commands)),
         Code(re.sub(r'(?ms)^notes = """$.*?^"""$\n', "", results.sittings[-1]["text"]).strip()),
     ]
-    return Section("Methods", blocks)
-
-
-def references_section(results: Results) -> Section:
-    citations = dict.fromkeys(citation for citation in results.citations if citation)
-    return Section("References", [Code("\n\n".join(citations))] if citations else [])
+    return Section("Methods", blocks, citations=results.citations)
 
 
 def _instances(results: Results) -> str:
@@ -80,14 +76,23 @@ def _algorithms(arms: list[dict[str, Any]]) -> Table:
 
 
 def _statistics(comparison: Comparison) -> str:
-    return (
-        f"A gap is the {'relative ' * comparison.relative}excess of the objective over {yardstick(comparison)}. "
+    short = "shortfall of the result from" if comparison.rules.maximise else "excess of the objective over"
+    text = (
+        f"A gap is the {'relative ' * comparison.relative}{short} {yardstick(comparison)}. "
         "Replications are averaged within each instance, and algorithms are then compared in pairs by instance; "
-        f"differences up to {n.round_number(comparison.tolerance)} are ties. Pairs are tested with the two-sided "
+        f"differences up to {n.round_number(comparison.rules.tolerance)} are ties. Pairs are tested with the two-sided "
         f"Wilcoxon signed-rank test, ties dropped, with Holm's correction over all pairs at the {ALPHA:.0%} level; "
-        "three or more algorithms also with Friedman's test. Intervals are not corrected for multiplicity. They are "
-        f"expanded percentile bootstrap intervals from {RESAMPLES:,} resamples of the instances, or t intervals "
-        f"beyond {MOST_TO_RESAMPLE:,} instances. A difference under {TINY:.1%} of the cost is called tiny."
+        "three or more algorithms also with Friedman's test. "
+    )
+    if len(comparison.instance_tests):
+        text += (
+            "Within an instance, runs are compared with the Mann–Whitney test, or with the sign test against an "
+            "algorithm that has only one result, and Holm's correction runs over all instances and pairs. "
+        )
+    return text + (
+        f"Intervals need {FEWEST_VALUES} instances, and are not corrected for multiplicity. They are Gaffke's bounds "
+        "on the mean, allowing for one unseen value at each end of the sample and beyond its longer tail. "
+        f"A difference under {TINY:.1%} of the cost is called tiny."
     )
 
 

@@ -17,8 +17,8 @@ def progress_section(results: Results, comparison: Comparison) -> Section | None
     if not results.study.trace or results.study.compare.metric:
         return None
     every = math.ceil(len(comparison.runs) / MOST_TRACES)
-    runs = comparison.runs[comparison.runs["algorithm"].isin(comparison.contestants)]
-    traces = gap_traces(results.sample_traces(every), runs, comparison.tolerance)
+    runs = comparison.runs[comparison.runs["algorithm"].isin(comparison.contestants) & comparison.runs["gap"].notna()]
+    traces = gap_traces(results.sample_traces(every), runs)
     if not (traces["gap"] < math.inf).any():
         return None
     target = results.study.compare.target_gap

@@ -2,35 +2,39 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from workbench.analysis.comparison import Comparison
-from workbench.analysis.inference import mean_interval
+from workbench.analysis.intervals import NO_LIMITS, mean_interval, rate_interval
 from workbench.analysis.tree import errors
 from workbench.experiment.study.keys import Published
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table
+from workbench.report.sections.comparison_findings import reaching
 
 _MEASURES = {
     "win_rate": ("win", "Win rate"),
-    "share_optimal": ("optimal", "Optimal"),
+    "share_optimal": ("optimal", None),
     "gap": ("gap", "Mean gap"),
     "error": ("error", "Mean error"),
 }
 
 
-def published_section(
-    comparison: Comparison, figures: list[Published], grid: dict[str, list[Any]], rng: np.random.Generator
-) -> Section | None:
+def published_section(comparison: Comparison, figures: list[Published], grid: dict[str, list[Any]]) -> Section | None:
     rows = []
     for figure in figures:
         column, title = _MEASURES[figure.measure]
+        title = title or reaching(comparison)
         own = comparison.runs[comparison.runs["algorithm"] == figure.algorithm]
-        own = own.assign(error=errors(own)).reindex(columns=["instance", column, *grid])
+        own = own.assign(error=errors(own).where(own["gap"].notna())).reindex(columns=["instance", column, *grid])
+        limits = comparison.gap_limits if column == "gap" else NO_LIMITS
         for place, value in figure.cases(grid):
             runs = own[(own[list(place)] == pd.Series(place, dtype=object)).all(axis=1)]
-            measured = mean_interval(runs.groupby("instance")[column].mean().to_numpy(dtype=float), rng)
+            means = runs.groupby("instance", sort=False)[column].mean().to_numpy(dtype=float)
+            if column in ("win", "optimal"):
+                measured = rate_interval(means)
+            else:  # absolute gaps cannot stand beside percentages
+                measured = mean_interval(means if comparison.relative else means[:0], limits)
             rows.append((figure.algorithm, title, n.assignments(place) or "all", figure.source, value, *measured))
     if not rows:
         return None
@@ -50,5 +54,7 @@ def published_section(
     caption = f"Published figures{f' ({sources[0]})' if len(sources) == 1 else ''} beside those measured here."
     if any(figure.measure == "error" for figure in figures):
         caption += " The error is the reference's result less the method's, feasible or not, divided by the first."
+    if frame["value_low"].isna().any():
+        caption += " There is no interval where too few instances differ for one to hold its level."
     starts = frame.index[frame["algorithm"] != frame["algorithm"].shift()][1:]
     return Section("Published and measured", [Table("published", caption, columns, frozenset(starts))])

@@ -45,7 +45,7 @@ def simulated_section(results: Results, spec: Simulation) -> Section | None:
     findings = [
         f"In simulation, {row.algorithm} costs a median of {n.number(row.median)}% more than {partner} (upper quartile "
         f"{n.number(row.upper)}%, at most {n.number(row.most)}%). Its {level} interval lies above zero on "
-        f"{n.share(row.higher)}% of the instances, and below on {n.share(row.lower)}%."
+        f"{n.share(row.higher)}% of the runs, and below on {n.share(row.lower)}%."
         for row in summary[summary["measure"] == _title(RELATIVE)].head(4).itertuples()
     ]
     return Section("Simulation", blocks, findings)

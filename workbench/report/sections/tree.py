@@ -10,7 +10,8 @@ from workbench.analysis.tree import Advice, Ranges, advise
 from workbench.core.errors import InputError
 from workbench.experiment.study.keys import Tree
 from workbench.report import numbers as n
-from workbench.report.document import Paragraph, Section, Table
+from workbench.report.citations import cite
+from workbench.report.document import Block, Paragraph, Section, Table
 from workbench.report.figures.comparison import right_by_leaf
 from workbench.report.sections.comparison import curves
 
@@ -18,15 +19,15 @@ TITLE = "Which method, when"
 
 
 def tree_section(comparison: Comparison, features: pd.DataFrame, spec: Tree, rng: np.random.Generator) -> Section:
-    others = comparison.summary.drop(index=comparison.reference, errors="ignore")
+    others = comparison.summary.drop(index=comparison.rules.reference, errors="ignore")
     order = list((others.sort_values("seconds", kind="stable") if spec.prefer == "fastest" else others).index)
-    tolerance = comparison.tolerance if spec.tolerance is None else spec.tolerance
+    tolerance = comparison.rules.tolerance if spec.tolerance is None else spec.tolerance
     try:
-        if not (order and comparison.reference):
+        if not (order and comparison.rules.reference):
             raise InputError("it needs the runs of the reference and of another algorithm")
         options = spec.model_dump(include={"depth", "held_out", "limits"})
         advice = advise(
-            comparison.runs, features, [*order, comparison.reference], tolerance=tolerance, rng=rng, **options
+            comparison.runs, features, [*order, comparison.rules.reference], tolerance=tolerance, rng=rng, **options
         )
     except InputError as error:
         return Section(TITLE, [], [f"There is no tree: {error}."])
@@ -35,7 +36,7 @@ def tree_section(comparison: Comparison, features: pd.DataFrame, spec: Tree, rng
         f"A result is right if it is feasible and within {n.round_number(tolerance)} of the reference's. "
         f"The best method on an instance is the first that is right among {n.listed(order)} "
         f"({'by mean time' if spec.prefer == 'fastest' else 'as the study lists them'}), or else "
-        f"{comparison.reference}. A classification tree of depth {spec.depth} learns it from "
+        f"{comparison.rules.reference}. A classification tree of depth {spec.depth} learns it from "
         f"{n.counted(int(advice.leaves['training'].sum()), 'instance')}, and is checked on "
         f"{int(advice.leaves['held_out'].sum()):,} others."
     )
@@ -49,11 +50,12 @@ def tree_section(comparison: Comparison, features: pd.DataFrame, spec: Tree, rng
         f"{n.share(advice.accuracy)}% of held-out instances, against {n.share(advice.majority)}% for one method "
         f"throughout. The method that it names is right on {n.share(advice.choice_is_right)}%."
     )
-    rates = advice.rates[advice.rates["algorithm"] != comparison.reference]
+    rates = advice.rates[advice.rates["algorithm"] != comparison.rules.reference]
     shares = rates[rates["leaf"] > 0].pivot(index="leaf", columns="algorithm", values="right").reindex(columns=order)
     caption = "How often each method is right on the held-out instances of each leaf."
     figure = curves("right-by-leaf", caption, right_by_leaf, comparison, shares=shares)
-    return Section(TITLE, [Paragraph(description), _leaves(advice), _rates(comparison, rates), figure], [finding])
+    blocks: list[Block] = [Paragraph(description), _leaves(advice), _rates(comparison, rates), figure]
+    return Section(TITLE, blocks, [finding], cite("breiman1984"))
 
 
 def _condition(ranges: Ranges) -> str:

@@ -6,14 +6,18 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from workbench.analysis.inference import ALPHA
+from workbench.analysis.intervals import mean_interval
+from workbench.analysis.scores import gap_limits
 from workbench.report import numbers as n
+from workbench.report.citations import cite
 from workbench.report.document import WIDE, Block, Code, Figure, Paragraph, Section, Table, slug
 from workbench.report.figures import tuning as figures
 from workbench.report.figures.style import row_height
-from workbench.report.sections.comparison_findings import TINY, yardstick_name
+from workbench.report.sections.comparison_findings import TINY, disagreement, yardstick_name
 
 Tuning = Mapping[str, Any]
 
@@ -22,7 +26,11 @@ def tuning_section(tuning: Tuning | None) -> Section | None:
     if not tuning:
         return None
     blocks: list[Block] = [Paragraph(_description(tuning)), *outcome_blocks(tuning), *_figures(tuning)]
-    return Section("Tuning", blocks, tuning_findings(tuning))
+    methods = ["akiba2019", "wilcoxon1945", "gaffke2005"]
+    methods += ["bergstra2011"] * (tuning["request"]["sampler"] == "tpe") + ["watanabe2023"] * bool(
+        tuning["importances"]
+    )
+    return Section("Tuning", blocks, tuning_findings(tuning), cite(*methods))
 
 
 def outcome_blocks(tuning: Tuning) -> list[Block]:
@@ -67,21 +75,28 @@ def _description(tuning: Tuning) -> str:
         f"({n.counted(sum(trial['instances'] for trial in trials), 'run')}). The first trial is the defaults: the "
         f"algorithm's own settings, as far as the study does not set them. {stopped:,} trials were stopped early as "
         f"hopeless. The outcome is judged on {n.counted(test['instances'], 'other instance')} with fresh seeds and "
-        f"{n.counted(test['replications'], 'replication')}, by Wilcoxon's signed-rank test and a bootstrap interval."
+        f"{n.counted(test['replications'], 'replication')}, by Wilcoxon's signed-rank test and Gaffke's bounds."
     )
 
 
 def tuning_findings(tuning: Tuning) -> list[str]:
-    test, request = tuning["test"], tuning["request"]
+    test, request = _test(tuning), tuning["request"]
     tuned, default = (_known(test["details"][side]) for side in ("tuned", "default"))
     size: n.Format = n.percent if test["relative"] else n.number
     saving, low, high = (_known(test)[key] for key in ("saving", "saving_low", "saving_high"))
+    relative = test["scale"] == "relative"
+    change = n.estimate(saving, low, high, n.percent if relative else n.number)
+    shares = test["reference"] is None and "scale" in tuning["test"]
     gaps = (
         f"On {n.counted(test['instances'], 'test instance')} the mean gap to "
         f"{yardstick_name(test['proven'], test['reference'])} is {size(tuned['gap'])} when tuned and "
-        f"{size(default['gap'])} with the defaults, a difference of {n.estimate(saving, low, high, size)}; "
+        f"{size(default['gap'])} with the defaults, a mean saving of {change}{' of the larger result' * shares}; "
         f"{n.p_clause(test['p'])}."
     )
+    if math.isnan(low) and (test["wins"] or test["losses"]):
+        gaps += " Too few instances differ for an interval to hold its level."
+    elif reason := disagreement(low, high, test["p"], corrected=False):
+        gaps += f" {reason}"
     if tuning["trials"][-1]["leader"] == 0:
         verdict = "Tuning did not help: no trial beat the defaults in training."
     elif request["goal"] == "effort":
@@ -93,7 +108,7 @@ def tuning_findings(tuning: Tuning) -> list[str]:
     elif saving < 0:
         verdict = "Tuning helped on most instances, but not on average."
     else:
-        verdict = f"Tuning helped{', though the saving is tiny' * (test['relative'] and saving < TINY)}."
+        verdict = f"Tuning helped{', though the saving is tiny' * (relative and saving < TINY)}."
     findings = [f"{verdict} {gaps}"]
     if tuned["unsolved"] or default["unsolved"]:
         findings.append(
@@ -101,6 +116,22 @@ def tuning_findings(tuning: Tuning) -> list[str]:
             f"when tuned and {default['unsolved']:,} with the defaults."
         )
     return findings
+
+
+def _test(tuning: Tuning) -> dict[str, Any]:
+    """A stored test that names no scale has intervals which fall short of their level, so they are made afresh."""
+    test = tuning["test"]
+    if "scale" in test:
+        return test
+    gaps = {side: np.array(values, dtype=float) for side, values in test["gaps"].items()}
+    limits = gap_limits(test["reference"], test["proven"])
+    _, low, high = mean_interval(gaps["default"] - gaps["tuned"])
+    details = {
+        side: test["details"][side] | dict(zip(("gap", "gap_low", "gap_high"), mean_interval(own, limits), strict=True))
+        for side, own in gaps.items()
+    }
+    scale = "relative" if test["relative"] else "absolute"
+    return test | {"scale": scale, "saving_low": low, "saving_high": high, "details": details}
 
 
 def _effort_verdict(tuning: Tuning, tuned: Mapping[str, float], default: Mapping[str, float]) -> str:
@@ -118,10 +149,8 @@ def _known(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _test_table(tuning: Tuning) -> Table:
-    test, (scale, unit) = (
-        tuning["test"],
-        (n.gap_scale(tuning["test"]["relative"]), n.gap_unit(tuning["test"]["relative"])),
-    )
+    test = _test(tuning)
+    scale, unit = n.gap_scale(test["relative"]), n.gap_unit(test["relative"])
     rows = pd.DataFrame(test["details"]).T.astype(float)
     columns = [
         n.words("Settings", rows.index),
@@ -132,7 +161,10 @@ def _test_table(tuning: Tuning) -> Table:
         n.numbers("Mean time (ms)", rows["seconds"], scale=1000),
     ]
     record = f"wins {test['wins']:,}, ties {test['ties']:,} and loses {test['losses']:,}"
-    return Table("tuning-test", f"On the test instances. Against the defaults, the tuned form {record}.", columns)
+    caption = f"On the test instances. Against the defaults, the tuned form {record}."
+    if rows["gap_low"].isna().any():
+        caption += " There is no interval where too few instances differ for one to hold its level."
+    return Table("tuning-test", caption, columns)
 
 
 def _settings_table(tuning: Tuning) -> Table:

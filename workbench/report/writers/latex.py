@@ -77,7 +77,7 @@ def latex_table(table: Table) -> str:
         + r" \\"
         for number, row in enumerate(table.rows())
     ]
-    if len(body) > LONG_TABLE:
+    if table.long or len(body) > LONG_TABLE:
         heads = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
         return "{\\scriptsize\\setlength{\\tabcolsep}{3pt}\n" + _environment("longtable", layout, *heads, *body) + "}\n"
     tabular = _environment("tabular", layout, *head, *body, r"\bottomrule")

@@ -18,6 +18,7 @@ _SPECIAL = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': r"\textquotedbl{}"},
     **{"`": r"\textasciigrave{}", "[": "{[}", "]": "{]}", "*": "{*}"},
 }
+_PLAIN = re.compile(r"(?:[A-Za-z0-9 .]|,(?!,))*")
 _RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = str.maketrans(_RAISED, "-0123456789")
 _KNOWN = {chr(code) for code in (*range(0x20, 0x7F), *range(0xA0, 0x17F))} - set("ĦħĸĿŀŉŦŧ") | set("–—‘’“”…€•")  # noqa: RUF001
@@ -25,6 +26,8 @@ _KNOWN = {chr(code) for code in (*range(0x20, 0x7F), *range(0xA0, 0x17F))} - set
 
 def escape(text: str) -> str:
     """A character that these fonts lack is written as its code point, so that none is lost unseen."""
+    if _PLAIN.fullmatch(text):  # nearly every cell of a long table
+        return text
     text = unicodedata.normalize("NFC", re.sub(r"\s", " ", text))
     return re.sub(f"[{_RAISED}]+|.", lambda found: _piece(found[0], found.end(), text), text)
 

@@ -65,7 +65,7 @@ def read_frame(
         faults.add_column(at, column.faults)
     faults.refuse()
     for name in (name for name in places if name not in numeric):
-        _check_labels(f"{table.source}: column '{name}'", table.texts(places[name]), could_be_numbers=name in either)
+        check_labels(f"{table.source}: column '{name}'", table.texts(places[name]), could_be_numbers=name in either)
     index = pd.Index(table.row_numbers, name="row")
     return pd.DataFrame(
         {
@@ -75,7 +75,7 @@ def read_frame(
     )
 
 
-def _check_labels(where: str, texts: list[str | None], *, could_be_numbers: bool) -> None:
+def check_labels(where: str, texts: list[str | None], *, could_be_numbers: bool) -> None:
     """A slip in one cell would silently make a group of its own, or turn a column of numbers into categories."""
     labels = [label for label in dict.fromkeys(texts) if label]
     seen: dict[str, str] = {}

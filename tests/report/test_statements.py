@@ -1,0 +1,130 @@
+"""What a report says agrees with its tables."""
+
+import csv
+import itertools
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import workbench as wb
+from workbench.analysis.intervals import mean_interval
+from workbench.core.plugins import registry
+from workbench.report import citations
+from workbench.report.compose import assemble, compose
+from workbench.report.document import Document, Section
+from workbench.report.publish import write_document
+from workbench.report.sections.anova import anova_section
+from workbench.report.sections.comparison import comparison_sections
+from workbench.report.sections.tuning import outcome_blocks
+
+
+def report(costs, **options):
+    document = assemble("t", comparison_sections(wb.compare(pd.DataFrame(costs), **options)))
+    return " ".join(document.sections[0].blocks[0].items), {table.name: table for table in document.tables}
+
+
+def column(table, header):
+    return next(column for column in table.columns if column.header.startswith(header))
+
+
+def test_the_leader_is_by_rank_and_bold_is_the_best_of_its_column():
+    text, tables = report({"often": [100] * 18 + [150] * 4, "steady": [101] * 22, "poor": [120] * 22})
+    assert "often has the best mean rank" in text
+    assert "The mean gap of steady is less" in text
+    assert [column(tables["summary"], header).bold for header in ("Mean rank", "Mean gap")] == [{0}, {1}]
+
+
+def test_the_significantly_worse_are_named_as_such():
+    base = np.arange(100.0, 120)
+    rivals = {name: base + shift for name, shift in zip("abcde", (-3, -2, -1, 0, 5), strict=True)}
+    text, _ = report({"old": base, **rivals}, baseline="old")
+    assert "Not significantly different from old: d. Significantly worse than old: e." in text
+
+
+def test_a_disagreement_of_interval_and_test_is_explained():
+    text, tables = report({"a": [100.0] * 20, "b": [101 + k / 10 for k in range(19)] + [40]})
+    assert "the mean points the other way" in text
+    assert "Where an interval and a p disagree" in tables["pairs"].caption
+
+
+def test_a_gap_to_the_reference_has_one_interval_in_every_table():
+    gaps = np.random.default_rng(0).lognormal(size=15)
+    _, tables = report({"a": 100 + gaps, "r": [100] * 15}, baseline="a", reference="r")
+    ends = [column(tables[name], "95%").data for name in ("summary", "baseline", "pairs")]
+    assert len({tuple(round(values[0], 9) for values in data.values()) for data in ends}) == 1
+
+
+@pytest.mark.parametrize("count", [3, 250])
+def test_the_table_by_instance_is_written_whole(count):
+    rng = np.random.default_rng(1)
+    runs = pd.DataFrame(itertools.product(map("i_{}".format, range(count)), "ab", range(12)))
+    runs.columns = ["instance", "algorithm", "run"]
+    runs = runs.assign(objective=rng.random(len(runs)) + (runs["algorithm"] == "b"), seconds=rng.random(len(runs)))
+    found = wb.compare(runs, maximise=True)
+    [table] = [table for table in assemble("t", comparison_sections(found)).tables if table.name == "instances"]
+    write_document(Document("t", [Section("s", [table])]), Path(), [])
+    with Path("tables/instances.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    own = runs[(runs["instance"] == "i_2") & (runs["algorithm"] == "a")]
+    figures = [float(rows[4][key]) for key in ("Best", "Mean", "Standard deviation", "Mean time (s)")]
+    assert figures == pytest.approx([*own["objective"].agg(["max", "mean", "std"]), own["seconds"].mean()])
+    assert (len(rows), rows[4]["Instance"], rows[4]["Mark"]) == (2 * count, "i_2", "worse")
+    assert column(table, "Mean").bold == set(range(1, len(table.columns[0].texts), 2))
+    assert r"\begin{longtable}" in Path("tables/instances.tex").read_text("utf-8")
+
+
+def test_a_transform_that_reverses_an_effect_says_so_and_the_means_name_the_best_point():
+    data = pd.DataFrame({"x": [0] * 40 + [1] * 40, "gap": [1e-6] * 36 + [10] * 4 + [0.1, 0.2] * 20})
+    found = wb.anova(data, "gap", ["x"], transform="log")
+    effect, best = anova_section(found, (found.response, "gap"), found.best(False), False).findings
+    assert "opposite sign for x (−0.850)" in effect
+    assert best.startswith("Of the points run, x = 1 has the lowest mean gap, 0.15")
+    assert "2nd of 2" in best
+
+
+def test_a_design_warns_of_unequal_effort_and_calls_no_heuristic_optimal(write):
+    text = """
+        name = "d"
+        instances = { problem = "jrp", family = "dispersed", count = 4 }
+        compare.reference = "silver"
+        [design]
+        algorithm = "annealing"
+        factors = { moves_per_item = [1, 3] }
+        settings = { initial_temperature = 50, final_temperature = 1 }
+        response = "share_optimal"
+    """
+    results = wb.run(write("s.toml", text), jobs=1, progress=False)
+    spent = results.runs.groupby("moves_per_item")["evaluations"].mean()
+    document = compose(results)
+    assert f"from {spent.min():,.0f} to {spent.max():,.0f} evaluations" in str(document.sections[0].blocks)
+    assert "share optimal" not in str(document.sections[:2]).lower()
+
+
+def test_an_old_tuning_keeps_no_interval_that_falls_short(root):
+    tuning = wb.open_results(shutil.copytree(root / "tests/stored/format-1", "old")).tuning
+    assert tuning["test"]["details"]["default"]["gap_low"] is not None
+    assert np.isnan(mean_interval(np.array(tuning["test"]["gaps"]["default"])).low)
+    assert set(column(outcome_blocks(tuning)[0], "95%").texts) == {"–"}
+
+
+def test_every_citation_survives_bibtex(root, tool):
+    plugins = [registry.find("algorithm", e.name, e.problem).citation for e in registry.entries("algorithm")]
+    methods = (root / "workbench/report/methods.bib").read_text("utf-8")
+    old = "@article{old, author = {A. B.}, title = {Finding (s, Q) policies for MRP}, journal = {J}, year = {1991}}"
+    Path("r.bib").write_text(citations.bibliography([*plugins, *plugins, methods, old]), "utf-8")
+    Path("r.aux").write_text("\\citation{*}\n\\bibstyle{plain}\n\\bibdata{r}\n")
+    done = subprocess.run([tool("bibtex"), "r"], capture_output=True, text=True, check=False)
+    assert done.returncode == 0 and "Warning" not in done.stdout, done.stdout
+    printed = " ".join(re.sub("[{}]", "", Path("r.bbl").read_text("utf-8")).split())
+    assert all(words in printed for words in ("optimal (s, S) policies", "(s, Q) policies for MRP", "McGraw and Wong"))
+
+
+def test_a_report_cites_the_methods_that_it_uses():
+    runs = pd.DataFrame(np.random.default_rng(2).uniform(1, 2, (12, 3)), columns=[*"xyz"], index=[*"pqr"] * 4)
+    keys = set(re.findall(r"@\w+\{(\w+)", assemble("t", comparison_sections(wb.compare(runs))).bibliography))
+    assert keys == {"wilcoxon1945", "holm1979", "friedman1937", "demsar2006", "dolan2002", "mann1947", "vargha2000"}

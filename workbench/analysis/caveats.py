@@ -1,0 +1,92 @@
+"""What a reader must know about a comparison to take its figures rightly."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from workbench.analysis.inference import ALPHA, least_paired_p
+from workbench.analysis.intervals import FEWEST_UNLIKE, FEWEST_VALUES
+from workbench.analysis.scores import Rules, is_relative
+
+MOST_NAMED = 6
+
+
+def scale(rules: Rules, relative: bool) -> str:
+    if not relative:
+        saving = "a difference in the units of the objective"
+    elif rules.reference is None:
+        saving = "a share of the larger of the two results"
+    else:
+        saving = f"a share of the result of {rules.reference}"
+    return (
+        f"{'Higher' if rules.maximise else 'Lower'} is better. Pairs are compared on the "
+        f"{'relative' if relative else 'absolute'} scale: a saving is {saving}."
+    )
+
+
+def missing(runs: pd.DataFrame | None) -> Iterator[str]:
+    if runs is None or runs.empty:
+        return
+    cells = runs.groupby(["algorithm", "instance"], sort=False).size()
+    named = [f"{label} on {name}" + f" ({count})" * (count > 1) for (label, name), count in cells.items()]
+    subject = "1 run is missing, as its objective is" if len(runs) == 1 else f"{len(runs):,} runs are missing, being"
+    yield f"{subject} blank: {_some(named)}. A missing run is left out, where a failed one would rank last."
+
+
+def zeros(runs: pd.DataFrame, rules: Rules) -> Iterator[str]:
+    costs = runs["cost"].to_numpy(dtype=float)
+    if (noise := np.abs(costs[rules.denoised(costs) != costs])).size:
+        yield f"Results within {noise.max():.2g} of zero count as zero, and so tie; with a tolerance of 0 they do not."
+    if not is_relative(runs) and rules.scale is None:
+        yield "On half the instances or more the yardstick is zero, so gaps are absolute, not relative."
+    if len(names := runs.loc[runs["gap"].isna(), "instance"].unique()):
+        yield (
+            f"The yardstick is zero, or nearly, on {_some(list(map(str, names)))}, so there is no relative gap. "
+            "Mean gaps leave that out; wins, ranks and tests count it, with savings as shares of the larger result."
+        )
+
+
+def coverage(costs: pd.DataFrame) -> Iterator[str]:
+    if lacking := int(costs.isna().any(axis=1).sum()):
+        yield (
+            f"{lacking:,} of {len(costs):,} instances lack a result for some algorithm. "
+            "Each pair is compared on the instances that it shares, and ranks use only complete instances."
+        )
+    if np.isinf(costs).any(axis=None):
+        yield (
+            "An algorithm with a failed or infeasible run on an instance ranks last there and cannot win. "
+            "Its mean gap and saving leave that instance out, and so may flatter it."
+        )
+
+
+def too_few(pairs: pd.DataFrame, *, tested_within: bool) -> str:
+    count = int(pairs["instances"].max())
+    least = min(1, len(pairs) / 2 * least_paired_p(count))
+    remedy = "The tests within instances are the evidence." if tested_within else "That takes more instances or runs."
+    return (
+        f"With {count} instance{'s' * (count > 1)} the paired test cannot give a Holm p under {least:.3f}: that is "
+        f"too few for it ever to find a difference. {remedy}"
+    )
+
+
+def too_few_runs(tests: pd.DataFrame) -> Iterator[str]:
+    if len(tests) and (least := min(1, len(tests) * tests["least_p"].min())) >= ALPHA:
+        yield (
+            f"With so few runs the tests within instances cannot give a Holm p under {least:.3f}, "
+            "so they call every pair equal whatever the results."
+        )
+
+
+def intervals(summary: pd.DataFrame, pairs: pd.DataFrame, instances: int) -> Iterator[str]:
+    if instances < FEWEST_VALUES:
+        yield f"There are no intervals: with fewer than {FEWEST_VALUES} instances, none would hold its 95% level."
+    elif summary["gap_low"].isna().any() or pairs["saving_low"].isna().any():
+        yield (
+            f"A mean has no interval where it rests on fewer than {FEWEST_VALUES} instances, or where fewer than "
+            f"{FEWEST_UNLIKE} differ from the commonest value: none would hold its 95% level."
+        )
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:MOST_NAMED]) + f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)

@@ -1,0 +1,76 @@
+"""Intervals for a mean over instances. They draw no random numbers, so one sample always has one interval."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from workbench.analysis.inference import ALPHA
+
+FEWEST_VALUES = 10
+"""Fewer cannot show whether they come from a skewed law, for which no interval of useful width holds its level."""
+FEWEST_UNLIKE = 4
+"""Values that differ from the commonest one, which among gaps is zero."""
+STRETCH = 50
+"""Chosen by simulation, so that ten lognormal values keep the level."""
+NO_LIMITS = (-math.inf, math.inf)
+
+
+class Estimate(NamedTuple):
+    mean: float
+    low: float
+    high: float
+
+
+def mean_interval(values: np.ndarray, limits: tuple[float, float] = NO_LIMITS) -> Estimate:
+    """The mean of the finite values with a 95% interval; NaN where none would hold its level.
+
+    A small sample tends to miss the long tail of its law. So each end allows for one more value, unseen, as far from
+    the mean as the furthest that was seen. On that one's side it is further still, by STRETCH / n times what that
+    tail is longer than the other. No value can pass the `limits`.
+    """
+    values = values[np.isfinite(values)]
+    mean = float(values.mean()) if len(values) else math.nan
+    if len(values) < FEWEST_VALUES or _unlike(values) < FEWEST_UNLIKE:
+        return Estimate(mean, math.nan, math.nan)
+    below, above = mean - values.min(), values.max() - mean
+    reach, lean = max(below, above), STRETCH / len(values) * (above - below)
+    least, most = max(limits[0], mean - reach + min(0, lean)), min(limits[1], mean + reach + max(0, lean))
+    return Estimate(mean, *within_limits(mean, -_upper_bound(-values, -least), _upper_bound(values, most), limits))
+
+
+def rate_interval(shares: np.ndarray) -> Estimate:
+    """The same for values between 0 and 1. The unseen value is 0 or 1, which holds for any law and any number."""
+    shares = shares[np.isfinite(shares)]
+    mean = float(shares.mean()) if len(shares) else math.nan
+    if len(shares) < 2:
+        return Estimate(mean, math.nan, math.nan)
+    low, high = -_upper_bound(-shares, 0), _upper_bound(shares, 1)
+    return Estimate(mean, *within_limits(mean, min(low, mean), max(high, mean), (0, 1)))
+
+
+def within_limits(mean: float, low: float, high: float, limits: tuple[float, float]) -> tuple[float, float]:
+    """The ends, cut at the limits; NaN if the estimate is itself beyond them."""
+    least, most = limits
+    if not least <= mean <= most or math.isnan(low):
+        return math.nan, math.nan
+    return max(least, low), min(most, high)
+
+
+def _unlike(values: np.ndarray) -> int:
+    if not (span := np.ptp(values)) > 1e-13 * np.abs(values).max():
+        return 0
+    steps = np.round((values - np.median(values)) / span, 12)
+    return len(values) - int(np.unique(steps, return_counts=True)[1].max())
+
+
+def _upper_bound(values: np.ndarray, unseen: float) -> float:
+    """Gaffke's (2005) bound: a quantile of the mean under flat Dirichlet weights, here from its first three moments."""
+    points = np.append(values, unseen)
+    if not (span := np.ptp(points)):
+        return unseen
+    size, deviations = len(points), (points - points.mean()) / span
+    variance = np.mean(deviations**2) / (size + 1)
+    skewness = 2 * np.mean(deviations**3) / ((size + 1) * (size + 2)) / variance**1.5
+    return float(points.mean() + span * math.sqrt(variance) * stats.pearson3.ppf(1 - ALPHA / 2, skewness))

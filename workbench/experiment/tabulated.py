@@ -1,0 +1,123 @@
+"""Analysing results that come as a table, from this program or any other."""
+
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from workbench.analysis.comparison import Comparison, compare_runs
+from workbench.analysis.intervals import NO_LIMITS
+from workbench.analysis.linear.anova import Anova, analyse
+from workbench.analysis.scores import Rules
+from workbench.core.errors import InputError, warn
+from workbench.core.model.validation import validated
+from workbench.tables.meaning.measures import is_gain, is_rate, may_be_gain
+from workbench.tables.meaning.reading import read_frame
+from workbench.tables.meaning.results import ResultsTable, read_results
+from workbench.tables.table import Reading
+
+
+def compare(
+    runs: pd.DataFrame | str | Path,
+    *,
+    baseline: str | None = None,
+    reference: str | None = None,
+    tolerance: float = 1e-9,
+    maximise: bool | None = None,
+    scale: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    seed: int = 0,
+) -> Comparison:
+    """Compare algorithms on a table with a row for each run, or with a column for each algorithm.
+
+    Lower is better unless `maximise`, which must be given if a header suggests it. `scale` is "relative" or "absolute".
+    `columns` gives the header of a field, as in {"objective": "IGD"}. `seed` has no effect: nothing here is random.
+    """
+    rules = Rules(baseline, reference, tolerance, scale, bool(maximise))
+    options = {"columns": dict(columns or {}), "sheet": sheet, "decimal": decimal, "encoding": encoding}
+    if isinstance(runs, pd.DataFrame) and not columns and _is_ready(runs):
+        table = ResultsTable(runs, [], [])
+    else:
+        table = read_results(runs, validated(Reading, options, "options"), (baseline, reference))
+    if maximise is None:
+        _ask_direction(table)
+    found = compare_runs(table.runs, rules)
+    if table.notes:
+        found.notes.append(f"How the table was read: {'; '.join(table.notes)}.")
+    return found
+
+
+def _is_ready(runs: pd.DataFrame) -> bool:
+    """Such a frame keeps its labels as they are, and a million runs need not be read cell by cell."""
+    return {"instance", "algorithm", "objective"} <= set(runs) and pd.api.types.is_numeric_dtype(runs["objective"])
+
+
+def _ask_direction(table: ResultsTable) -> None:
+    choice = "--maximise or --minimise (in Python, maximise=True or False)"
+    if gain := next(filter(is_gain, table.measures), None):
+        raise InputError(f"'{gain}' suggests that higher is better. Say which way it is: {choice}")
+    if either := next(filter(may_be_gain, table.measures), None):
+        warn(f"lower '{either}' is taken to be better; {choice} settles it")
+    elif len(table.measures) > 1 and table.runs["objective"].dropna().between(0, 1).all():
+        warn(
+            f"lower is taken to be better, though all values lie between 0 and 1 as accuracies do; {choice} settles it"
+        )
+
+
+def anova(
+    table: pd.DataFrame | str | Path,
+    response: str,
+    factors: Sequence[str],
+    *,
+    terms: str | None = None,
+    block: str | None = None,
+    transform: str | None = None,
+    select: bool = False,
+    log: Collection[str] = (),
+    categorical: Collection[str] = (),
+    numeric: Collection[str] = (),
+    ordered: bool = True,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Anova:
+    """One observation per row. `log` names factors on a log scale; `ordered` says that rows are in run order.
+
+    Levels 1, 2, 3 and so on are categories, and other numbers are quantities, unless `categorical` or `numeric` names
+    the factor.
+    """
+    log, categorical, numeric = ([names] if isinstance(names, str) else names for names in (log, categorical, numeric))
+    if not isinstance(table, pd.DataFrame):
+        table = read_frame(
+            table,
+            numbers=[response, *(name for name in numeric if name in factors)],
+            either=factors,
+            texts=[block] if block else [],
+            sheet=sheet,
+            decimal=decimal,
+            encoding=encoding,
+        )
+    return analyse(
+        table,
+        response,
+        factors,
+        terms=terms,
+        block=block,
+        transform=transform,
+        select=select,
+        log=log,
+        categorical=categorical,
+        numeric=numeric,
+        ordered=ordered,
+        limits=_limits(table, response),
+    )
+
+
+def _limits(table: pd.DataFrame, response: str) -> tuple[float, float]:
+    """Those of a rate, as a fraction or in percent."""
+    if response not in table or not is_rate(str(response)) or not pd.api.types.is_numeric_dtype(table[response]):
+        return NO_LIMITS
+    return next(((0, most) for most in (1, 100) if table[response].dropna().between(0, most).all()), NO_LIMITS)
