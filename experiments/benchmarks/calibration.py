@@ -102,8 +102,7 @@ def experiment(rng, law, count, replicated, single):
     yield "Lack of fit", alarm(misfit.get("p_robust", misfit["p"]))
     yield "Interval: effect", holds(0, *effects_table(fit).loc[0, ["effect_low", "effect_high"]])
     bar = level_means(fit, ["a"]).iloc[0]
-    overall = y.mean() if count > 1 else truth  # with blocks levelled, a level without effect lies at the overall mean
-    yield "Interval: bar of a main effect", holds(overall, bar["mean"] - bar["half"], bar["mean"] + bar["half"])
+    yield "Interval: bar of a main effect", holds(y.mean(), bar["mean"] - bar["half"], bar["mean"] + bar["half"])
     regression, point = Regression(fit), {"a": 1, "b": "z"}
     coefficients = regression.coefficients().set_index("term")
     yield "Interval: coefficient", holds(0, *coefficients.loc["a"].iloc[1:])

@@ -19,11 +19,11 @@ def point_means(fit: Fit, names: Sequence[str]) -> pd.Series:
 
 
 def level_means(fit: Fit, names: Sequence[str]) -> pd.DataFrame:
-    """`mean`, and the `half` width of a 95% interval in the average block. Many levels are pooled in bins."""
+    """`mean`, and the `half` width of a 95% interval for its distance from the overall mean. Many levels are binned."""
     data, values = fit.data, pd.Series(fit.levelled)
     keys = [_pooled(data.frame[name]) if fit.factors[name].numeric else data.frame[name] for name in names]
     groups = values.groupby(keys, sort=False)
-    half = critical_t(fit.df) * np.sqrt(fit.variance / groups.size())
+    half = critical_t(fit.df) * np.sqrt(fit.variance * (1 / groups.size() - 1 / len(values)))
     if fit.jackknife:
         blocks = values.groupby([*keys, data.blocks]).mean().groupby(level=list(range(len(keys))))
         half = (blocks.size() - 1).map(critical_t) * blocks.sem()

@@ -112,9 +112,11 @@ def _figures(found: Anova, titles: Titles, best: Mapping[str, Any]) -> Iterator[
         )
         caption = "Half-normal plot of the effects. Inactive ones follow a line from the origin."
         yield Figure("half-normal", caption, partial(figures.half_normal, found=found))
-    names, caption = list(found.fit.factors), "Main effects: the observed mean at each level, with its 95% interval."
-    if found.fit.data.is_blocked:
-        caption = f"{caption[:-1]} once the blocks are levelled."
+    names = list(found.fit.factors)
+    caption = (
+        "Main effects: the observed mean at each level, with the 95% interval of its distance from the overall mean "
+        "(dotted)."
+    )
     caption += " Squares mark the centre point." * (CURVATURE in found.fit.terms)
     for start in range(0, len(names), MOST_FACTORS_ABREAST):
         draw = partial(
