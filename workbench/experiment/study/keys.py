@@ -9,6 +9,7 @@ from workbench.core.model.budget import Budget
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.simulation import Horizon
 from workbench.core.seeds import fingerprint
+from workbench.experiment.study.tuning_keys import Tuning
 
 
 def _require_distinct(lists: dict[str, list[Any]], fewest: int) -> None:
@@ -144,20 +145,6 @@ class Design(Subject):
         if self.confirm and self.transform == "rank":
             raise ValueError("a rank cannot be confirmed by new runs; drop confirm, or the transform")
         return self
-
-
-class Tuning(Subject):
-    trials: int = Field(100, ge=1)
-    runs: int | None = Field(None, ge=1, description="no trial starts once training has made this many runs")
-    space: dict[str, Annotated[list[Any], Field(min_length=1)] | Literal[True]] = {}
-    goal: Literal["gap", "effort", "pareto"] = "gap"
-    evaluations: int | None = Field(None, ge=1, description="the budget of a run; the most, where effort is tuned")
-    measure: Literal["win_rate", "share_optimal"] = "win_rate"
-    target: float = Field(0.95, gt=0, le=1, description="the rate to keep, as a fraction")
-    training: int = Field(100, ge=1, description="instances, at most")
-    test: int = Field(1000, ge=1, description="instances, at most")
-    sampler: Literal["tpe", "random"] = "tpe"
-    prune: bool = True
 
 
 class Simulation(Horizon):

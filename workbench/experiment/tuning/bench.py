@@ -14,8 +14,9 @@ from workbench.experiment.execution.jobs import Job
 from workbench.experiment.execution.workers import Workers
 from workbench.experiment.store.schema import Row
 from workbench.experiment.study.instances import Instance, count_instances, instances_of
-from workbench.experiment.study.keys import Compare, Tuning
+from workbench.experiment.study.keys import Compare
 from workbench.experiment.study.plan import MOST_RUNS, Arm, Plan
+from workbench.experiment.study.tuning_keys import Tuning
 
 _COLUMNS = ["status", "objective", "evaluations", "seconds", "error"]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.inference import signed_rank
-from workbench.experiment.study.keys import Tuning
+from workbench.experiment.study.tuning_keys import Tuning
 
 UNSOLVED_GAP = 1e6
 """What a failed or infeasible run counts for in training."""

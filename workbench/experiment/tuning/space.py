@@ -7,7 +7,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 from workbench.core.errors import InputError, unknown
 from workbench.core.model.declaration import Parameter
-from workbench.experiment.study.keys import Tuning
+from workbench.experiment.study.tuning_keys import Tuning
 
 Space = dict[str, BaseDistribution]
 

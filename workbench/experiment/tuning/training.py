@@ -13,8 +13,8 @@ from workbench.core.errors import InputError
 from workbench.core.model.declaration import parameters
 from workbench.core.solve import configure, settings_of
 from workbench.experiment.study.instances import Instance
-from workbench.experiment.study.keys import Tuning
 from workbench.experiment.study.plan import Arm, Plan
+from workbench.experiment.study.tuning_keys import Tuning
 from workbench.experiment.tuning.bench import Bench
 from workbench.experiment.tuning.goals import GOALS, UNSOLVED_GAP, Trial, estimated
 from workbench.experiment.tuning.sampling import Sampler
