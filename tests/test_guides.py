@@ -12,6 +12,7 @@ import nbformat
 import pytest
 
 GUIDES = {
+    "benchmarking": "Its mean gap to the best known",
     "buyers-guide": "fill rate",
     "comparing": "A tree with",
     "designing": "Regression of objective",

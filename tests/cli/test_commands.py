@@ -58,7 +58,7 @@ def test_init_run_and_export(cli, tmp_path):
 
 def test_list_reads_the_declarations(cli):
     [annealing] = cli("list", "annealing", "--json").json["algorithms"]
-    assert {setting["name"]: setting["default"] for setting in annealing["settings"]}["cooling"] == 0.9
+    assert {setting["name"]: setting["default"] for setting in annealing["settings"]}["reheat_fraction"] == 1
     assert "items[].demand_sd" in cli("list", "jrp").out
     assert "Did you mean 'jrp'?" in cli("list", "jpr").err
 

@@ -1,6 +1,7 @@
 """What a reader must know about a comparison to take its figures rightly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,32 @@ def missing(runs: pd.DataFrame | None) -> Iterator[str]:
     named = [f"{label} on {name}" + f" ({count})" * (count > 1) for (label, name), count in cells.items()]
     subject = "1 run is missing, as its objective is" if len(runs) == 1 else f"{len(runs):,} runs are missing, being"
     yield f"{subject} blank: {_some(named)}. A missing run is left out, where a failed one would rank last."
+
+
+def beyond_proof(runs: pd.DataFrame, maximise: bool) -> Iterator[str]:
+    """Of the runs that beat a `proof`."""
+    if len(runs):
+        first, sign = runs.iloc[0], -1 if maximise else 1
+        yield (
+            f"Error: {len(runs):,} run(s) beat a proven optimum or bound, which cannot be. On {first['instance']}, "
+            f"{first['algorithm']} has {sign * first['cost']:.10g} where {sign * first['proof']:.10g} is proven. "
+            "An objective, a feasibility check or a proof is wrong; do not publish these figures."
+        )
+
+
+def new_bests(runs: pd.DataFrame, maximise: bool, check: Callable[[Any], str]) -> Iterator[str]:
+    sign = -1 if maximise else 1
+    for row in runs.head(2 * MOST_NAMED).itertuples():
+        values = f"{sign * row.cost:.10g}, against {sign * row.yardstick:.10g}"
+        yield f"New best on {row.instance}: {row.algorithm} reached {values} known. {check(row)}"
+    if len(runs) > 2 * MOST_NAMED:
+        yield f"The best known value is beaten on {len(runs) - 2 * MOST_NAMED:,} more instances."
+
+
+def unknown_bests(runs: pd.DataFrame, rules: Rules) -> Iterator[str]:
+    if "known" in runs and len(names := runs.loc[~runs["known"], "instance"].unique()):
+        instead = f"the result of {rules.reference}" if rules.reference else "the best result found"
+        yield f"No best known value is given for {_some(list(map(str, names)))}, so there the gap is to {instead}."
 
 
 def zeros(runs: pd.DataFrame, rules: Rules) -> Iterator[str]:

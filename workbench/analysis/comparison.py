@@ -1,6 +1,6 @@
 """Comparing algorithms: across instances on the means of their runs, and within instances on the runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,16 @@ from workbench.analysis.inference import ALPHA, friedman, least_paired_p, tolera
 from workbench.analysis.instances import instance_table, instance_tests
 from workbench.analysis.intervals import mean_interval
 from workbench.analysis.pairs import MARKS, finite, pair_table
-from workbench.analysis.scores import Rules, by_instance, gap_limits, is_proven, is_relative, scored
+from workbench.analysis.scores import (
+    Rules,
+    beyond_proof,
+    by_instance,
+    gap_limits,
+    is_proven,
+    is_relative,
+    new_bests,
+    scored,
+)
 from workbench.analysis.statuses import statuses
 from workbench.core.display import notebook_html
 from workbench.core.errors import InputError, unknown
@@ -57,7 +66,7 @@ class Comparison:
     @cached_property
     def gap_limits(self) -> tuple[float, float]:
         """A reference can be beaten by no more than its lower bounds leave room for."""
-        least, most = gap_limits(self.rules.reference, self.proven)
+        least, most = gap_limits(self.rules.reference, self.runs)
         if self.relative and len(self.bound_gaps) == len(self.costs):
             least = max(least, min(-self.bound_gaps.max(), finite(np.min, self.gaps.to_numpy())))
         return least + 0.0, most
@@ -90,7 +99,8 @@ class Comparison:
     def pairs(self) -> pd.DataFrame:
         """A row for each ordered pair; `saving` and `effect` are positive if `algorithm` is better."""
         relative = self.scale == "relative"
-        return pair_table(self.costs, self.instance_tests, self.rules, relative=relative, least_gap=self.gap_limits[0])
+        least = -np.inf if "known" in self.runs else self.gap_limits[0]  # of gaps from the reference
+        return pair_table(self.costs, self.instance_tests, self.rules, relative=relative, least_gap=least)
 
     @cached_property
     def instances(self) -> pd.DataFrame:
@@ -114,9 +124,19 @@ class Comparison:
     def notes(self) -> list[str]:
         return list(self._notes())
 
+    @cached_property
+    def alerts(self) -> list[str]:
+        """For a table from elsewhere. A study's own are checked, and stand with its faults."""
+        if self.missing is None:
+            return []
+        unchecked = caveats.new_bests(new_bests(self.runs), self.rules.maximise, lambda row: "It could not be checked.")
+        return [*caveats.beyond_proof(beyond_proof(self.runs), self.rules.maximise), *unchecked]
+
     def _notes(self) -> Iterator[str]:
         yield caveats.scale(self.rules, self.scale == "relative")
+        yield from self.alerts
         yield from caveats.missing(self.missing)
+        yield from caveats.unknown_bests(self.runs, self.rules)
         yield from caveats.zeros(self.runs, self.rules)
         yield from caveats.coverage(self.costs)
         if self.too_few:
@@ -222,7 +242,7 @@ class Comparison:
         )
 
 
-def compare_runs(runs: pd.DataFrame, rules: Rules) -> Comparison:
+def compare_runs(runs: pd.DataFrame, rules: Rules, best_known: Mapping[Any, float] | None = None) -> Comparison:
     """Of runs as someone gave them, with the columns `instance`, `algorithm` and `objective`, and perhaps `status`."""
     if runs.empty:
         raise InputError("there are no runs to compare")
@@ -240,4 +260,7 @@ def compare_runs(runs: pd.DataFrame, rules: Rules) -> Comparison:
         if label is not None and label not in labels:
             raise unknown("algorithm", label, labels, role)
     options = {key: getattr(rules, key) for key in ("baseline", "reference", "tolerance", "scale")}
+    options["best_known"] = {name: -value if rules.maximise else value for name, value in (best_known or {}).items()}
+    if rules.maximise:  # a bound on the cost is then one above the objective
+        runs = runs.assign(lower_bound=-runs.get("upper_bound", np.nan))
     return Comparison(scored(runs[~lost], **options), rules, runs.loc[lost, ["instance", "algorithm"]])

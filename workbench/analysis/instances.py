@@ -27,6 +27,10 @@ def instance_table(runs: pd.DataFrame, maximise: bool) -> pd.DataFrame:
     table = costs.groupby([rows, columns]).agg(runs="size", unsolved="count", best="min", mean="mean", sd="std")
     table = table.assign(unsolved=table["runs"] - table["unsolved"])
     table[["best", "mean"]] = 0 + sign * table[["best", "mean"]]
+    if "known" in runs:
+        gaps = runs["gap"].where(np.isfinite).groupby([rows, columns])
+        known = (sign * runs["yardstick"]).where(runs["known"]).groupby([rows, columns]).first()
+        table = table.assign(best_known=known, best_gap=gaps.min(), mean_gap=gaps.mean())
     if "seconds" in runs:
         table["seconds"] = runs["seconds"].astype(float).groupby([rows, columns]).mean()
     table.insert(0, "instance", instances[table.index.get_level_values(0)])

@@ -47,3 +47,35 @@ def default_target(gaps: pd.DataFrame) -> float:
     """The power of ten that the middle algorithm meets on three instances in four."""
     typical = gaps.where(np.isfinite(gaps)).quantile(0.75).median()
     return 10.0 ** math.ceil(math.log10(typical)) if typical > 0 else 0.0
+
+
+def target_ladder(target: float, gaps: pd.DataFrame, relative: bool) -> list[float]:
+    """The target, and powers of ten down from 10%, or from the size of the largest absolute gap; then none at all."""
+    largest = float(gaps.where(np.isfinite(gaps)).max(axis=None))
+    top = -1 if relative else math.floor(math.log10(largest)) if largest > 0 else 0
+    return sorted({target, 0.0, *(10.0**power for power in range(top, top - 3, -1))}, reverse=True)
+
+
+def hitting_counts(traces: pd.DataFrame, targets: list[float]) -> pd.DataFrame:
+    """For each run and target: the evaluations until it was `reached`, infinite if never, and all that were `spent`."""
+    runs = traces.groupby("run").agg(algorithm=("algorithm", "first"), spent=("evaluations", "max"))
+    counts = (traces["evaluations"].clip(lower=1).where(traces["gap"] <= target, np.inf) for target in targets)
+    frames = [
+        runs.assign(target=at, reached=own.groupby(traces["run"]).min())
+        for at, own in zip(targets, counts, strict=True)
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def running_times(hits: pd.DataFrame) -> pd.DataFrame:
+    """The success `rate`, and the expected running time with restarts: all evaluations, divided by the successes."""
+    hits = hits.assign(
+        success=np.isfinite(hits["reached"]), used=np.minimum(hits["reached"], hits["spent"].clip(lower=1))
+    )
+    groups = hits.groupby(["target", "algorithm"], sort=False)
+    table = groups.agg(runs=("success", "size"), successes=("success", "sum"), used=("used", "sum"))
+    rate, expected = (
+        table["successes"] / table["runs"],
+        table["used"] / table["successes"].where(lambda count: count > 0),
+    )
+    return table.assign(rate=rate, expected=expected).reset_index()

@@ -1,6 +1,9 @@
 """From objectives to gaps and wins. A failed or infeasible run costs infinity, so it can never win."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +14,7 @@ BAD = ("failed", "infeasible")
 SCALES = ("relative", "absolute")
 NOISE = 1e-9
 """A cost this near zero is zero, unless the tolerance is less or all the costs are small."""
+PROOF_SLACK = 1e-7  # relative; a proof holds only to its solver's tolerance
 NO_DIVISOR = 1e-6
 """A yardstick this near zero gives no meaningful ratio to a cost of ordinary size."""
 
@@ -56,10 +60,12 @@ def scored(
     reference: str | None = None,
     tolerance: float = 1e-9,
     scale: str | None = None,
+    best_known: Mapping[Any, float] | None = None,
 ) -> pd.DataFrame:
     """Adds `cost`, `yardstick`, `scale`, `slack`, `gap`, `optimal`, `is_relative` and, given a baseline, `win`.
 
-    The yardstick is the reference's mean cost on the instance; where it has none, the best cost found. A gap is the
+    The yardstick is the `best_known` cost, and then the column `known` is true; or else the reference's mean cost
+    on the instance; or else the best cost found. A gap is the
     excess over it, divided by `scale`, and an excess up to `slack` is none. A yardstick of zero has no relative gaps:
     they are NaN unless all its runs tie, and its `scale` is the median of the others, for whoever needs a number.
     """
@@ -74,9 +80,14 @@ def scored(
         finite = cost.where(own & solved).groupby(instance).transform("mean")
         return finite.mask((~solved & own).groupby(instance).transform("any"), np.inf)
 
-    yardstick = cost.groupby(instance).transform("min")
+    yardstick = least = cost.groupby(instance).transform("min")
     if reference is not None:
         yardstick = (own := mean_of(reference)).where(np.isfinite(own), yardstick)
+    if best_known:
+        stated = runs["instance"].map(dict(best_known)).astype(float)
+        rounding = runs["instance"].map({name: rounding_of(value) for name, value in best_known.items()}).astype(float)
+        yardstick = stated.mask((least - stated).abs() <= rounding, least).fillna(yardstick)
+        runs = runs.assign(known=stated.notna())
     yardstick = yardstick.where(np.isfinite(yardstick))
     zero = yardstick.notna() & ~is_divisor(yardstick, cost.abs().where(solved).groupby(instance).transform("max"))
     first = ~runs["instance"].duplicated()
@@ -93,6 +104,28 @@ def scored(
         rival = mean_of(baseline)
         runs["win"] = (rival - cost > slack).astype(float).where(rival.notna())
     return runs
+
+
+def rounding_of(value: float) -> float:
+    """How far a published value may be from the true one: half its last decimal. A whole number is taken as exact."""
+    exponent = Decimal(repr(float(value))).normalize().as_tuple().exponent
+    return max(0.5 * 10.0 ** int(exponent) if int(exponent) < 0 else 0.0, NOISE * abs(value))
+
+
+def beyond_proof(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of scored runs, those that beat a bound or an optimum that was proven on their instance, with that `proof`."""
+    proofs = runs["cost"].where(runs["status"] == "optimal")
+    if "lower_bound" in runs:
+        proofs = np.fmax(proofs, pd.to_numeric(runs["lower_bound"], errors="coerce"))
+    proof = proofs.groupby(pd.factorize(runs["instance"])[0]).transform("max")
+    beaten = runs["cost"] < proof - np.maximum(PROOF_SLACK * proof.abs(), runs["slack"]) - NOISE
+    return runs[beaten].assign(proof=proof[beaten])
+
+
+def new_bests(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of scored runs, the best on each instance where that beats the best known."""
+    better = runs[runs["known"] & (runs["cost"] < runs["yardstick"] - runs["slack"])] if "known" in runs else runs[:0]
+    return better.sort_values("cost", kind="stable").drop_duplicates("instance").sort_index()
 
 
 def by_instance(runs: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -120,6 +153,7 @@ def is_proven(runs: pd.DataFrame) -> bool:
     return proofs.nunique() == runs["instance"].nunique() and not (off < -near).any()
 
 
-def gap_limits(reference: str | None, proven: bool) -> tuple[float, float]:
-    """Only a reference that proves nothing can be beaten."""
-    return (0.0 if proven or reference is None else -np.inf), np.inf
+def gap_limits(reference: str | None, runs: pd.DataFrame) -> tuple[float, float]:
+    """Only a reference that proves nothing can be beaten; and a best known value, once that has happened."""
+    is_floor = is_proven(runs) or ((reference is None or "known" in runs) and not (runs["gap"] < 0).any())
+    return (0.0 if is_floor else -np.inf), np.inf

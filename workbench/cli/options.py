@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import sys
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any
@@ -50,3 +51,10 @@ def print_json(value: Any) -> None:
     from workbench.core.model.result import plain
 
     print(json.dumps(plain(value), indent=2, allow_nan=False))
+
+
+def fail_on_errors(findings: list[str]) -> None:
+    """Once a report is written, an error among its findings ends the command with status 1."""
+    if errors := [finding for finding in findings if finding.startswith("Error: ")]:
+        print(*(error.replace("Error", "error", 1) for error in errors), sep="\n", file=sys.stderr)
+        raise typer.Exit(1)

@@ -67,6 +67,8 @@ def solve(
     plugins: Plugins = None,
 ) -> None:
     """Solve an instance, or each one in a table, and print the plan."""
+    from workbench.core.model.problem import sign_of
+    from workbench.core.plugins import registry
     from workbench.planning.loading import load_batch
     from workbench.planning.solving import solve_each
     from workbench.report.plans import results_json, write_plan
@@ -86,7 +88,7 @@ def solve(
     if plot:
         require_one(batch)
     chosen, budget, results = assignments("-s", settings), budget_of(limits), []
-    with Monitor(len(batch.instances)) as monitor:
+    with Monitor(len(batch.instances), sign_of(registry.find("problem", problem))) as monitor:
         for found in solve_each(batch, algorithm, chosen, budget, seed, bool(plot), monitor.look):
             results.append(found)
             monitor.advance()

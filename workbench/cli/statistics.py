@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workbench.cli.options import AsJson, assignments, pairs, print_json
+from workbench.cli.options import AsJson, assignments, fail_on_errors, pairs, print_json
 from workbench.cli.table_options import Columns, Decimal, Encoding, Sheet
 from workbench.core.errors import InputError
 
@@ -81,6 +81,7 @@ def compare(
         bool | None, typer.Option("--maximise/--minimise", help="Which way is better; by default lower.")
     ] = None,
     scale: Annotated[str | None, typer.Option(metavar="relative|absolute", help="Of gaps, savings and tests.")] = None,
+    best_known: Annotated[Path | None, typer.Option(metavar="FILE", help="With columns instance, best_known.")] = None,
     column: Columns = None,
     seed: Annotated[int, typer.Option(hidden=True)] = 0,  # nothing is random, but scripts may still pass it
     sheet: Sheet = None,
@@ -100,12 +101,14 @@ def compare(
         tolerance=tolerance,
         maximise=maximise,
         scale=scale,
+        best_known=best_known,
         columns=pairs("--column", "FIELD=HEADER", column, allow_empty=True),
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
     )
     _deliver(table, comparison_sections(found) if out or not as_json else [], out, as_json and found.to_dict())
+    fail_on_errors(found.alerts)
 
 
 def _names(text: str) -> list[str]:

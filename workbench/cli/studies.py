@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workbench.cli.options import AsJson, print_json
+from workbench.cli.options import AsJson, fail_on_errors, print_json
 from workbench.core.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -55,6 +55,7 @@ def run(
 ) -> None:
     """Run or resume a study, then write its HTML report."""
     from workbench.experiment.runner import run
+    from workbench.report.sections.faults import alerts
     from workbench.report.writers.text import text
 
     with resumable():
@@ -68,6 +69,7 @@ def run(
             f"error: {failures:,} run(s) failed, the first with {first}. --retry-failed repeats them", file=sys.stderr
         )
         raise typer.Exit(1)
+    fail_on_errors(alerts(results))
 
 
 @commands.command()
@@ -121,17 +123,37 @@ def report(
     ] = None,
 ) -> None:
     """Write the report, with each table and figure as files of its own. Nothing is run again."""
+    from workbench.experiment.store.results import open_results
     from workbench.report.publish import write_report
+    from workbench.report.sections.faults import alerts
 
-    print(*write_report(folder, formats=formats), sep="\n")
+    results = open_results(folder)
+    print(*write_report(results, formats=formats), sep="\n")
+    fail_on_errors(alerts(results))
 
 
 @commands.command()
-def export(folder: Folder, file: Annotated[Path, typer.Argument(help="A .csv, .xlsx or .parquet file.")]) -> None:
-    """Write the runs as a table."""
-    from workbench.experiment.store.results import open_results
-    from workbench.tables.files.writing import write_frame
+def export(
+    folder: Folder, file: Annotated[Path, typer.Argument(help=".csv, .xlsx or .parquet; .zip for IOHanalyzer.")]
+) -> None:
+    """Write the runs as a table, or their traces for IOHanalyzer."""
+    from workbench.experiment.exporting import export
 
-    runs = open_results(folder).runs
-    write_frame(file, runs)
-    print(f"Wrote {len(runs):,} runs to {file}")
+    print(f"Wrote {export(folder, file):,} runs to {file}")
+
+
+@commands.command()
+def pack(
+    study: StudyFile,
+    archive: Annotated[Path | None, typer.Argument(help="By default NAME.zip.")] = None,
+    results: Out = None,
+    add: Annotated[
+        list[Path] | None, typer.Option(metavar="PATH", help="More, such as data that a plugin reads.")
+    ] = None,
+) -> None:
+    """Pack a study, its files, results and versions into an archive from which it can be repeated."""
+    from workbench.experiment.packing import pack
+
+    print(
+        f"Wrote {pack(study, archive, results=results, add=add or [])}. Its published/README.txt says how to repeat it."
+    )

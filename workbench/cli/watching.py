@@ -16,7 +16,8 @@ QUIET_SECONDS = 1.0
 class Monitor:
     """The first Ctrl-C asks the run to end with its best so far. The second ends the command, as usual."""
 
-    def __init__(self, plans: int) -> None:
+    def __init__(self, plans: int, sign: int) -> None:
+        self._sign = sign
         self.plans, self.finished, self.interrupted = plans, 0, False
         self._due, self._width = time.monotonic() + QUIET_SECONDS, 0
         self._usual: Any = None
@@ -40,7 +41,7 @@ class Monitor:
 
     def look(self, run: "Run") -> bool:
         if self.plans == 1:
-            best = f", best {run.tally.best:.8g}" if run.tally.best < math.inf else ""
+            best = f", best {self._sign * run.tally.best:.8g}" if run.tally.best < math.inf else ""
             self._show(f"{run.seconds:.0f} s, {run.evaluations:,} evaluations{best}")
         return self.interrupted
 

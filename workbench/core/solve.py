@@ -12,12 +12,13 @@ from pydantic import BaseModel
 
 from workbench.core.errors import InputError, warn
 from workbench.core.model.budget import Budget
-from workbench.core.model.problem import Problem, Solution, name_of
+from workbench.core.model.problem import Problem, Solution, cost_of, name_of, sign_of
 from workbench.core.model.result import Result
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.progress import Watch, best_so_far, watched
 from workbench.core.search.algorithm import Algorithm, Outcome
+from workbench.core.search.moves import MovesSearch
 from workbench.core.search.run import Run
 from workbench.core.search.simple import SimpleProblem
 
@@ -139,7 +140,9 @@ def perform(
     if initial is not None and not isinstance(problem, SimpleProblem) and not problem.feasible(initial):
         warn(f"initial is not feasible for this {name_of(problem)} instance, so the run starts as usual")
         initial = None
-    run = Run(seed, budget, trace, initial)
+    sign = sign_of(problem)
+    aim = budget if sign > 0 or budget.target is None else budget.model_copy(update={"target": -budget.target})
+    run = Run(seed, aim, trace, initial)
     with watched(run, watch):
         outcome = method.solve(problem, run)
     if not isinstance(outcome, Outcome):
@@ -152,14 +155,17 @@ def perform(
     if initial is not None and not outcome.optimal:
         outcome = _no_worse_than(initial, outcome, problem, method, run)
     result = _result(problem, method, run, outcome)
-    return replace(result, trace=_trace(run, result), history=outcome.history) if trace else result
+    seen = run.tally.best
+    if sign < 0 and run.state is not None and seen and math.isclose(seen, result.objective, rel_tol=1e-9):
+        raise InputError(f"{name_of(problem)} is maximised, so its search state's cost() must be the objective negated")
+    return replace(result, trace=_trace(run, result, sign), history=outcome.history) if trace else result
 
 
 def _no_worse_than(initial: Solution, outcome: Outcome, problem: Problem, method: Algorithm, run: Run) -> Outcome:
     if not run.warm:
         cause = "the search state has no start_from(solution)" if method.searches else f"{method.name} takes no start"
         warn(f"initial: {cause}, so the run starts as usual, and initial is the result only if it finds nothing better")
-    best = min(outcome.solution, initial, key=lambda found: (not problem.feasible(found), problem.objective(found)))
+    best = min(outcome.solution, initial, key=lambda found: (not problem.feasible(found), cost_of(problem, found)))
     return replace(outcome, solution=best)
 
 
@@ -169,8 +175,11 @@ def _result(problem: Problem, method: Algorithm, run: Run, outcome: Outcome) -> 
     feasible = problem.feasible(outcome.solution)
     if math.isnan(objective) or (feasible and math.isinf(objective)):
         raise ArithmeticError(f"the solution of {method.name} has the objective {objective}")
-    bound = objective if outcome.optimal and outcome.lower_bound is None else outcome.lower_bound
-    bound = problem.lower_bound() if bound is None else bound
+    sign, bound = sign_of(problem), outcome.lower_bound  # an algorithm's bound is on the cost
+    bound = sign * bound if bound is not None else objective if outcome.optimal else None
+    if bound is None:
+        bound = problem.lower_bound() if sign > 0 else getattr(problem, "upper_bound", lambda: None)()
+    bound = None if bound is None else float(bound)
     return Result(
         problem=name_of(problem),
         algorithm=method.name,
@@ -178,16 +187,19 @@ def _result(problem: Problem, method: Algorithm, run: Run, outcome: Outcome) -> 
         seed=run.seed,
         objective=objective,
         solution=outcome.solution,
-        metrics=problem.metrics(outcome.solution),
-        lower_bound=None if bound is None else float(bound),
+        metrics=(run.state.move_counts() if isinstance(run.state, MovesSearch) else {})
+        | problem.metrics(outcome.solution),
+        lower_bound=bound if sign > 0 else None,
+        upper_bound=bound if sign < 0 else None,
+        maximise=sign < 0,
         status="infeasible" if not feasible else "optimal" if outcome.optimal else "feasible",
         evaluations=max(run.evaluations, 1),
         seconds=seconds,
     )
 
 
-def _trace(run: Run, result: Result) -> dict[str, list[float]]:
-    points, end = run.meter.points, [result.evaluations, result.seconds, result.objective]
+def _trace(run: Run, result: Result, sign: int) -> dict[str, list[float]]:
+    points, end = run.meter.points, [result.evaluations, result.seconds, sign * result.objective]
     points = np.vstack([points[~np.isnan(points[:, 0])], end])
-    points[:, 2] = np.minimum.accumulate(points[:, 2])
+    points[:, 2] = sign * np.minimum.accumulate(points[:, 2])
     return dict(zip(("evaluations", "seconds", "objective"), points.T.tolist(), strict=True))

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.core.errors import warn
-from workbench.core.model.budget import Budget
 from workbench.core.model.storing import from_text, is_same_cost, restored
 from workbench.core.seeds import derive_seed
 from workbench.experiment.execution.jobs import Job
@@ -21,6 +20,7 @@ from workbench.experiment.execution.workers import Workers
 from workbench.experiment.store.enrolment import arm_identity, differences, plugins_of, require_same_study, surroundings
 from workbench.experiment.store.provenance import data_digest, file_digest
 from workbench.experiment.store.schema import Row
+from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.plan import Arm, Plan
 
@@ -58,7 +58,7 @@ def probe(plan: Plan, workers: Workers) -> dict[str, Any]:
     """A run in seconds cannot be repeated, so a short one by evaluations stands in for it."""
     first = next(plan.instances())
     arms = [arm for arm in plan.arms if arm.budget.seconds and not arm.is_program][:ARMS_AGAIN]
-    short = [replace(arm, budget=Budget(evaluations=PROBE)) for arm in arms]
+    short = [replace(arm, budget=StudyBudget(evaluations=PROBE)) for arm in arms]
     rows = [row for rows in workers.rows([Job(0, first, at, arm, 1) for at, arm in enumerate(short)]) for row in rows]
     return {arms[row.arm].label: {row.data: row.objective} for row in rows if row.data}
 

@@ -10,7 +10,7 @@ from workbench.analysis.intervals import NO_LIMITS
 from workbench.analysis.linear.anova import Anova, analyse
 from workbench.analysis.linear.factors import is_number
 from workbench.analysis.linear.terms import interactions, term_name
-from workbench.analysis.scores import gap_limits, is_proven, is_relative
+from workbench.analysis.scores import gap_limits, is_relative
 from workbench.experiment.execution.jobs import turn
 from workbench.experiment.store.results import Results
 from workbench.experiment.study.keys import Design
@@ -51,7 +51,7 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
         observations(runs[runs["algorithm"].isin(results.labels(role))], design, scale, pooled)
         for role in ("point", "confirmation")
     )
-    limits = {"gap": gap_limits(results.yardsticks[1], is_proven(runs)), "objective": NO_LIMITS}
+    limits = {"gap": gap_limits(results.yardsticks[1], runs), "objective": NO_LIMITS}
     found = analyse(
         points,
         design.response,

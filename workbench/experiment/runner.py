@@ -17,6 +17,7 @@ from workbench.experiment import redoing
 from workbench.experiment.audit import audit, probe
 from workbench.experiment.execution.jobs import Job, Terms, turn
 from workbench.experiment.execution.workers import Workers
+from workbench.experiment.records import check_records
 from workbench.experiment.store import schema
 from workbench.experiment.store.enrolment import enrol
 from workbench.experiment.store.results import Results, open_results
@@ -64,6 +65,8 @@ def run(
                 redoing.drop(database, stale, plan.partner.label if plan.partner and plan.study.simulate else None)
                 sitting.complete(database, plan, draft, retry_failed or was_begun)
             redoing.adopt_draft(folder)
+        with schema.opened(folder / schema.FILE_NAME) as database:
+            check_records(database, plan, folder)
     return open_results(folder)
 
 

@@ -11,6 +11,7 @@ from workbench.analysis.linear.anova import Anova, analyse
 from workbench.analysis.scores import Rules
 from workbench.core.errors import InputError, warn
 from workbench.core.model.validation import validated
+from workbench.tables.meaning.best_known import best_known_of
 from workbench.tables.meaning.measures import is_gain, is_rate, may_be_gain
 from workbench.tables.meaning.reading import read_frame
 from workbench.tables.meaning.results import ResultsTable, read_results
@@ -25,6 +26,7 @@ def compare(
     tolerance: float = 1e-9,
     maximise: bool | None = None,
     scale: str | None = None,
+    best_known: Mapping[str, float] | pd.DataFrame | str | Path | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
@@ -34,8 +36,11 @@ def compare(
     """Compare algorithms on a table with a row for each run, or with a column for each algorithm.
 
     Lower is better unless `maximise`, which must be given if a header suggests it. `scale` is "relative" or "absolute".
+    Gaps are measured from `best_known`: a dict by instance, or a table with the columns instance and best_known.
     `columns` gives the header of a field, as in {"objective": "IGD"}. `seed` has no effect: nothing here is random.
     """
+    if maximise is None and isinstance(runs, pd.DataFrame) and runs.attrs.get("maximise"):
+        maximise = True
     rules = Rules(baseline, reference, tolerance, scale, bool(maximise))
     options = {"columns": dict(columns or {}), "sheet": sheet, "decimal": decimal, "encoding": encoding}
     if isinstance(runs, pd.DataFrame) and not columns and _is_ready(runs):
@@ -44,7 +49,8 @@ def compare(
         table = read_results(runs, validated(Reading, options, "options"), (baseline, reference))
     if maximise is None:
         _ask_direction(table)
-    found = compare_runs(table.runs, rules)
+    known = None if best_known is None else best_known_of(best_known, table.runs["instance"].dropna().unique().tolist())
+    found = compare_runs(table.runs, rules, known)
     if table.notes:
         found.notes.append(f"How the table was read: {'; '.join(table.notes)}.")
     return found

@@ -1,10 +1,11 @@
 """Instances from a file, a DataFrame or keywords."""
 
+import numbers
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, warn
 from workbench.core.model.problem import Problem
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
@@ -22,10 +23,13 @@ def load(problem: str, source: Any = None, /, *, reading: Mapping[str, Any] | No
     table leaves blank. `reading` settles what a table leaves open, with the keys `sheet`, `encoding`, `decimal`,
     `columns` (field to header), `units` (field to unit of time) and `time_unit`.
     """
-    batch = load_batch(problem, source, fields, validated(Reading, reading or {}, "reading"))
+    return only_instance(load_batch(problem, source, fields, validated(Reading, reading or {}, "reading")))
+
+
+def only_instance(batch: Batch) -> Problem:
     if len(batch.instances) > 1:
         raise InputError(
-            f"{batch.source}: holds {len(batch.instances):,} instances of {problem}, one in each row; "
+            f"{batch.source}: holds {len(batch.instances):,} instances, one in each row; "
             "load one row at a time, or give the table to `workbench solve`"
         )
     if (instance := batch.instances[0][1]) is None:
@@ -50,6 +54,7 @@ def load_batch(
     if idle := [flag for flag, value in (flags | {"--sheet": reading.sheet}).items() if value]:
         raise InputError(f"{idle[0]} applies to a table, and none is given")
     data = {} if path is None else _document(problem, path) if is_document else read_native(model, path)
+    best_known = _best_known(data, model, is_document, str(source))
     data |= fields
     if absent := [name for name in reading.units if not isinstance(data.get(name), int | float | str)]:
         raise InputError(
@@ -59,12 +64,22 @@ def load_batch(
     clock = Clock(declared, reading, {})
     where = problem if source is None else str(source)
     instance = validated(model, given_values(declared, data, clock), where)
-    return Batch([("", instance)], None, where, clock.unit, given=dict(fields))
+    return Batch([("", instance)], None, where, clock.unit, given=dict(fields), best_known=best_known)
+
+
+def _best_known(data: dict[str, Any], model: type[Problem], is_document: bool, where: str) -> float | None:
+    """Takes it out of the data, with the free notes under `about`. A field of either name stays."""
+    about = data.pop("about", None) if is_document or "about" not in model.model_fields else None
+    value = about.get("best_known") if isinstance(about, dict) else None
+    value = value if "best_known" in model.model_fields else data.pop("best_known", value)
+    if value is not None and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+        warn(f"{where}: best_known is {value!r}, not a number, so it is not used")
+        return None
+    return None if value is None else float(value)
 
 
 def _document(problem: str, path: Path) -> dict[str, Any]:
     data = read_document(path)
-    data.pop("about", None)  # free notes, such as the source and the best known value
     if (named := data.pop("problem", problem)) != problem:
         raise InputError(f"{path}: holds an instance of '{named}', not of '{problem}'")
     return data

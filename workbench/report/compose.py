@@ -16,6 +16,7 @@ from workbench.report.sections.design import design_section
 from workbench.report.sections.faults import faults_section
 from workbench.report.sections.grid import grid_section
 from workbench.report.sections.methods import methods_section
+from workbench.report.sections.moves import moves_section
 from workbench.report.sections.progress import progress_section
 from workbench.report.sections.published import published_section
 from workbench.report.sections.simulated import simulated_section
@@ -54,6 +55,8 @@ def _sections(results: Results) -> Iterator[Section | None]:
     if metric := study.compare.metric:
         better = "higher" if study.compare.maximise else "lower"
         yield Section("", [], [f"Costs and gaps below are those of the metric {metric}, of which {better} is better."])
+    elif study.compare.maximise:
+        yield Section("", [], ["The objective is maximised, so a gap is a shortfall, and a saving is a gain."])
     if study.design:
         yield design_section(results, study.design)
     yield tuning_section(results.tuning)
@@ -64,6 +67,7 @@ def _sections(results: Results) -> Iterator[Section | None]:
         yield grid_section(comparison, results.runs[list(study.instances.grid)], study.compare.metric)
         if study.tree:
             yield tree_section(comparison, results.features, study.tree, rng)
+    yield moves_section(results)
     if study.simulate:
         yield simulated_section(results, study.simulate)
     yield methods_section(results, comparison)

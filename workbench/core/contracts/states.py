@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.core.model.fallbacks import can
-from workbench.core.model.problem import Problem
+from workbench.core.model.problem import Problem, cost_of
 from workbench.core.search.operations import Restartable, offers
 
 STEPS = 200
@@ -41,8 +41,8 @@ def _wander(state: Any, rng: np.random.Generator, steps: int) -> None:
 
 def _require_true_cost(problem: Problem, state: Any, when: str) -> None:
     if state.cost() < math.inf:
-        true = problem.objective(solution := state.solution())
-        require(close(state.cost(), true), f"{when}, cost() is {state.cost():.12g} but the objective is {true:.12g}")
+        true = cost_of(problem, solution := state.solution())
+        require(close(state.cost(), true), f"{when}, cost() is {state.cost():.12g} but the objective gives {true:.12g}")
         require(problem.feasible(solution), f"{when}, cost() is finite but the solution is infeasible")
 
 
@@ -56,9 +56,9 @@ def price_is_the_change_in_cost(problem: Problem) -> None:
         if price == math.inf:
             continue
         state.delta(state.propose(rng), math.inf)  # algorithms may price other moves before they apply one
-        true_before = problem.objective(state.solution())
+        true_before = cost_of(problem, state.solution())
         state.apply(move)
-        change = problem.objective(state.solution()) - true_before
+        change = cost_of(problem, state.solution()) - true_before
         agrees = before == math.inf or close(price, change, before)
         require(agrees, f"the move {move!r} is priced {price:.12g} but changes the objective by {change:.12g}")
 
@@ -83,11 +83,11 @@ def restoring_works(problem: Problem) -> None:
     kept = []
     for slot in range(3):
         state.save(slot)
-        kept.append((state.cost(), problem.objective(state.solution())))
+        kept.append((state.cost(), cost_of(problem, state.solution())))
         _wander(state, rng, 15)
     for slot in (1, 0, 2, 1, 0):
         state.restore(slot)
-        found = state.cost(), problem.objective(state.solution())
+        found = state.cost(), cost_of(problem, state.solution())
         require(
             all(map(close, found, kept[slot])), f"slot {slot} was saved at cost {kept[slot]} and restored at {found}"
         )

@@ -27,10 +27,14 @@ class Result:
     history: dict[str, list[float]] | None = field(default=None, repr=False)
     """With `trace=True`: the algorithm's own columns, such as temperature, against `evaluations`."""
 
+    maximise: bool = field(default=False, repr=False)
+    upper_bound: float | None = field(default=None, repr=False)
+    """In the place of `lower_bound`, where the problem is maximised."""
+
     def _repr_html_(self) -> str:
         import pandas as pd
 
-        names = ("status", "objective", "lower_bound", "evaluations", "seconds", "seed")
+        names = ("status", "objective", "lower_bound", "upper_bound", "evaluations", "seconds", "seed")
         figures = {name: value for name in names if (value := getattr(self, name)) is not None}
         solution = [(key, textwrap.shorten(str(value), 300)) for key, value in plain(self.solution).items()]
         return notebook_html(
@@ -43,7 +47,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        return plain({key: v for key, v in values.items() if v is not None or key not in ("trace", "history")})
+        optional = ("trace", "history", "maximise", "upper_bound")
+        return plain({key: v for key, v in values.items() if key not in optional or not (v is None or v is False)})
 
 
 def plain(value: Any) -> Any:

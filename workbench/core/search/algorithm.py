@@ -17,7 +17,10 @@ _state_classes: dict[type[Problem], type] = {}
 
 @dataclass(frozen=True)
 class Outcome:
-    """What an algorithm returns. `optimal` is a claim of proof, and `history` a table of its inner life."""
+    """What an algorithm returns. `optimal` is a claim of proof, and `history` a table of its inner life.
+
+    An algorithm always minimises a cost, which is the objective negated if the problem is maximised. So does its bound.
+    """
 
     solution: Solution
     lower_bound: float | None = None

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from workbench.core.model.fallbacks import can
-from workbench.core.model.problem import Problem, Solution
+from workbench.core.model.problem import Problem, Solution, sign_of
 from workbench.core.model.result import plain
+from workbench.core.search.moves import MovesSearch, move_settings, named_moves
 from workbench.core.search.operations import Search
 from workbench.core.search.simple_states import (
     Boxed,
@@ -25,8 +26,15 @@ class SimpleProblem(Problem):
     """Define `start`, `neighbour` and `cost`. A result's solution is `{"value": x}`.
 
     `box()` adds the vector form, with `assign(vector)` to return the x that a vector stands for if it is not x
-    itself. With a box, `start` and `neighbour` may be left out.
+    itself. With a box, `start` and `neighbour` may be left out. In the place of `neighbour`, several methods may be
+    marked with `@move`.
     """
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        super().__pydantic_init_subclass__(**options)
+        if names := named_moves(cls):
+            cls.search_settings = move_settings(names, cls.search_settings)
 
     def start(self, rng: np.random.Generator) -> Any:
         raise NotImplementedError(f"{type(self).__name__} must define start(rng)")
@@ -36,7 +44,7 @@ class SimpleProblem(Problem):
         raise NotImplementedError(f"{type(self).__name__} must define neighbour(x, rng)")
 
     def cost(self, x: Any) -> float:
-        """To be minimised; infinite if `x` is infeasible."""
+        """To be minimised, unless the problem says `maximise`; infinite if `x` is infeasible."""
         raise NotImplementedError(f"{type(self).__name__} must define cost(x)")
 
     def crossover(self, x: Any, y: Any, rng: np.random.Generator) -> Any:
@@ -47,7 +55,7 @@ class SimpleProblem(Problem):
         return float(self.cost(solution["value"]))
 
     def feasible(self, solution: Solution) -> bool:
-        return self.objective(solution) < math.inf
+        return math.isfinite(value := self.objective(solution)) or (value < 0 < sign_of(self))
 
     def plan(self, solution: Solution) -> list[dict[str, Any]]:
         return [{"value": str(plain(solution["value"]))}]
@@ -55,7 +63,7 @@ class SimpleProblem(Problem):
     def search(self, settings: Any, slots: int, rng: np.random.Generator) -> Search:
         if not can(self, Boxed):
             vectors: tuple[type, ...] = ()
-        elif _defines(self, "neighbour"):
+        elif _defines(self, "neighbour") or named_moves(type(self)):
             vectors = (VectorSearch,)
         else:
             state = (DecodedSearch if can(self, Decoding) else BoxSearch)(self, rng)
@@ -63,6 +71,8 @@ class SimpleProblem(Problem):
                 state.start_from({"value": self.start(rng)})
             return state
         breeding = (BreedingSearch,) * _defines(self, "crossover")
+        if named_moves(type(self)):
+            return _joined(MovesSearch, *vectors, *breeding)(self, self.start(rng), settings)
         return _joined(*vectors, *breeding)(self, self.start(rng))
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -10,7 +11,7 @@ import numpy as np
 
 from workbench.core.errors import InputError
 from workbench.core.model.fallbacks import can
-from workbench.core.model.problem import Solution
+from workbench.core.model.problem import Problem, Solution, sign_of
 from workbench.core.search.box import Box, UnitCube
 from workbench.core.search.box_moves import BoxMoves
 from workbench.core.search.operations import Search
@@ -33,7 +34,7 @@ class SimpleSearch(Search):
 
     def __init__(self, problem: Any, start: Any) -> None:
         self.problem, self.copy = problem, _copier(start)
-        self.neighbour_of, self.cost_of = problem.neighbour, problem.cost
+        self.neighbour_of, self.cost_of = problem.neighbour, _minimised(problem)
         self.saved: dict[int, tuple[Any, float]] = {}
         self.decisions = max(1, len(start)) if hasattr(start, "__len__") else 1
         self.go_to(start)
@@ -118,8 +119,8 @@ class DecodedSearch(BreedingSearch):
 
     def __init__(self, problem: Any, rng: np.random.Generator) -> None:
         self._box, decode = problem.box(), _decoder(problem, False)
-        self.cube, self.decode = UnitCube(self._box), decode
-        moves = BoxMoves(self.cube, lambda vector: problem.cost(decode(vector)))
+        self.cube, self.decode, cost = UnitCube(self._box), decode, _minimised(problem)
+        moves = BoxMoves(self.cube, lambda vector: cost(decode(vector)))
         super().__init__(moves, moves.start(rng))
 
     def shuffle(self, rng: np.random.Generator) -> None:
@@ -142,6 +143,14 @@ class BoxSearch(DecodedSearch):
 
     def start_from(self, solution: Solution) -> None:
         self.assign(solution["value"])
+
+
+def _minimised(problem: Any) -> Callable[[Any], float]:
+    """Where the problem is maximised, infinity of either sign means infeasible."""
+    if not isinstance(problem, Problem) or sign_of(problem) > 0:
+        return problem.cost
+    value_of = problem.cost  # type: ignore[attr-defined]
+    return lambda x: math.inf if (value := float(value_of(x))) == math.inf else 0.0 - value
 
 
 def _decoder(problem: Any, as_list: bool) -> Callable[[np.ndarray], Any]:

@@ -4,13 +4,15 @@ import json
 import math
 import os
 import time
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
 
 from workbench.analysis.replications import simulation_metrics
-from workbench.core.model.problem import Solution
+from workbench.core.model.budget import Budget
+from workbench.core.model.problem import Solution, sign_of
 from workbench.core.model.result import Result, plain
 from workbench.core.model.simulation import Simulated
 from workbench.core.model.storing import UnstorableError, solution_text
@@ -22,10 +24,11 @@ from workbench.experiment.execution.outside import run_program
 from workbench.experiment.execution.watchdog import Overdue, Watchdog, end_offspring
 from workbench.experiment.store.provenance import data_digest
 from workbench.experiment.store.schema import Row
+from workbench.experiment.study.budgets import formulas
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.keys import Simulation
 from workbench.experiment.study.plan import Arm, Plan
-from workbench.experiment.study.programs import Program
+from workbench.experiment.study.programs import Program, Unread
 
 LONGEST_BATCH = 1.0  # seconds; finished rows are handed back at least this often
 
@@ -40,10 +43,15 @@ class Terms(NamedTuple):
     simulation: Simulation | None = None
     partner: Arm | None = None  # its rows also hold the instance's features
     stores: bool = False  # solutions, and the digests of instances; a tuning keeps neither
+    maximise: bool = False
+    best_known: Mapping[str, float] = {}  # only if a budget needs them
 
     @classmethod
     def of(cls, plan: Plan) -> "Terms":
-        return cls(plan.study.trace, plan.study.time_limit, plan.study.simulate, plan.partner, stores=True)
+        study, needed = plan.study, any(formulas(arm.budget) for arm in plan.arms)
+        maximise = study.compare.maximise if plan.problem is Unread else sign_of(plan.problem) < 0
+        known = plan.best_known if needed else {}
+        return cls(study.trace, study.time_limit, study.simulate, plan.partner, True, maximise, known)
 
     @property
     def overdue(self) -> str:
@@ -118,12 +126,18 @@ class _Case:
             self.methods[id(arm)] = arm.method(type(self.problem))
         return self.methods[id(arm)]
 
+    def budget(self, arm: Arm) -> Budget:
+        if not formulas(arm.budget):
+            return arm.budget
+        sign = -1 if self.terms.maximise or sign_of(self.problem) < 0 else 1
+        return self.instance.budget(arm.budget, self.problem, sign, self.terms.best_known.get(self.instance.name))
+
     def solve(self, job: Job) -> Result:
-        return perform(self.problem, self.method(job.arm), job.seed, job.arm.budget, self.terms.trace)
+        return perform(self.problem, self.method(job.arm), job.seed, self.budget(job.arm), self.terms.trace)
 
     def row(self, job: Job) -> Row:
         if isinstance(method := self.method(job.arm), Program):
-            objective, seconds = run_program(method, self.instance, self.problem, job.seed, job.arm.budget)
+            objective, seconds = run_program(method, self.instance, self.problem, job.seed, self.budget(job.arm))
             status = "feasible" if math.isfinite(objective) else "infeasible"
             return Row(*job.key, job.seed, status, objective, None, None, seconds, data=self.data)
         result, terms = self.solve(job), self.terms
@@ -133,7 +147,12 @@ class _Case:
         describes = terms.partner is not None and (job.arm.label, job.replication) == (terms.partner.label, 1)
         return Row(
             *(*job.key, result.seed, result.status),
-            *(result.objective, result.lower_bound, result.evaluations, result.seconds),
+            *(
+                result.objective,
+                result.upper_bound if result.maximise else result.lower_bound,
+                result.evaluations,
+                result.seconds,
+            ),
             metrics=_compact(plain(metrics)),
             solution=solution_text(self.problem, result.solution, result.objective) if terms.stores else None,
             data=self.data,

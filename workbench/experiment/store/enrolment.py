@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import InputError
+from workbench.core.model.problem import sign_of
 from workbench.core.model.result import plain
 from workbench.core.plugins import registry
 from workbench.core.seeds import fingerprint
 from workbench.experiment.store.provenance import code_identity, environment, file_digest, pinned_versions
+from workbench.experiment.study.budgets import formulas
 from workbench.experiment.study.plan import Arm, Plan
 
 
@@ -48,6 +50,8 @@ def enrol_tuning(database: sqlite3.Connection, plan: Plan, identity: dict[str, A
 
 def _note_sitting(database: sqlite3.Connection, plan: Plan) -> None:
     set_fact(database, "file", plan.path.name)
+    set_fact(database, "maximise", sign_of(plan.problem) < 0)
+    set_fact(database, "best known", plan.best_known)
     citation = getattr(plan.problem, "citation", "")
     set_fact(database, "problem citation", citation if isinstance(citation, str) and citation.startswith("@") else "")
     sitting = (plan.text, json.dumps(environment()))
@@ -121,7 +125,7 @@ def surroundings(plan: Plan, arm: Arm) -> dict[str, str]:
     family = plan.study.instances.family
     plugins = plugins_of(plan, arm) | ({"family": registry.find("family", family, plan.problem.name)} if family else {})
     own = {role: file_digest(plugin) or "".join(code_identity(plugin).values()) for role, plugin in plugins.items()}
-    return own | {"libraries": fingerprint(pinned_versions())}
+    return own | {"libraries": fingerprint(pinned_versions(), plan.best_known if formulas(arm.budget) else None)}
 
 
 def _enrol_arm(database: sqlite3.Connection, plan: Plan, arm: Arm, position: int, probes: dict[str, Any]) -> int:
@@ -129,7 +133,9 @@ def _enrol_arm(database: sqlite3.Connection, plan: Plan, arm: Arm, position: int
     known = database.execute("SELECT id, definition FROM arms WHERE label = ?", (arm.label,)).fetchone()
     if known and any(differences(json.loads(known[1]), identity)):  # it never worked, and has been mended
         database.execute("DELETE FROM runs WHERE arm = ? AND status = 'failed'", known[:1])
-    notes = {"citation": plugins_of(plan, arm)["algorithm"].citation, "surroundings": surroundings(plan, arm)}
+    plugin = plugins_of(plan, arm)["algorithm"]
+    notes = {"citation": plugin.citation, "surroundings": surroundings(plan, arm)}
+    notes["other_model"] = getattr(plugin, "_other_model", False) is True
     definition = plain(dataclasses.asdict(arm)) | identity | notes | {"probe": probes.get(arm.label)}
     return database.execute(
         "INSERT INTO arms VALUES (NULL, ?, ?, ?) ON CONFLICT (label) "

@@ -84,7 +84,12 @@ class Results:
                 raise unknown("metric", spec.metric, runs.columns[len(RUN_COLUMNS) :], "compare.metric")
             values, status = runs[column].astype(float), runs["status"].replace("optimal", "feasible")
             runs = runs.assign(objective=-values if spec.maximise else values, status=status, lower_bound=np.nan)
-        return scored(runs, baseline=baseline, reference=reference, tolerance=spec.tolerance)
+        elif spec.maximise:
+            runs = runs.assign(objective=-runs["objective"], lower_bound=-runs.get("upper_bound", np.nan))
+        # A reference that is named is the yardstick, unless a table of best known values is named too.
+        known = self.facts.get("best known", {}) if not spec.metric and (spec.best_known or not spec.reference) else {}
+        known = {name: -value if spec.maximise else value for name, value in known.items()}
+        return scored(runs, baseline=baseline, reference=reference, tolerance=spec.tolerance, best_known=known)
 
     @cached_property
     def features(self) -> pd.DataFrame:
@@ -111,7 +116,12 @@ class Results:
         ]
         taken = {name for part in parts for name in part.columns}
         metrics = pd.DataFrame(json.loads(f"[{','.join(frame['metrics'].fillna('{}').tolist())}]"), index=frame.index)
-        return pd.concat([*parts, metrics.rename(columns=lambda n: f"metric_{n}" if n in taken else n)], axis=1)
+        runs = pd.concat([*parts, metrics.rename(columns=lambda n: f"metric_{n}" if n in taken else n)], axis=1)
+        if self.facts.get("maximise"):
+            runs = runs.rename(columns={"upper_bound": "metric_upper_bound", "lower_bound": "upper_bound"})
+        if self.facts.get("maximise") or (self.study.compare.maximise and not self.study.compare.metric):
+            runs.attrs["maximise"] = True  # for `compare`
+        return runs
 
     @cached_property
     def traces(self) -> pd.DataFrame:

@@ -40,6 +40,11 @@ def names_in(text: str, names: Collection[str]) -> list[str]:
 
 
 def condition(text: str, names: Collection[str], where: str, kind: str = "grid parameter") -> Formula:
+    value = formula_of(text, names, where, kind)
+    return lambda values: bool(value(values))
+
+
+def formula_of(text: str, names: Collection[str], where: str, kind: str) -> Formula:
     # Python's parser would refuse a name such as `lambda`.
     aliases = {f"_{at}_": name for at, name in enumerate(names_in(text, names))}
     spelt = {name: alias for alias, name in aliases.items()}
@@ -91,10 +96,10 @@ def condition(text: str, names: Collection[str], where: str, kind: str = "grid p
             f"{where}: '{text[:200]}' cannot be read; write it as in 'lead_time < review_period'"
         ) from None
 
-    def holds(values: Mapping[str, Any]) -> bool:
+    def evaluated(values: Mapping[str, Any]) -> Any:
         try:
-            return bool(test(values))
+            return test(values)
         except (TypeError, ValueError, ArithmeticError) as error:
             raise InputError(f"{where}: at {dict(values)}: {error}") from None
 
-    return holds
+    return evaluated

@@ -12,16 +12,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.errors import InputError, unknown
+from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Problem
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.seeds import canonical, derive_seed, fingerprint
+from workbench.experiment.study.budgets import resolved
 from workbench.experiment.study.conditions import condition
 from workbench.experiment.study.keys import Instances
 from workbench.experiment.study.programs import Unread
-from workbench.planning.loading import load
+from workbench.planning.loading import load_batch, only_instance
 from workbench.planning.native import instance_name
 from workbench.tables.files.text import read_bytes
+from workbench.tables.table import Reading
 
 
 class Instance(NamedTuple):
@@ -34,6 +37,7 @@ class Instance(NamedTuple):
     parameters: dict[str, Any]  # of the family
     fields: dict[str, Any]  # of the problem
     file: tuple[str, bytes] | None = None  # its path and content, for outside programs
+    best_known: float | None = None  # as its file says
 
     def build(self) -> Problem:
         fields = self.fields
@@ -43,6 +47,11 @@ class Instance(NamedTuple):
             family = registry.find("family", self.family, self.problem)(**self.parameters)
             fields = family.generate(np.random.default_rng(self.seed)) | fields
         return validated(registry.find("problem", self.problem), _nested(fields, self.name), f"instance {self.name}")
+
+    def budget(self, budget: Budget, problem: Problem, sign: int, best_known: float | None) -> Budget:
+        given = {key: value for key, value in (self.fields | self.parameters).items() if isinstance(value, int | float)}
+        values = given | self.cell | {"best_known": self.best_known if best_known is None else best_known}
+        return resolved(budget, values, problem, sign, f"instance {self.name}")
 
     @property
     def digest(self) -> str:
@@ -83,14 +92,16 @@ def instances_of(spec: Instances, seed: int, folder: Path, where: str) -> Iterat
         sources: dict[str, Path | None] = {**files} or {"": None}
         for stem, path in sources.items():
             name, fields = " ".join([stem, *words]).strip() or spec.problem, given
+            best = None
             file = (str(path.resolve()), read_bytes(path)) if path and not given else None
             if file and not spec.problem:
                 fields = {"digest": hashlib.sha256(file[1]).hexdigest()}
             elif path:
                 plain = {key: value for key, value in given.items() if "." not in key}
-                fields = load(spec.problem, path, **plain).model_dump(exclude_unset=True)
+                batch = load_batch(spec.problem, path, plain, Reading())
+                fields, best = only_instance(batch).model_dump(exclude_unset=True), None if given else batch.best_known
                 fields |= {key: value for key, value in given.items() if key not in plain}
-            yield Instance(name, cell, 1, derive_seed(seed, name), spec.problem, None, {}, fields, file)
+            yield Instance(name, cell, 1, derive_seed(seed, name), spec.problem, None, {}, fields, file, best)
 
 
 def _spelt(value: Any) -> str:

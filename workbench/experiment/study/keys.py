@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from workbench.core.model.budget import Budget
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.simulation import Horizon
 from workbench.core.seeds import fingerprint
+from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.tuning_keys import Tuning
 
 
@@ -71,7 +71,7 @@ class Contestant(Declaration):
     command: list[str] | None = Field(None, min_length=1, description="in its place: a program and its arguments")
     label: str | None = Field(None, min_length=1)
     settings: dict[str, Any] = {}
-    budget: Budget | None = None
+    budget: StudyBudget | None = None
 
     @model_validator(mode="after")
     def _is_one_thing(self) -> Self:
@@ -104,6 +104,7 @@ class Published(Declaration):
 class Compare(Declaration):
     baseline: str | None = None
     reference: str | None = None
+    best_known: str | None = Field(None, description="a table with the columns instance and best_known")
     metric: str | None = Field(None, description="compare on this metric in place of the objective")
     maximise: bool = Field(False, description="a higher metric is better")
     tolerance: float = Field(1e-9, ge=0, lt=1, description="relative differences up to this are ties")
@@ -173,7 +174,7 @@ class Study(Declaration):
     replications: int = Field(1, ge=1)
     plugins: list[str] = []
     trace: bool = False
-    budget: Budget = Budget()
+    budget: StudyBudget = StudyBudget()
     time_limit: float | None = Field(None, gt=0, description="seconds after which a run is ended and has failed")
     instances: Instances = Field(description="a table that says which instances to solve")
     algorithms: list[Contestant] = []
@@ -198,6 +199,4 @@ class Study(Declaration):
             raise ValueError("share_optimal needs compare.reference, which says what the optimum is")
         if self.tree and not self.compare.reference:
             raise ValueError("[tree] needs compare.reference, which says what is right")
-        if self.compare.maximise and not self.compare.metric:
-            raise ValueError("compare.maximise needs compare.metric; the objective is always minimised")
         return self

@@ -1,5 +1,6 @@
 """A study file, checked against the registry and resolved into what is to be run."""
 
+import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -8,20 +9,21 @@ from typing import Any, Literal
 
 from workbench.analysis.linear.terms import parse_terms
 from workbench.core.errors import InputError, unknown
-from workbench.core.model.budget import Budget
 from workbench.core.model.declaration import parameters
-from workbench.core.model.problem import Problem
+from workbench.core.model.problem import Problem, sign_of
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.plugins.files import load_plugin
 from workbench.core.search.algorithm import Algorithm
 from workbench.core.solve import configure, require_fit, settings_of
+from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.designs import design_points, log_factors, point_name
 from workbench.experiment.study.instances import Instance, count_instances, instances_of
 from workbench.experiment.study.keys import Contestant, Design, Study, Subject
 from workbench.experiment.study.programs import PREFIX, Program, Unread, register_program
 from workbench.experiment.study.source import StudySource, source_of
 from workbench.tables.files.documents import parse_document
+from workbench.tables.meaning.best_known import best_known_of
 
 CHECKED_INSTANCES = 200
 MOST_RUNS = 20_000_000
@@ -38,7 +40,7 @@ class Arm:
     label: str
     algorithm: str
     settings: dict[str, Any]
-    budget: Budget
+    budget: StudyBudget
     replications: int = 1
     factors: dict[str, Any] = field(default_factory=dict)
     stream: str = ""
@@ -71,6 +73,16 @@ class Plan:
     def instances(self) -> Iterator[Instance]:
         return instances_of(self.study.instances, self.study.seed, self.path.parent, f"{self.where}: instances")
 
+    @functools.cached_property
+    def best_known(self) -> dict[str, float]:
+        """By instance: from `compare.best_known`, and otherwise from the instances' own files."""
+        spec, table = self.study.instances, self.study.compare.best_known
+        if not (table or spec.files):
+            return {}
+        own = {instance.name: instance.best_known for instance in self.instances()}
+        listed = best_known_of(self.path.parent / table, list(own), own) if table else {}
+        return {name: value for name, value in (own | listed).items() if value is not None}
+
 
 def plan_study(source: StudySource) -> Plan:
     text, path, where = source_of(source)
@@ -86,13 +98,25 @@ def plan_study(source: StudySource) -> Plan:
         if arms.setdefault(arm.label, arm) is not arm:
             raise InputError(f"{where}: algorithms[{number}]: '{arm.label}' is used twice; give each its own label")
     labels = {role: _label(role, study, problem, arms, where) for role in ("baseline", "reference")}
-    study = study.model_copy(update={"compare": study.compare.model_dump(exclude_unset=True) | labels})
+    compare = study.compare.model_dump(exclude_unset=True) | labels | _direction(study, problem, where)
+    study = study.model_copy(update={"compare": compare})
     if study.design:
         study, points = _design_arms(study, study.design, problem, f"{where}: design")
         arms |= {arm.label: arm for arm in points}
     plan = Plan(study, text, path, where, problem, list(arms.values()))
     _check(plan)
     return plan
+
+
+def _direction(study: Study, problem: type[Problem], where: str) -> dict[str, bool]:
+    """A problem says for itself which way its objective is better."""
+    spec, maximised = study.compare, sign_of(problem) < 0
+    if spec.metric or problem is Unread:
+        return {}
+    if spec.maximise != maximised and "maximise" in spec.model_fields_set:
+        way = "maximised" if maximised else "minimised"
+        raise InputError(f"{where}: compare.maximise needs compare.metric; the objective of {problem.name} is {way}")
+    return {"maximise": True} if maximised else {}
 
 
 def _with_programs(study: Study, folder: Path, where: str) -> Study:
@@ -109,7 +133,7 @@ def make_arm(entry: Contestant, study: Study, problem: type[Problem], where: str
     method = configure(entry.name, problem, entry.settings, where)
     label = entry.label or entry.name
     # The reference is the yardstick, not a contestant: the common budget must not cut its proof short.
-    budget = entry.budget or (Budget() if study.compare.reference in (label, entry.name) else study.budget)
+    budget = entry.budget or (StudyBudget() if study.compare.reference in (label, entry.name) else study.budget)
     return Arm(label, entry.name, method.model_dump(), budget, study.replications if method.stochastic else 1)
 
 
@@ -207,5 +231,8 @@ def _check(plan: Plan) -> None:
         problem = instance.build()
         if plan.study.tree and not problem.features():
             raise InputError(f"{plan.where}: tree: the problem {plan.problem.name} declares no features()")
+        for arm in {repr(arm.budget): arm for arm in plan.arms}.values():
+            sign = -1 if plan.study.compare.maximise else 1
+            instance.budget(arm.budget, problem, sign, plan.best_known.get(instance.name))
         for method in methods:
             require_fit(problem, method, f"{plan.where}: instance {instance.name}")

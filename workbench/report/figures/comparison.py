@@ -100,6 +100,14 @@ def time_to_target(ax: Any, comparison: Comparison, times: Mapping[str, np.ndarr
     share_curves(ax, comparison, times)
 
 
+def evaluations_to_targets(ax: Any, comparison: Comparison, hits: pd.DataFrame) -> None:
+    ax.set(xscale="log", xlim=(0.8, 1.3 * max(10, hits["spent"].max())), xlabel="Evaluations")
+    ax.set_ylabel("Pairs of run and target reached (%)")
+    share_curves(
+        ax, comparison, {label: own.to_numpy() for label, own in hits.groupby("algorithm", sort=False)["reached"]}
+    )
+
+
 def mean_ranks(ax: Any, comparison: Comparison) -> None:
     """With the critical difference. A bar's dots mark algorithms of which no two differ by the pairwise tests."""
     ranks = comparison.summary["mean_rank"].sort_values(kind="stable")

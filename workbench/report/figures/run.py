@@ -10,7 +10,7 @@ from workbench.report.figures.style import gap_axis, legend, literal, look
 
 
 def run_figures(result: Result, problem: Planned | None = None) -> list[Figure]:
-    figures = []
+    figures, sign = [], -1 if result.maximise else 1
     if result.history:
         evaluations, costs = result.history["evaluations"], {}
         for name, values in result.history.items():
@@ -21,10 +21,13 @@ def run_figures(result: Result, problem: Planned | None = None) -> list[Figure]:
                 figures.append(Figure(slug(name), name.capitalize(), draw, height=2.1))
     else:
         trace = result.trace or {"evaluations": [], "objective": []}
-        evaluations, costs = trace["evaluations"], {"best cost": trace["objective"]}
+        evaluations, costs = trace["evaluations"], {"best cost": [sign * value for value in trace["objective"]]}
     if costs and len(evaluations) > 1:
-        draw = partial(cost_history, evaluations=evaluations, costs=costs, final=result.objective)
-        figures.append(Figure("cost", "Cost during the run", draw, height=2.1))
+        noun, side = ("value", "below") if result.maximise else ("cost", "above")
+        costs = {name.removesuffix("cost") + noun: values for name, values in costs.items()}
+        title = f"{noun.capitalize()} {side} the final best"
+        draw = partial(cost_history, evaluations=evaluations, costs=costs, final=sign * result.objective, title=title)
+        figures.append(Figure("cost", f"{noun.capitalize()} during the run", draw, height=2.1))
     drawings = problem.drawings(result.solution) if problem is not None else []
     return figures + [Figure(slug(d.title), d.title, d.draw, WIDE if d.wide else NARROW, 2.6) for d in drawings]
 
@@ -36,7 +39,7 @@ def history(ax: Any, evaluations: list[float], name: str, values: list[float]) -
     _finish(ax, literal(name.capitalize()))
 
 
-def cost_history(ax: Any, evaluations: list[float], costs: dict[str, list[float]], final: float) -> None:
+def cost_history(ax: Any, evaluations: list[float], costs: dict[str, list[float]], final: float, title: str) -> None:
     excesses = []
     for index, values in enumerate(costs.values()):
         excesses.append([value - final if abs(value - final) > 1e-11 * abs(final) else 0.0 for value in values])
@@ -44,7 +47,7 @@ def cost_history(ax: Any, evaluations: list[float], costs: dict[str, list[float]
         ax.plot(evaluations, excesses[-1], drawstyle="steps-post", **style)
     gap_axis(ax, "y", excesses, "")
     legend(ax, ax.lines, costs)
-    _finish(ax, "Cost above the final best")
+    _finish(ax, title)
 
 
 def _finish(ax: Any, title: str) -> None:

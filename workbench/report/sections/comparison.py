@@ -26,7 +26,7 @@ def _overview(comparison: Comparison) -> Section:
     blocks: list[Block] = [summary_table(comparison)]
     if comparison.rules.baseline and len(comparison.summary) > 1:
         blocks.append(baseline_table(comparison, comparison.rules.baseline))
-    found = findings(comparison)
+    found = [*comparison.alerts, *findings(comparison)]
     blocks.append(Bullets([note for note in comparison.notes if note not in found]))
     labels = comparison.contestants
     caption = (

@@ -15,6 +15,8 @@ MOST_NAMED = 4
 
 
 def yardstick(comparison: Comparison) -> str:
+    if "known" in comparison.runs and not comparison.proven:
+        return "the best known value"
     return yardstick_name(comparison.proven, comparison.rules.reference)
 
 
@@ -30,7 +32,7 @@ def findings(comparison: Comparison) -> list[str]:
     summary, best, baseline = comparison.summary, comparison.best, comparison.rules.baseline
     if (summary["unsolved"] == summary["instances"]).all():
         return ["No algorithm solved an instance, so there is nothing to compare."]
-    if len(summary) == 1 and not comparison.proven:
+    if len(summary) == 1 and not comparison.proven and "known" not in comparison.runs:
         return [f"Only {best} ran, and it proves no optimum, so its gaps are measured from its own best results."]
     if len(summary) > 1 and not (shared := comparison.pairs["instances"]).any():
         return ["No two algorithms ran on the same instance, so there is nothing to compare."]
@@ -49,7 +51,7 @@ def findings(comparison: Comparison) -> list[str]:
             f"Lower bounds prove that {yardstick(comparison)} is at most {n.percent(bounds.mean())} above the optimum "
             f"on average, and {n.percent(bounds.max())} at worst."
         )
-    sentences += caveats.missing(comparison.missing)
+    sentences += [*caveats.missing(comparison.missing), *caveats.unknown_bests(comparison.runs, comparison.rules)]
     if not comparison.complete:
         sentences.append("The algorithms did not all run on the same instances, so compare them by their pairs.")
     others = [label for label in comparison.ranking if label != (baseline or best)]

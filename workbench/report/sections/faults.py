@@ -1,5 +1,9 @@
 """What is missing or went wrong. It stands first among the findings."""
 
+from typing import Any
+
+from workbench.analysis import caveats
+from workbench.analysis.scores import beyond_proof, new_bests
 from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table
@@ -7,8 +11,28 @@ from workbench.report.document import Section, Table
 MOST_CAUSES = 15
 
 
+def alerts(results: Results) -> list[str]:
+    """Results that are too good: for a proof, or for the best known value."""
+    if results.runs.empty:
+        return []
+    runs, maximise = results.scored, results.study.compare.maximise
+    # Format 1 did not say which algorithms solve another model, and had just one that does.
+    others = [arm["label"] for arm in results.arms if arm.get("other_model", arm["algorithm"] == "independent")]
+    runs = runs[~runs["algorithm"].isin(others)] if others else runs
+
+    def checked(row: Any) -> str:
+        verdict = results.facts.get("records", {}).get(row.instance)
+        if verdict is None or verdict["cost"] != row.cost:
+            return "It could not be checked."
+        if not verdict["holds"]:
+            return "But it does not hold: priced again, the stored solution is infeasible or gives another value."
+        return f"Its stored solution was priced again and holds; it is saved as {verdict['file']}."
+
+    return [*caveats.beyond_proof(beyond_proof(runs), maximise), *caveats.new_bests(new_bests(runs), maximise, checked)]
+
+
 def faults_section(results: Results) -> Section:
-    runs, findings = results.runs, []
+    runs, findings = results.runs, alerts(results)
     if len(runs) < results.planned:
         findings.append(f"The study is unfinished: {len(runs):,} of {results.planned:,} runs are stored.")
     for status, verb in (("failed", "failed"), ("infeasible", "ended infeasible")):

@@ -57,6 +57,14 @@ def _table(comparison: Comparison, count: int) -> Table:
         n.numbers("Standard deviation", rows["sd"].mask(rows["sd"] < 1e-13 * rows["mean"].abs(), 0.0), n.number),
         *time_columns(rows),
     ]
+    if "best_known" in rows:
+        scale, unit = n.gap_scale(comparison.relative), n.gap_unit(comparison.relative)
+        known = _objectives("Best known", rows["best_known"], digits, best)
+        texts = [text if first else "" for text, first in zip(known.texts, ~rows["instance"].duplicated(), strict=True)]
+        columns.insert(1, Column(known.header, texts, known.data))
+        columns += [
+            n.numbers(f"{key.title()} gap {unit}", scale * rows[f"{key}_gap"], n.number) for key in ("best", "mean")
+        ]
     aside = ", the reference aside" * (len(comparison.contestants) < comparison.costs.shape[1])
     caption = (
         f"Results by instance; {'higher' if comparison.rules.maximise else 'lower'} is better. "

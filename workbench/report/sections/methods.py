@@ -24,7 +24,7 @@ def methods_section(results: Results, comparison: Comparison | None) -> Section:
     blocks.append(Paragraph(f"The runs were made {', and later '.join(environments)}. {timing}"))
     file, commands = results.facts["file"], ["run"] * bool(results.arms) + ["tune"] * bool(results.tuning)
     blocks += [
-        Paragraph(f"To repeat the study, save the text below as {file} and run:"),
+        Paragraph(f"To repeat the study, save the text below as {file}, or unpack its archive, and run:"),
         Code("\n".join(f"workbench {command} {shlex.quote(file)}" for command in commands)),
         Code(re.sub(r'(?ms)^notes = """$.*?^"""$\n', "", results.sittings[-1]["text"]).strip()),
     ]
@@ -33,14 +33,17 @@ def methods_section(results: Results, comparison: Comparison | None) -> Section:
 
 def _instances(results: Results) -> str:
     spec = results.study.instances
-    text = f"The problem is {spec.problem}."
+    text = f"The problem is {spec.problem}." if spec.problem else "The instances are files."
     if results.arms:
-        text = f"The study has {n.counted(results.instance_count, 'instance')} of the problem {spec.problem}."
+        problem = f" of the problem {spec.problem}" * bool(spec.problem)
+        text = f"The study has {n.counted(results.instance_count, 'instance')}{problem}."
     if spec.family:
         text += f" Instances are drawn from the family {spec.family}"
         text += f", {spec.count:,} for each combination of grid values." if spec.grid and results.arms else "."
     elif spec.files:
         text += f" Instances are read from {n.listed(spec.files)}."
+    if table := results.study.compare.best_known:
+        text += f" Best known values are from {table}."
     if spec.grid:
         grid = [f"{name} in {{{_levels(values)}}}" for name, values in spec.grid.items()]
         text += f" The grid is {n.listed(grid)}{f', where {spec.where}' if spec.where else ''}."

@@ -120,10 +120,12 @@ def _verdict(result: Result) -> str:
     status = str(result.status)
     if status == "feasible" and bound is not None and bound > 0:
         status += f", at most {n.percent(max(0, cost / bound - 1))} above the optimum"
+    elif status == "feasible" and result.upper_bound is not None and result.upper_bound > 0:
+        status += f", at most {n.percent(max(0, 1 - cost / result.upper_bound))} below the optimum"
     elif status == "feasible":
         status += ", not proven optimal"
     effort = f"{n.counted(result.evaluations, 'evaluation')} in {n.number(result.seconds, 2)} s"
-    return f"Objective {_spell(cost)} ({status}), by {result.algorithm} with {effort}."
+    return f"Objective {_spell(cost)} ({'maximised; ' * result.maximise}{status}), by {result.algorithm} with {effort}."
 
 
 def _spell(cost: float) -> str:

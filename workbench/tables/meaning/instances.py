@@ -30,6 +30,8 @@ class Batch:
     skipped: list[str] = field(default_factory=list)
     defaulted: list[str] = field(default_factory=list)
     """The fields for which a table has no column and no value is given."""
+    best_known: float | None = None
+    """As a lone instance's file states it."""
 
 
 def listed_field(problem: type[Problem]) -> Parameter | None:

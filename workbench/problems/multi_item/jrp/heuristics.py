@@ -1,7 +1,7 @@
 """The constructive baselines."""
 
 import math
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -132,6 +132,7 @@ class Independent(Algorithm):
     """Each item ordered alone, paying the major cost every time: what a saving is measured from."""
 
     stochastic = False
+    _other_model: ClassVar[bool] = True  # with no base cycle, it may cost less than the optimum
 
     def solve(self, problem: JrpData, run: Run) -> Outcome:
         return Outcome(separate_solution(problem.ordered, problem.separate_intervals))
