@@ -1,7 +1,7 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -31,6 +31,12 @@ class Jrp(JrpData):
     An item field given once at the top level is the default for all items.
     """
 
+    citation: ClassVar[str] = """@article{khouja2008,
+  author = {Khouja, M. and Goyal, S.},
+  title = {A review of the joint replenishment problem literature: 1989--2005},
+  journal = {European Journal of Operational Research}, volume = {186}, number = {1},
+  pages = {1--16}, year = {2008}
+}"""
     search_settings = JrpSearchSettings
     assumptions = ASSUMPTIONS
 

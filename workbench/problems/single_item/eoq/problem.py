@@ -3,7 +3,7 @@
 import itertools
 import math
 from functools import cached_property, partial
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -46,6 +46,12 @@ class Eoq(Problem):
     The objective is the cost per time unit, with the purchases if there is a price.
     """
 
+    citation: ClassVar[str] = """@article{harris1913,
+  author = {Harris, F. W.},
+  title = {How many parts to make at once},
+  journal = {Factory, The Magazine of Management}, volume = {10}, number = {2},
+  pages = {135--136}, year = {1913}
+}"""
     table_row = EoqRow
     example = {"demand": 1000, "order_cost": 50, "holding_cost": 2}
     assumptions = ("Demand is known and steady, so the reorder point holds no safety stock.",)

@@ -1,7 +1,7 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,6 +21,13 @@ class FillRate(FillRateData):
     The fill rate is the expected share of a cycle's demand that is served from stock, given that there is demand.
     """
 
+    citation: ClassVar[str] = r"""@article{guijarro2012,
+  author = {Guijarro, E. and Card{\'o}s, M. and Babiloni, E.},
+  title = {On the exact calculation of the fill rate in a periodic review inventory policy under discrete
+    demand patterns},
+  journal = {European Journal of Operational Research}, volume = {218}, number = {2},
+  pages = {442--447}, year = {2012}
+}"""
     table_row = FillRateRow
     assumptions = (
         "Periods have independent demands of one distribution, and the lead time is fixed.",

@@ -1,7 +1,7 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,6 +21,12 @@ class FiniteHorizon(FiniteHorizonData):
     A field marked "by period" is one value for all periods, or a list with one for each.
     """
 
+    citation: ClassVar[str] = """@article{veinott1966,
+  author = {Veinott, A. F.},
+  title = {On the optimality of {(s, S)} inventory policies: new conditions and a new proof},
+  journal = {SIAM Journal on Applied Mathematics}, volume = {14}, number = {5},
+  pages = {1067--1083}, year = {1966}
+}"""
     assumptions = ("Orders arrive at once, and the demands of different periods are independent.",)
 
     def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:

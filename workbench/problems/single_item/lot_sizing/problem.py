@@ -1,7 +1,7 @@
 """The problem's data, and what a plan costs."""
 
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -22,6 +22,12 @@ class LotSizing(Problem):
     Each cost is one value for all periods, or a list with one for each.
     """
 
+    citation: ClassVar[str] = """@article{wagner1958,
+  author = {Wagner, H. M. and Whitin, T. M.},
+  title = {Dynamic version of the economic lot size model},
+  journal = {Management Science}, volume = {5}, number = {1},
+  pages = {89--96}, year = {1958}
+}"""
     assumptions = ("Demand is known, there is no opening stock, and an order of any size arrives in its own period.",)
 
     demand: list[Amount] = Field(min_length=1, max_length=50_000, description="in each period")

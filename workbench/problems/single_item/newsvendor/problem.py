@@ -1,7 +1,7 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,6 +21,12 @@ class Newsvendor(NewsvendorData):
     The objective is the expected cost of the order, of what is left and of what is short.
     """
 
+    citation: ClassVar[str] = """@article{arrow1951,
+  author = {Arrow, K. J. and Harris, T. and Marschak, J.},
+  title = {Optimal inventory policy},
+  journal = {Econometrica}, volume = {19}, number = {3},
+  pages = {250--272}, year = {1951}
+}"""
     table_row = NewsvendorRow
     example = {
         "demand": {"distribution": "exponential", "mean": 100},

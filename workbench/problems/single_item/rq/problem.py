@@ -1,7 +1,7 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,6 +21,13 @@ class Rq(RqData):
     The objective is the long-run cost per time unit.
     """
 
+    citation: ClassVar[str] = """@article{federgruen1992,
+  author = {Federgruen, A. and Zheng, Y.-S.},
+  title = {An efficient algorithm for computing an optimal {(r, Q)} policy in continuous review stochastic
+    inventory systems},
+  journal = {Operations Research}, volume = {40}, number = {4},
+  pages = {808--813}, year = {1992}
+}"""
     table_row = RqRow
     example = {
         "demand": {"distribution": "poisson", "mean": 4},

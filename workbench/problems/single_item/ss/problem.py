@@ -1,7 +1,7 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -23,6 +23,12 @@ class Ss(SsData):
     Shortages are backordered. The objective is the exact long-run cost per period.
     """
 
+    citation: ClassVar[str] = """@article{veinott1965,
+  author = {Veinott, A. F. and Wagner, H. M.},
+  title = {Computing optimal {(s, S)} inventory policies},
+  journal = {Management Science}, volume = {11}, number = {5},
+  pages = {525--552}, year = {1965}
+}"""
     search_settings = SsSearchSettings
     table_row = SsRow
     assumptions = (
