@@ -19,7 +19,8 @@ BEND, EVEN = 0.3, 1e-3  # see `steer`
 HASTE = 450  # moves for each decision, at which a momentum of one halves the first rate
 UNSETTLED = 0.3  # the least momentum of a descent that was cut short, as it may only have been unlucky
 SHORT = 150  # moves for each decision, in the shortest pass
-SHORT_CLOSING = 0.35
+SHORT_CLOSING = 0.4
+HEATS = (1, 0.07)  # of short passes in turn, as shares of the usual first rate
 SCOUTING = 0.15  # of the budget for short passes, and as much again for one of middle length
 MOST_PASSES = 2000
 
@@ -75,10 +76,12 @@ def passes(state: Any, run: Run, found: Survey) -> Iterator[Pass]:
     of, left = functools.partial(_planned, state, run, found), evaluations_left(run.meter)
     short = max(SHORT * state.size(), 2 * found.descent)
 
+    heats = itertools.cycle(HEATS)
+
     def hasty(length: float) -> Pass:
-        """Its aim is another basin, so it stays hot for longer."""
+        """Its aim is another basin, far or near, so it does not linger in the cold."""
         usual = of(length)
-        return usual._replace(bend=EVEN, last=usual.last / 5, closing=SHORT_CLOSING * short / length)
+        return Pass(length, SHORT_CLOSING * short / length, usual.first * next(heats), usual.last / 10, EVEN)
 
     if run.open_ended:  # a pass as long as `stall` would be ended while it is hot
         lengths = (short * 2.0 ** min(step, 40) for step in itertools.count())
