@@ -1,7 +1,9 @@
 """An algorithm that is slow, or misbehaves on the smallest instances."""
 
 import ctypes
+import subprocess
 import time
+from pathlib import Path
 
 from pace import PAUSE
 
@@ -19,6 +21,7 @@ class Unruly(wb.Algorithm):
             while self.fault == "loop":
                 pass
             if self.fault == "sleep":
+                Path("child").write_text(str(subprocess.Popen(["sleep", "600"]).pid))
                 time.sleep(600)
             if self.fault == "crash":
                 ctypes.string_at(0)

@@ -63,7 +63,9 @@ def probe(plan: Plan, workers: Workers) -> dict[str, Any]:
     return {arms[row.arm].label: {row.data: row.objective} for row in rows if row.data}
 
 
-def audit(database: sqlite3.Connection, plan: Plan, folder: Path, workers: Workers, probes: dict[str, Any]) -> Stale:
+def audit(
+    database: sqlite3.Connection, plan: Plan, folder: Path, workers: Workers, probes: dict[str, Any], thorough: bool
+) -> Stale:
     require_same_study(database, plan, folder)
     stale, stored = Stale(), list(_stored_arms(database, plan))
     for own in stored:
@@ -72,7 +74,7 @@ def audit(database: sqlite3.Connection, plan: Plan, folder: Path, workers: Worke
     if not database.execute("SELECT 1 FROM runs WHERE status != 'failed'").fetchone():
         return stale
     # With no arm to vouch for them, the instances get a close look too.
-    doubtful = not stored or any(own.doubtful for own in stored)
+    doubtful = thorough or not stored or any(own.doubtful for own in stored)
     has_plugins = any(
         text for own in stored for role, text in own.definition.get("surroundings", {}).items() if role != "libraries"
     )

@@ -27,7 +27,6 @@ def drop(database: sqlite3.Connection, stale: Stale, partner: str | None) -> Non
         labels, names = ([(key,) for key in causes] for causes in (stale.arms, stale.instances))
         database.executemany("DELETE FROM runs WHERE arm = (SELECT id FROM arms WHERE label = ?)", labels)
         database.executemany("DELETE FROM runs WHERE instance = (SELECT id FROM instances WHERE name = ?)", names)
-        database.executemany("UPDATE instances SET data = NULL WHERE name = ?", names)
         database.execute("DELETE FROM runs WHERE arm IN (SELECT id FROM arms WHERE label LIKE '% (confirmation)')")
 
 

@@ -49,7 +49,7 @@ def run(
     with Workers(jobs, scheduler, plugin_names(plan), Terms.of(plan)) as workers, schema.locked(folder):
         sitting = _Sitting(workers, probe(plan, workers), progress)
         with schema.opened(folder / schema.FILE_NAME) as database:
-            stale = audit(database, plan, folder, workers, sitting.probes)
+            stale = audit(database, plan, folder, workers, sitting.probes, thorough=redo)
             if not stale:
                 redoing.discard_draft(folder)
                 sitting.complete(database, plan, folder, retry_failed)
@@ -61,7 +61,7 @@ def run(
         if stale:
             was_begun, draft = (folder / redoing.FOLDER).exists(), redoing.draft_of(folder)
             with schema.opened(draft / schema.FILE_NAME) as database:
-                stale = audit(database, plan, draft, workers, sitting.probes)
+                stale = audit(database, plan, draft, workers, sitting.probes, thorough=redo)
                 redoing.drop(database, stale, plan.partner.label if plan.partner and plan.study.simulate else None)
                 sitting.complete(database, plan, draft, retry_failed or was_begun)
             redoing.adopt_draft(folder)

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 import workbench as wb
@@ -133,6 +134,8 @@ def test_runs_that_crash_or_never_end_are_recorded_and_the_study_goes_on(study):
     assert set(runs.loc[3, "status"]) == {"feasible"}
     assert runs.loc[2, "error"].str.contains("time limit of 3 s").tolist()[:2] == [True, True]
     assert runs.loc[(2, "crash"), "error"] == "its worker process died (signal SIGSEGV)"
+    child = int(Path("child").read_text())
+    assert not psutil.pid_exists(child) or psutil.Process(child).status() == psutil.STATUS_ZOMBIE
 
 
 def test_a_full_disk_leaves_the_store_readable(study, spawn):

@@ -29,6 +29,9 @@ def enrol(database: sqlite3.Connection, plan: Plan, folder: Path, probes: dict[s
         database.execute("UPDATE arms SET position = NULL")
         ids = [_enrol_arm(database, plan, arm, position, probes) for position, arm in enumerate(plan.arms)]
         _enrol_instances(database, plan)
+        database.execute(
+            "UPDATE instances SET data = NULL WHERE data IS NOT NULL AND id NOT IN (SELECT instance FROM runs)"
+        )
         set_fact(database, "study", plan.study.model_dump(mode="json", exclude_unset=True))
         _note_sitting(database, plan)
     return ids

@@ -173,5 +173,8 @@ def store_rows(database: sqlite3.Connection, batches: Iterable[list[Row]]) -> It
 def _add(database: sqlite3.Connection, rows: list[Row]) -> None:
     places, digests = ", ".join("?" * (len(Row._fields) - 1)), {(row.data, row.instance) for row in rows if row.data}
     with database:
+        for digest in digests:  # an audit that was short of time may not have looked at this one
+            for (name,) in database.execute("SELECT name FROM instances WHERE data != ? AND id = ?", digest):
+                raise InputError(f"the data of instance '{name}' have changed. Add --redo to make its rows again")
         database.executemany(f"INSERT OR REPLACE INTO runs VALUES ({places})", (row[:-1] for row in rows))
         database.executemany("UPDATE instances SET data = ? WHERE id = ? AND data IS NULL", digests)
