@@ -17,6 +17,7 @@ GUIDES = {
     "comparing": "A tree with",
     "designing": "Regression of objective",
     "tuning": "[algorithms.settings]",
+    "programs": "command = [",
     "plugins": "Objective -260.000",
     "python": "From 41.16 to 32.",
     "problems/jrp": "4168.375",

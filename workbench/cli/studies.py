@@ -24,6 +24,7 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder; by default results/NAME.")]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker processes; by default one per core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]
+Redo = Annotated[bool, typer.Option("--redo", help="Make again the rows that an edit has made stale.")]
 Retry = Annotated[bool, typer.Option("--retry-failed", help="Run the failed runs again.")]
 
 
@@ -51,7 +52,7 @@ def run(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     retry_failed: Retry = False,
-    redo: Annotated[bool, typer.Option("--redo", help="Make again the rows that an edit has made stale.")] = False,
+    redo: Redo = False,
 ) -> None:
     """Run or resume a study, then write its HTML report."""
     from workbench.experiment.runner import run
@@ -79,16 +80,18 @@ def tune(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     retry_failed: Retry = False,
+    redo: Redo = False,
     as_json: AsJson = False,
 ) -> None:
     """Run or resume the [tune] table of a study, and judge the outcome on new instances."""
     from workbench.experiment.tuning.tuner import tune
     from workbench.report.document import Bullets
-    from workbench.report.sections.tuning import outcome_blocks, tuning_findings
+    from workbench.report.sections.tuning import outcome_blocks
+    from workbench.report.sections.tuning_findings import tuning_findings
     from workbench.report.writers.text import text
 
     with resumable():
-        results = tune(study, out=out, jobs=jobs, scheduler=scheduler, retry_failed=retry_failed)
+        results = tune(study, out=out, jobs=jobs, scheduler=scheduler, retry_failed=retry_failed, redo=redo)
     outcome = results.tuning or {}
     if as_json:
         print_json(outcome)

@@ -7,7 +7,7 @@ built again and compared, stored solutions are priced, and some stored runs are 
 import json
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -158,20 +158,29 @@ def _run_again(
     points = [own for own in suspects if own.arm.role == "point"]
     chosen = [own for own in suspects if own.arm.role != "point"] + points[:: 1 + len(points) // ARMS_AGAIN]
     cases = [case for own in chosen if not own.arm.budget.seconds for case in _sample(database, own, instances)]
-    first = _made(workers, [job for job, _ in cases])
-    odd = [(job, old) for job, old in cases if not _repeats(old, first[job.key])]
-    odd = list({job.arm_id: (job, old) for job, old in odd}.values())
-    second = _made(workers, [job for job, _ in odd])
+    for job, cause in unrepeated(workers, cases):
+        stale.arms[job.arm.label] = cause
+        for own in points if job.arm.role == "point" else []:
+            stale.arms.setdefault(own.arm.label, f"'{own.arm.label}' is a point of the same design")
+
+
+def unrepeated(
+    workers: Workers, cases: list[tuple[Job, Row]], as_stored: Callable[[Row], Row] = lambda row: row
+) -> Iterator[tuple[Job, str]]:
+    """For each arm, a job that no longer gives its stored row, and how it differs."""
+
+    def made(jobs: list[Job]) -> dict[tuple[int, int, int], Row]:
+        return {row[:3]: as_stored(row) for rows in workers.rows(jobs) for row in rows}
+
+    first = made([job for job, _ in cases])
+    odd = list({job.arm_id: (job, old) for job, old in cases if not _repeats(old, first[job.key])}.values())
+    second = made([job for job, _ in odd])
     for job, old in odd:
         label, new = job.arm.label, first[job.key]
         if not _repeats(new, second[job.key]) and new.status != "failed":
             warn(f"'{label}' gives different results from one seed, so its stored runs cannot be checked")
-            continue
-        stale.arms[label] = (
-            f"'{label}' does not repeat: on '{job.instance.name}' it gave {_told(old)}, and now {_told(new)}"
-        )
-        for own in points if job.arm.role == "point" else []:
-            stale.arms.setdefault(own.arm.label, f"'{own.arm.label}' is a point of the same design")
+        else:
+            yield job, f"'{label}' does not repeat: on '{job.instance.name}' it gave {_told(old)}, and now {_told(new)}"
 
 
 def _sample(database: sqlite3.Connection, own: _Stored, instances: dict[int, Instance]) -> Iterator[tuple[Job, Row]]:
@@ -186,10 +195,6 @@ def _sample(database: sqlite3.Connection, own: _Stored, instances: dict[int, Ins
             spent += row.seconds or 0
     for row in chosen or sorted(rows, key=lambda row: row.seconds or 0)[:1]:
         yield Job(row.instance, instances[row.instance], own.id, own.arm, row.replication), row
-
-
-def _made(workers: Workers, jobs: list[Job]) -> dict[tuple[int, int, int], Row]:
-    return {row[:3]: row for rows in workers.rows(jobs) for row in rows}
 
 
 def _told(row: Row) -> str:

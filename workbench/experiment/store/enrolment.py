@@ -37,14 +37,23 @@ def enrol(database: sqlite3.Connection, plan: Plan, folder: Path, probes: dict[s
     return ids
 
 
-def enrol_tuning(database: sqlite3.Connection, plan: Plan, identity: dict[str, Any], folder: Path) -> None:
+def tuning_change(database: sqlite3.Connection, plan: Plan, identity: dict[str, Any], folder: Path) -> str | None:
+    """How the tuning differs from the one whose runs are stored."""
+    require_same_study(database, plan, folder)
+    if database.execute("SELECT 1 FROM tuning_runs WHERE status != 'failed'").fetchone():
+        for key, change in differences(get_fact(database, "tuning identity") or {}, identity):
+            return f"the {key} of the tuning {change}"
+    return None
+
+
+def enrol_tuning(
+    database: sqlite3.Connection, plan: Plan, identity: dict[str, Any], folder: Path, retry_failed: bool
+) -> None:
     """A tuning leaves alone the runs, and the study that describes them, of a folder that has any."""
     with database:
         _enrol_identity(database, plan, folder)
-        if database.execute("SELECT 1 FROM tuning_runs WHERE status != 'failed'").fetchone():
-            require_same(get_fact(database, "tuning identity") or {}, identity, folder, "the tuning")
-        else:
-            database.execute("DELETE FROM tuning_runs")
+        if retry_failed or not database.execute("SELECT 1 FROM tuning_runs WHERE status != 'failed'").fetchone():
+            database.execute("DELETE FROM tuning_runs WHERE status = 'failed'")
         set_fact(database, "tuning identity", identity)
         if not database.execute("SELECT 1 FROM arms").fetchone():
             set_fact(database, "study", plan.study.model_dump(mode="json", exclude_unset=True))
@@ -87,16 +96,12 @@ def differences(old: Any, new: Any, key: str = "") -> Iterator[tuple[str, str]]:
         yield key, "has been edited" if key.endswith("code") else f"was {old!r} and is now {new!r}"
 
 
-def require_same(old: dict[str, Any], new: dict[str, Any], folder: Path, subject: str) -> None:
-    for key, change in differences(old, new):
-        cause = f"the {key} of {subject} {change}"
-        raise InputError(f"{folder} holds a different study: {cause}. Choose another folder with --out")
-
-
 def require_same_study(database: sqlite3.Connection, plan: Plan, folder: Path) -> dict[str, Any]:
     study, spec = plan.study, plan.study.instances
     identity = {"name": study.name, "seed": study.seed, "problem": spec.problem, "family": spec.family}
-    require_same(get_fact(database, "identity") or {}, identity, folder, "the study")
+    for key, change in differences(get_fact(database, "identity") or {}, identity):
+        cause = f"the {key} of the study {change}"
+        raise InputError(f"{folder} holds a different study: {cause}. Choose another folder with --out")
     return identity
 
 

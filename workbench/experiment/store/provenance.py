@@ -60,7 +60,12 @@ def pinned_versions() -> dict[str, str]:
 
 def data_digest(problem: Problem) -> str:
     """A later release may give a built-in problem further fields, so its defaults do not count."""
-    fields = problem.model_dump(exclude_defaults=type(problem).__module__.startswith("workbench."), warnings=False)
+    is_built_in = type(problem).__module__.startswith("workbench.")
+    # Pydantic cannot compare an array with a default.
+    arrays = {
+        name: value for name in type(problem).model_fields if isinstance(value := getattr(problem, name), np.ndarray)
+    }
+    fields = problem.model_dump(exclude=set(arrays), exclude_defaults=is_built_in, warnings=False) | arrays
     try:
         text = json.dumps(fields, default=_spelt)
     except TypeError:  # keys that JSON cannot hold

@@ -1,1 +1,1 @@
-"""Calibrating an algorithm with Optuna."""
+"""Calibrating an algorithm: which settings to try, on which instances, and whether the outcome holds."""

@@ -1,91 +1,119 @@
-"""The instances of a tuning, and the runs on them. Every run is stored, and never made twice."""
+"""The runs of a tuning. Each is stored, so that a resumed tuning need not make it again."""
 
 import dataclasses
-import itertools
 import json
+import math
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
-from workbench.core.errors import InputError, unknown
-from workbench.core.seeds import derive_seed, fingerprint
+from workbench.analysis.scores import BAD
+from workbench.core.errors import unknown
+from workbench.core.seeds import fingerprint
+from workbench.experiment.audit import PROBE, RUNS_AGAIN, SECONDS_AGAIN, unrepeated
 from workbench.experiment.execution.jobs import Job
 from workbench.experiment.execution.workers import Workers
 from workbench.experiment.store.schema import Row
-from workbench.experiment.study.instances import Instance, count_instances, instances_of
+from workbench.experiment.study.budgets import StudyBudget
+from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.keys import Compare
-from workbench.experiment.study.plan import MOST_RUNS, Arm, Plan
-from workbench.experiment.study.tuning_keys import Tuning
-
-_COLUMNS = ["status", "objective", "evaluations", "seconds", "error"]
+from workbench.experiment.study.plan import Arm
 
 
-def split_instances(plan: Plan, tuning: Tuning) -> tuple[list[Instance], list[Instance]]:
-    """Training and test instances. A family draws both afresh, so that the study's own stay unseen too."""
-    study, where = plan.study, f"{plan.where}: instances"
+class Order(NamedTuple):
+    arm: Arm
+    instance: Instance
+    replication: int
 
-    spec = study.instances
-    cells = count_instances(spec, plan.path.parent, where, MOST_RUNS) // spec.count
 
-    def pool(purpose: str) -> Iterator[tuple[str, Instance]]:
-        """Different instances, each with what it holds. A `count` that is given caps a size that is not."""
-        capped = not spec.family or ("count" in spec.model_fields_set and purpose not in tuning.model_fields_set)
-        own = spec if capped else spec.model_copy(update={"count": -(-getattr(tuning, purpose) // cells)})
-        seed, met = derive_seed(study.seed, purpose) if spec.family else study.seed, set()
-        # By number first, so that every grid cell has had its turn before any has a second.
-        found = instances_of(own, seed, plan.path.parent, where)
-        for instance in sorted(found, key=lambda instance: (instance.number, derive_seed(seed, instance.name))):
-            if (content := fingerprint(instance.build().model_dump())) not in met:
-                met.add(content)
-                yield content, instance
+class Measured(NamedTuple):
+    status: str
+    objective: float | None
+    evaluations: int | None
+    seconds: float | None
+    error: str | None
 
-    chosen = list(itertools.islice(pool("training"), tuning.training))
-    # Files, and families with little or nothing random, give the same cases twice. Then half are kept for the test.
-    for size in (len(chosen), len(chosen) // 2):
-        seen = dict(chosen[:size])
-        training = list(seen.values())
-        test = list(itertools.islice((case for content, case in pool("test") if content not in seen), tuning.test))
-        if len(test) >= min(tuning.test, size):
-            break
-    if not (training and test):
-        raise InputError(f"{where}: tuning needs two or more different instances, to train on and to test on")
-    return training, test
+    @property
+    def cost(self) -> float:
+        return math.inf if self.status in BAD or self.objective is None else self.objective
+
+
+class StaleRuns(Exception):
+    """A stored run is not what today's code gives."""
 
 
 class Bench:
-    def __init__(self, database: sqlite3.Connection, workers: Workers, compare: Compare) -> None:
-        self._database, self._workers, self._compare = database, workers, compare
+    """A run is known by its arm, its seed and its instance's data. A sample of the stored runs is made again."""
 
-    def runs(self, arm: Arm, instances: Sequence[Instance]) -> pd.DataFrame:
-        """A row for each instance and replication, in that order."""
-        identity = fingerprint(dataclasses.asdict(arm) | {"label": None, "replications": None})
-        cases = list(itertools.product(instances, range(1, arm.replications + 1)))
-        keys = [f"{identity} {instance.seed} {replication}" for instance, replication in cases]
-        jobs = [Job(at, case[0], 0, arm, case[1]) for at, case in enumerate(cases) if not self._stored(keys[at])]
-        for rows in self._workers.rows(jobs):
+    def __init__(self, database: sqlite3.Connection, workers: Workers, compare: Compare, data: dict[int, str]) -> None:
+        self._database, self._workers, self._compare, self._data = database, workers, compare, data
+        self._trusted: set[str] = set()  # names of arms
+        self._checked = defaultdict[str, float](float)  # shares of what may be spent on each algorithm
+
+    def measure(self, orders: Sequence[Order]) -> list[Measured]:
+        """The workers get all the missing runs at once. Those of an instance are neighbours, and share its set-up."""
+        arms = {id(order.arm): order.arm for order in orders}
+        names = {at: fingerprint(a.algorithm, a.settings, a.budget.model_dump(), a.stream) for at, a in arms.items()}
+        keys = [f"{names[id(arm)]} {case.seed} {self._data[case.seed]} {number}" for arm, case, number in orders]
+        found = self._stored(keys)
+        jobs = {
+            key: Job(at, orders[at].instance, 0, orders[at].arm, orders[at].replication) for at, key in enumerate(keys)
+        }
+        self._check({names[id(jobs[key].arm)]: (jobs[key], run) for key, run in found.items()})
+        self._trusted.update(names.values())
+        missing = sorted((job for key, job in jobs.items() if key not in found), key=lambda job: job.instance.seed)
+        for rows in self._workers.rows(missing):
+            made = {
+                keys[row.instance]: Measured(row.status, row.objective, row.evaluations, row.seconds, row.error)
+                for row in map(self._judged, rows)
+            }
             with self._database:
-                self._database.executemany(
-                    "INSERT OR REPLACE INTO tuning_runs VALUES (?, ?, ?, ?, ?, ?)",
-                    [
-                        (keys[row.instance], *(getattr(row, name) for name in _COLUMNS))
-                        for row in map(self._judged, rows)
-                    ],
-                )
-        frame = pd.DataFrame([self._stored(key) for key in keys], columns=_COLUMNS)
+                entries = [(key, *run) for key, run in made.items()]
+                self._database.executemany("INSERT OR REPLACE INTO tuning_runs VALUES (?, ?, ?, ?, ?, ?)", entries)
+            found |= made
+        return [found[key] for key in keys]
+
+    def probe(self, arms: Sequence[Arm], instance: Instance) -> None:
+        """A run in seconds cannot be repeated, so a short one by evaluations is stored to stand in for it."""
+        timed = [arm for arm in arms if arm.budget.seconds and not arm.is_program]
+        short = StudyBudget(evaluations=PROBE)
+        self.measure([Order(dataclasses.replace(arm, budget=short), instance, 1) for arm in timed])
+
+    def _check(self, stored: dict[str, tuple[Job, Measured]]) -> None:
+        cases = []
+        for name, (job, run) in stored.items():
+            repeatable = run.status != "failed" and not job.arm.budget.seconds
+            if repeatable and name not in self._trusted and self._checked[job.arm.algorithm] < 1:
+                self._checked[job.arm.algorithm] += max(1 / (4 * RUNS_AGAIN), (run.seconds or 0) / SECONDS_AGAIN)
+                named = job._replace(arm=dataclasses.replace(job.arm, label=job.arm.algorithm))
+                cases.append((named, Row(*job.key, job.seed, run.status, run.objective, None, run.evaluations)))
+        for _, cause in unrepeated(self._workers, cases, self._judged) if cases else ():
+            raise StaleRuns(cause)
+
+    def runs(self, arms: Sequence[Arm], instances: Sequence[Instance]) -> pd.DataFrame:
+        """A row for each arm, instance and replication, in that order."""
+        orders = [Order(arm, case, at + 1) for arm in arms for case in instances for at in range(arm.replications)]
+        frame = pd.DataFrame(self.measure(orders), columns=Measured._fields)
         frame = frame.astype(dict.fromkeys(("objective", "evaluations", "seconds"), float))
-        return frame.assign(instance=[instance.name for instance, _ in cases], algorithm=arm.label)
+        return frame.assign(
+            instance=[order.instance.name for order in orders], algorithm=[order.arm.label for order in orders]
+        )
 
     def _judged(self, row: Row) -> Row:
-        """With the study's metric, if it has one, in place of the objective."""
-        if not (metric := self._compare.metric) or row.metrics is None:
-            return row
-        if metric not in (metrics := json.loads(row.metrics)):
-            raise unknown("metric", metric, metrics, "compare.metric")
-        if (value := metrics[metric]) is None:
-            return row._replace(status="failed", objective=None, error=f"{metric} is not finite")
-        status = "feasible" if row.status == "optimal" else row.status
-        return row._replace(status=status, objective=-value if self._compare.maximise else value)
+        """With a cost in place of the objective: the study's metric if it has one, and negated if more is better."""
+        if (metric := self._compare.metric) and row.metrics is not None:
+            if metric not in (metrics := json.loads(row.metrics)):
+                raise unknown("metric", metric, metrics, "compare.metric")
+            if metrics[metric] is None:
+                return row._replace(status="failed", objective=None, error=f"{metric} is not finite")
+            row = row._replace(status="feasible" if row.status == "optimal" else row.status, objective=metrics[metric])
+        return row._replace(objective=-row.objective) if self._compare.maximise and row.objective else row
 
-    def _stored(self, key: str) -> tuple[object, ...] | None:
-        return self._database.execute(f"SELECT {', '.join(_COLUMNS)} FROM tuning_runs WHERE key = ?", (key,)).fetchone()
+    def _stored(self, keys: list[str]) -> dict[str, Measured]:
+        query = (
+            f"SELECT key, {', '.join(Measured._fields)} FROM tuning_runs WHERE key IN (SELECT value FROM json_each(?))"
+        )
+        return {key: Measured(*run) for key, *run in self._database.execute(query, (json.dumps(keys),))}

@@ -4,37 +4,40 @@ import dataclasses
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from workbench.analysis.comparison import Comparison
-from workbench.analysis.scores import Rules, by_instance, is_proven, scored
+from workbench.analysis.scores import Rules, by_instance, scored
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.plan import Arm
 from workbench.experiment.tuning.training import Training, measuring_arms
 
 MOST_ON_FRONT = 12
-_TUNED, _DEFAULT = "\0tuned", "\0default"  # no label of a study can be these
 
 
-def judge(training: Training, instances: list[Instance], replications: int) -> dict[str, Any]:
-    plan, spec, leaders = training.plan, training.plan.study.compare, training.leaders
+def label_of(number: int) -> str:
+    """No label of a study can be this."""
+    return f"\0{number}"
+
+
+def compared(training: Training, arms: list[Arm], instances: list[Instance], stream: str = "test") -> Comparison:
+    """The arms, labelled by their places, and the reference, since savings are shares of its cost."""
+    spec, labels = training.plan.study.compare, [label_of(at) for at in range(len(arms))]
+    named = [dataclasses.replace(arm, label=label, stream=stream) for arm, label in zip(arms, labels, strict=True)]
+    runs = training.bench.runs([*named, *measuring_arms(training.plan, stream)], instances)
+    known = training.best_known
+    runs = scored(runs, baseline=spec.baseline, reference=spec.reference, tolerance=spec.tolerance, best_known=known)
+    kept = runs[runs["algorithm"].isin([*labels, spec.reference])]
+    return Comparison(kept, Rules(reference=spec.reference, tolerance=spec.tolerance))
+
+
+def judge(training: Training, leaders: list[int], instances: list[Instance]) -> dict[str, Any]:
+    spec = training.plan.study.compare
     shown = [leaders[at] for at in sorted({round(at) for at in np.linspace(0, len(leaders) - 1, MOST_ON_FRONT)})]
-    labels = [_TUNED, *(f"\0{trial.number}" for trial in shown[1:])]
-    arms = {label: training.arm(trial.parameters) for label, trial in zip(labels, shown, strict=True)}
-
-    def tested(label: str, arm: Arm) -> Arm:
-        return dataclasses.replace(arm, label=label, stream="test", replications=replications)
-
-    everyone = [
-        *(tested(*entry) for entry in (arms | {_DEFAULT: training.default}).items()),
-        *measuring_arms(plan, "test"),
-    ]
-    runs = pd.concat([training.bench.runs(arm, instances) for arm in everyone], ignore_index=True)
-    runs = scored(runs, baseline=spec.baseline, reference=spec.reference, tolerance=spec.tolerance)
-    # The reference stays in, as savings are shares of its cost. The test is of one pair, so its p is uncorrected.
-    compared = runs[runs["algorithm"].isin([_TUNED, _DEFAULT, spec.reference])]
-    pair = Comparison(compared, Rules(reference=spec.reference, tolerance=spec.tolerance))
-    duel = pair.against(_DEFAULT).loc[_TUNED]
+    arms = [*(training.space.arm(training.points[trial]) for trial in shown), training.space.default]
+    everyone, sides = compared(training, arms, instances), {"tuned": label_of(0), "default": label_of(len(shown))}
+    runs = everyone.runs
+    pair = Comparison(runs[runs["algorithm"].isin([*sides.values(), spec.reference])], everyone.rules)
+    duel = pair.against(sides["default"]).loc[sides["tuned"]]  # the test is of one pair, so its p is uncorrected
     hit = "win" if training.tuning.measure == "win_rate" and spec.baseline else "optimal"
 
     def measured(label: str) -> dict[str, float]:
@@ -43,19 +46,19 @@ def judge(training: Training, instances: list[Instance], replications: int) -> d
         means = {"gap": gaps[np.isfinite(gaps)].mean(), "rate": own[hit].mean(), "unsolved": int(np.isinf(gaps).sum())}
         return means | {key: own[key].mean() for key in ("evaluations", "seconds")}
 
-    sides = {"tuned": _TUNED, "default": _DEFAULT}
     return {
-        "settings": arms[_TUNED].settings,
-        "budget": arms[_TUNED].budget.model_dump(exclude_none=True),
+        "settings": arms[0].settings,
+        "budget": arms[0].budget.model_dump(exclude_none=True),
         "test": {
             **{side: pair.summary.loc[label, "gap"] for side, label in sides.items()},
             **{key: duel[key] for key in ("p", "effect", "saving", "saving_low", "saving_high")},
             **{key: int(duel[key]) for key in ("instances", "wins", "ties", "losses")},
-            "replications": replications,
+            "replications": max(arms[0].replications, arms[-1].replications),
             "relative": pair.relative,
             "scale": pair.scale,
             "reference": spec.reference,
-            "proven": is_proven(runs),
+            "proven": everyone.proven,
+            "best_known": "known" in runs and bool(runs["known"].any()),
             "measure": "win_rate" if hit == "win" else "share_optimal",
             "details": {
                 side: measured(label) | pair.summary.loc[label, ["gap_low", "gap_high"]].to_dict()
@@ -63,5 +66,5 @@ def judge(training: Training, instances: list[Instance], replications: int) -> d
             },
             "gaps": {side: pair.gaps[label].tolist() for side, label in sides.items()},
         },
-        "front": [{"number": trial.number, **measured(label)} for label, trial in zip(labels, shown, strict=True)],
+        "front": [{"number": trial, **measured(label_of(at))} for at, trial in enumerate(shown)],
     }

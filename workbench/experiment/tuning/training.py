@@ -1,144 +1,160 @@
-"""The trials, one after another. Workers share a trial's instances, so their number changes nothing."""
+"""The trials so far, and what each has cost on the cases that it has met.
+
+A case is a training instance with a seed, the same for every trial. Once all instances have had a case, they come round
+again with new seeds.
+"""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from optuna.distributions import IntDistribution
 
-from workbench.analysis.scores import BAD, scored
-from workbench.core.errors import InputError
-from workbench.core.model.declaration import parameters
-from workbench.core.solve import configure, settings_of
+from workbench.core.seeds import derive_seed, fingerprint
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.plan import Arm, Plan
 from workbench.experiment.study.tuning_keys import Tuning
-from workbench.experiment.tuning.bench import Bench
-from workbench.experiment.tuning.goals import GOALS, UNSOLVED_GAP, Trial, estimated
-from workbench.experiment.tuning.sampling import Sampler
-from workbench.experiment.tuning.space import Space, extremes, search_space
+from workbench.experiment.tuning.bench import Bench, Order
+from workbench.experiment.tuning.space.reading import starting_points
+from workbench.experiment.tuning.space.space import Space, Values
 
-BUDGET = "evaluations"
-"""The name of the budget as a parameter, where effort is being tuned."""
+UNSOLVED_GAP = 1e6
+"""What a failed or infeasible run counts for in a mean."""
 FIRST_LOOK = 6  # instances; with fewer, Wilcoxon's test can show nothing
-MOST_ATTEMPTS = 200
-
-
-def checked_space(plan: Plan, tuning: Tuning, default: Arm) -> Space:
-    where = f"{plan.where}: tune"
-    declared = parameters(settings_of(default.algorithm, plan.problem))
-    space = search_space(tuning, declared, where)
-    for name, distribution in space.items():
-        needed = {key: value for key, value in default.settings.items() if declared[key].required}
-        for value in extremes(distribution):
-            configure(default.algorithm, plan.problem, needed | {name: value}, f"{where}.space")
-    return space
-
-
-class Training:
-    def __init__(
-        self, plan: Plan, tuning: Tuning, default: Arm, space: Space, bench: Bench, instances: list[Instance]
-    ) -> None:
-        self.plan, self.tuning, self.bench, self.instances = plan, tuning, bench, instances
-        self.goal = GOALS[tuning.goal](tuning, len(instances))
-        self.default = self._with_budget(dataclasses.replace(default, stream="training", replications=1))
-        self.trials: list[Trial] = []
-        self.leaders: list[Trial] = []
-        own = bench.runs(self.default, instances)
-        if (own["status"] == "failed").all():
-            raise RuntimeError(f"{default.algorithm} fails on every training instance: {own['error'].iloc[0]}")
-        if tuning.goal != "gap" and (most := tuning.evaluations or int(own["evaluations"].max())) > 1:
-            space = space | {BUDGET: IntDistribution(max(1, most // 1000), most, log=True)}
-        self.sampler = Sampler(tuning.sampler, space, self.goal.objectives, plan.study.seed)
-        self._measures = self._yardsticks(own)
-
-    def _with_budget(self, arm: Arm) -> Arm:
-        """At a fixed budget, and with none given, no trial may spend more than the defaults ever do."""
-        evaluations = self.tuning.evaluations or arm.budget.evaluations
-        if self.tuning.goal == "gap" and not evaluations and not arm.budget.seconds:
-            evaluations = int(self.bench.runs(arm, self.instances)["evaluations"].fillna(1).max())
-        return dataclasses.replace(arm, budget=arm.budget.model_copy(update={"evaluations": evaluations}))
-
-    def _yardsticks(self, own: pd.DataFrame) -> pd.DataFrame:
-        """For each instance: `yardstick`, `scale`, and the cost `to_beat` for a hit. They stay fixed throughout."""
-        spec = self.plan.study.compare
-        others = [self.bench.runs(arm, self.instances) for arm in measuring_arms(self.plan, "training")]
-        runs = pd.concat([own.assign(algorithm=""), *others], ignore_index=True)
-        runs = scored(runs, reference=spec.reference, tolerance=spec.tolerance)
-        measures = runs.iloc[: len(own)][["yardstick", "scale"]]
-        slack = spec.tolerance * measures["scale"]
-        if self.tuning.measure == "win_rate" and spec.baseline:
-            rival = runs[runs["algorithm"] == spec.baseline].groupby("instance", sort=False)["cost"].mean()
-            return measures.assign(to_beat=rival.to_numpy() - slack)
-        return measures.assign(to_beat=np.nextafter(measures["yardstick"].fillna(np.inf) + slack, np.inf))
-
-    def arm(self, values: dict[str, Any]) -> Arm:
-        in_space = BUDGET in values and BUDGET not in self.default.settings
-        budget = self.default.budget.model_copy(update={"evaluations": values[BUDGET]} if in_space else None)
-        settings = {name: values.get(name, value) for name, value in self.default.settings.items()}
-        return dataclasses.replace(self.default, settings=settings, budget=budget)
-
-    def records(self) -> Iterator[dict[str, Any]]:
-        """Make the trials, and describe each as it ends. The defaults are the first."""
-        spent = 0
-        while len(self.trials) < self.tuning.trials and spent < (self.tuning.runs or np.inf):
-            known = self.default.settings | {BUDGET: self.default.budget.evaluations}
-            values = self._proposal() if self.trials else {name: known[name] for name in self.sampler.space}
-            trial = self._race(values)
-            self.trials.append(trial)
-            self.leaders = self.goal.leaders([trial for trial in self.trials if trial.complete])
-            spent += len(trial.gaps)
-            record = self._record(trial)
-            self.sampler.learn(record)
-            yield record
-
-    def _proposal(self) -> dict[str, Any]:
-        """Settings that are each in range may still not fit together; those are drawn again."""
-        for attempt in range(MOST_ATTEMPTS):
-            values = self.sampler.propose(len(self.trials), attempt)
-            try:
-                self.arm(values).method(self.plan.problem)
-            except InputError as error:
-                refusal = error
-            else:
-                return values
-        raise InputError(f"{self.plan.where}: tune.space: hardly any settings in it are valid: {refusal}")
-
-    def _race(self, values: dict[str, Any]) -> Trial:
-        arm, total = self.arm(values), len(self.instances)
-        runs, met = [], 0
-        while True:
-            upto = min(total, met + max(FIRST_LOOK, met // 2)) if self.leaders and self.tuning.prune else total
-            runs.append(self.bench.runs(arm, self.instances[met:upto]))
-            met, so_far = upto, pd.concat(runs, ignore_index=True)
-            costs, measures = so_far["objective"].mask(so_far["status"].isin(BAD), np.inf), self._measures[:met]
-            gaps = ((costs - measures["yardstick"].fillna(costs)) / measures["scale"]).fillna(np.inf).to_numpy()
-            gaps = np.where(
-                np.abs(gaps) <= self.plan.study.compare.tolerance, 0, np.where(np.isinf(gaps), UNSOLVED_GAP, gaps)
-            )
-            efforts, hits = so_far["evaluations"].fillna(1).to_numpy(), (costs < measures["to_beat"]).to_numpy()
-            trial = Trial(len(self.trials), values, gaps, efforts, hits, complete=met == total)
-            if trial.complete or self.goal.hopeless(trial, self.leaders):
-                return trial
-
-    def _record(self, trial: Trial) -> dict[str, Any]:
-        return {
-            "number": trial.number,
-            "parameters": trial.parameters,
-            "complete": trial.complete,
-            "instances": len(trial.gaps),
-            "unsolved": int((trial.gaps == UNSOLVED_GAP).sum()),
-            "gap": estimated(trial.gaps, self.leaders[0].gaps),
-            "evaluations": estimated(trial.efforts, self.leaders[0].efforts),
-            "rate": float(trial.hits.mean()),
-            "shortfall": self.goal.shortfall(trial),
-            "leader": self.leaders[0].number,
-        }
 
 
 def measuring_arms(plan: Plan, stream: str) -> list[Arm]:
     """The baseline and the reference, as far as the study has them."""
     roles = (plan.study.compare.baseline, plan.study.compare.reference)
     return [dataclasses.replace(arm, stream=stream) for arm in plan.arms if arm.label in roles]
+
+
+class Training:
+    def __init__(self, plan: Plan, tuning: Tuning, space: Space, bench: Bench, instances: list[Instance]) -> None:
+        self.plan, self.tuning, self.bench, self.instances = plan, tuning, bench, instances
+        spec = plan.study.compare
+        # A family's instances are drawn afresh, so no known value is theirs.
+        applies = plan.study.instances.files and not spec.metric and (spec.best_known or not spec.reference)
+        sign = -1 if spec.maximise else 1
+        self.best_known = {name: sign * value for name, value in plan.best_known.items()} if applies else {}
+        self.space = self._with_budget(space)
+        self.starts = starting_points(self.space, tuning, f"{plan.where}: tune")
+        self.stochastic = any(arm.method(plan.problem).stochastic for arm in self.space.arms.values())
+        self.points: list[Values] = []
+        self.units = np.empty((0, len(self.space.dimensions)))
+        self.costs = np.empty((0, len(instances)))  # trials by cases: NaN if not met, infinite if not solved
+        self.efforts = self.costs.copy()
+        self.eligible: list[bool] = []  # only the defaults are run though they are forbidden
+        self.spent = 0
+        self._arms: list[Arm] = []
+        self._known: set[str] = set()
+        self._yardsticks = np.full(len(instances), np.nan)
+        self._rivals = np.full(len(instances), np.nan)
+
+    def _with_budget(self, space: Space) -> Space:
+        """With no budget given, no trial may spend more than the defaults ever do."""
+        default, is_fixed = space.default, self.tuning.goal == "gap"
+        most = self.tuning.evaluations or default.budget.evaluations
+        is_open = not most and not (is_fixed and (default.budget.seconds or default.is_program))
+        if is_open or (isinstance(most, str) and not is_fixed):
+            for some in (self.instances[:FIRST_LOOK], self.instances):  # one that counts nothing need not meet all
+                runs = self.bench.measure([Order(default, instance, 1) for instance in some])
+                if (most := max(run.evaluations or 0 for run in runs)) == 1:
+                    break
+        return space.with_evaluations(most, tuned=not is_fixed)
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """It depends only on the seed and on how far training has got, so a resumed tuning draws the same."""
+        return np.random.default_rng(derive_seed(self.plan.study.seed, purpose, len(self.points), self.spent))
+
+    def is_new(self, values: Values) -> bool:
+        return fingerprint(values) not in self._known
+
+    def enter(self, values: Values) -> int:
+        self.points.append(values)
+        self._known.add(fingerprint(values))
+        self._arms.append(self.space.arm(values))
+        self.eligible.append(not self.space.refusal(values))
+        self.units = np.vstack([self.units, self.space.units(values)])
+        return len(self.points) - 1
+
+    def run(self, pairs: Sequence[tuple[int, int]]) -> None:
+        """Each of these trials on its case."""
+        shape = len(self.points), 1 + max((case for _, case in pairs), default=0)
+        room = [(0, max(0, wanted - size)) for wanted, size in zip(shape, self.costs.shape, strict=True)]
+        self.costs, self.efforts = (np.pad(part, room, constant_values=np.nan) for part in (self.costs, self.efforts))
+        count, is_first = len(self.instances), not self.spent
+        orders = [Order(self._arms[at], self.instances[case % count], 1 + case // count) for at, case in pairs]
+        runs = self.bench.measure(orders)
+        for pair, (arm, _, _), run in zip(pairs, orders, runs, strict=True):
+            allowed = arm.budget.evaluations if arm.is_program else None  # it is trusted to keep to them
+            self.costs[pair] = run.cost
+            self.efforts[pair] = run.evaluations or (allowed if isinstance(allowed, int) else 1)
+        self.spent += len(pairs)
+        if is_first and all(run.status == "failed" for run, (at, _) in zip(runs, pairs, strict=True) if at == 0):
+            self._require_working_defaults()
+        self._measure({case % count for _, case in pairs})
+
+    def _require_working_defaults(self) -> None:
+        if not self.eligible[0]:
+            return
+        for some in np.array_split(np.arange(len(self.instances)), 10):
+            runs = self.bench.measure([Order(self._arms[0], self.instances[at], 1) for at in some])
+            if any(run.status != "failed" for run in runs):
+                return
+        error = self.bench.measure([Order(self._arms[0], self.instances[0], 1)])[0].error
+        raise RuntimeError(f"{self._arms[0].algorithm} fails on every training instance: {error}")
+
+    def _measure(self, met: Iterable[int]) -> None:
+        """A yardstick is the best known cost, the reference's, or the best of the instance's first runs. It stays."""
+        fresh, spec = [at for at in sorted(met) if np.isnan(self._yardsticks[at])], self.plan.study.compare
+        others = {}
+        for arm in measuring_arms(self.plan, "training") if fresh else []:
+            orders = [Order(arm, self.instances[at], 1 + number) for at in fresh for number in range(arm.replications)]
+            others[arm.label] = np.reshape([run.cost for run in self.bench.measure(orders)], (len(fresh), -1))
+        for row, at in enumerate(fresh):
+            own = self.costs[:, at :: len(self.instances)]
+            best = min([np.nanmin(own), *(costs[row].min() for costs in others.values())])
+            reference = others[spec.reference][row].mean() if spec.reference else np.inf
+            known = self.best_known.get(self.instances[at].name, np.inf)
+            self._yardsticks[at] = next((cost for cost in (known, reference, best) if np.isfinite(cost)), np.nan)
+            self._rivals[at] = others[spec.baseline][row].mean() if spec.baseline else np.nan
+
+    def _by_case(self, by_instance: np.ndarray) -> np.ndarray:
+        return np.resize(by_instance, self.costs.shape[1])
+
+    def _scales(self) -> np.ndarray:
+        """As in a comparison: gaps are relative, unless half of the yardsticks are zero."""
+        sizes = np.abs(self._yardsticks)
+        largest = np.abs(self.costs).max(where=np.isfinite(self.costs), initial=0)
+        usable = sizes > 1e-6 * min(1, largest)
+        if 2 * usable.sum() <= np.isfinite(sizes).sum():
+            return self._by_case(np.ones_like(sizes))
+        return self._by_case(np.where(usable, sizes, np.median(sizes[usable])))
+
+    def gaps(self, trials: Any = slice(None)) -> np.ndarray:
+        gaps = (self.costs[trials] - self._by_case(np.nan_to_num(self._yardsticks))) / self._scales()
+        return np.where(np.abs(gaps) <= self.plan.study.compare.tolerance, 0, gaps)
+
+    def hits(self, trials: Any = slice(None)) -> np.ndarray:
+        """Wins, or results with no gap."""
+        spec = self.plan.study.compare
+        if self.tuning.measure == "win_rate" and spec.baseline:
+            return self.costs[trials] < self._by_case(self._rivals) - spec.tolerance * self._scales()
+        return self.gaps(trials) <= 0
+
+    def tallies(self) -> list[dict[str, Any]]:
+        """For each trial, what was counted rather than estimated."""
+        met, count = ~np.isnan(self.costs), len(self.instances)
+        instances = np.pad(met, [(0, 0), (0, -met.shape[1] % count)]).reshape(len(met), -1, count).any(axis=1)
+        columns = {
+            "instances": instances.sum(axis=1),
+            "runs": met.sum(axis=1),
+            "unsolved": np.isinf(self.costs).sum(axis=1),
+            "rate": self.hits().sum(axis=1) / met.sum(axis=1),
+        }
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        return [
+            {"number": at, "parameters": self.points[at], **dict(zip(columns, row, strict=True))}
+            for at, row in enumerate(rows)
+        ]

@@ -14,17 +14,28 @@ _STOPPED = {"marker": "x", "linestyle": "none", "color": "#999999", "markersize"
 
 
 def _scatter(ax: Any, trials: pd.DataFrame, x: pd.Series, y: pd.Series) -> dict[str, Any]:
-    kinds = {"Stopped early": (~trials["complete"], _STOPPED), "Complete": (trials["complete"], _COMPLETE)}
+    kinds = {"Dropped early": (~trials["complete"], _STOPPED), "Kept to the end": (trials["complete"], _COMPLETE)}
     return {name: ax.plot(x[rows], y[rows], **style)[0] for name, (rows, style) in kinds.items() if rows.any()}
 
 
 def history(ax: Any, trials: pd.DataFrame, key: str, title: str) -> None:
     handles = _scatter(ax, trials, trials["number"] + 1, trials[key])
     leading = trials[key].to_numpy()[trials["leader"]]
-    (handles["Best so far"],) = ax.plot(trials["number"] + 1, leading, drawstyle="steps-post", color=COLOURS[1])
+    (handles["The leader"],) = ax.plot(trials["number"] + 1, leading, drawstyle="steps-post", color=COLOURS[1])
     ax.set_xlabel("Trial")
     gap_axis(ax, "y", trials[key], title)
     legend(ax, list(handles.values()), handles)
+
+
+def courses(ax: Any, histories: Mapping[str, Mapping[str, list[float]]], name: str) -> None:
+    for index, history in enumerate(histories.values()):
+        ax.plot(history["evaluations"], np.array(history[name], dtype=float), **look(index) | {"marker": None})
+    values = np.concatenate([line.get_ydata() for line in ax.lines])
+    if (positive := values[values > 0]).size > 0.9 * values.size and positive.max() > 100 * positive.min():
+        ax.set_yscale("log", nonpositive="mask")
+    ax.set(xlabel="Evaluations", ylabel=literal(name.capitalize()))
+    ax.ticklabel_format(axis="x", scilimits=(0, 4))
+    legend(ax, ax.lines, map(str.capitalize, histories))
 
 
 def importances(ax: Any, shares: Mapping[str, float]) -> None:
@@ -34,7 +45,7 @@ def importances(ax: Any, shares: Mapping[str, float]) -> None:
 
 
 def parameter_slice(ax: Any, trials: pd.DataFrame, name: str, space: Mapping[str, Any], key: str, title: str) -> None:
-    values = pd.Series([parameters[name] for parameters in trials["parameters"]], dtype=object)
+    values = pd.Series([parameters.get(name) for parameters in trials["parameters"]], dtype=object)
     if choices := space.get("choices"):
         places = {setting(choice): place for place, choice in enumerate(choices)}
         x = values.map(setting).map(places) + 0.5 * (trials["number"] / len(trials) - 0.5)

@@ -15,13 +15,13 @@ MOST_NAMED = 4
 
 
 def yardstick(comparison: Comparison) -> str:
-    if "known" in comparison.runs and not comparison.proven:
-        return "the best known value"
-    return yardstick_name(comparison.proven, comparison.rules.reference)
+    return yardstick_name(comparison.proven, comparison.rules.reference, known="known" in comparison.runs)
 
 
-def yardstick_name(proven: bool, reference: str | None) -> str:
-    return "the proven optimum" if proven else f"the result of {reference}" if reference else "the best result found"
+def yardstick_name(proven: bool, reference: str | None, *, known: bool = False) -> str:
+    if proven or known:
+        return "the proven optimum" if proven else "the best known value"
+    return f"the result of {reference}" if reference else "the best result found"
 
 
 def reaching(comparison: Comparison) -> str:

@@ -1,47 +1,49 @@
-"""A tuning: what it found, and whether that holds on instances that it never saw."""
+"""A tuning: how it searched, and what it found."""
 
 import json
-import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from workbench.analysis.inference import ALPHA
-from workbench.analysis.intervals import mean_interval
-from workbench.analysis.scores import gap_limits
 from workbench.report import numbers as n
 from workbench.report.citations import cite
 from workbench.report.document import WIDE, Block, Code, Figure, Paragraph, Section, Table, slug
 from workbench.report.figures import tuning as figures
 from workbench.report.figures.style import row_height
-from workbench.report.sections.comparison_findings import TINY, disagreement, yardstick_name
+from workbench.report.sections import tuning_lessons as lessons
+from workbench.report.sections.tuning_findings import Tuning, rate_name, stored_test, tuning_findings
 
-Tuning = Mapping[str, Any]
+_SAMPLERS = {
+    "model": ("A Gaussian process", ["rasmussen2006"]),
+    "tpe": ("Optuna's tree-structured Parzen estimator", ["akiba2019", "bergstra2011"]),
+    "random": ("Random sampling", []),
+}
 
 
 def tuning_section(tuning: Tuning | None) -> Section | None:
     if not tuning:
         return None
-    blocks: list[Block] = [Paragraph(_description(tuning)), *outcome_blocks(tuning), *_figures(tuning)]
-    methods = ["akiba2019", "wilcoxon1945", "gaffke2005"]
-    methods += ["bergstra2011"] * (tuning["request"]["sampler"] == "tpe") + ["watanabe2023"] * bool(
-        tuning["importances"]
-    )
-    return Section("Tuning", blocks, tuning_findings(tuning), cite(*methods))
+    blocks: list[Block] = [Paragraph(_description(tuning)), *outcome_blocks(tuning)]
+    blocks += [*lessons.course_figures(tuning), *_figures(tuning)]
+    sampler, is_race = _search(tuning)
+    methods = ["wilcoxon1945", "gaffke2005", *_SAMPLERS[sampler][1], *["lopezibanez2016", "karnin2013"] * is_race]
+    methods += ["akiba2019", "watanabe2023"] * bool(tuning["importances"]) + ["fawcett2016"] * lessons.has_steps(tuning)
+    return Section("Tuning", blocks, tuning_findings(tuning), cite(*dict.fromkeys(methods)))
 
 
 def outcome_blocks(tuning: Tuning) -> list[Block]:
     blocks: list[Block] = [_test_table(tuning), _settings_table(tuning)]
     if tuning["request"]["goal"] == "pareto":
         blocks.append(_front_table(tuning))
+    blocks += lessons.tables(tuning)
     return [*blocks, Paragraph("The tuned settings, to paste into a study:"), Code(paste_block(tuning))]
 
 
 def paste_block(tuning: Tuning) -> str:
-    lines = ["[[algorithms]]", f"name = {_toml(tuning['algorithm'])}", 'label = "tuned"']
+    key = "command" if tuning.get("command") else "algorithm"
+    lines = ["[[algorithms]]", f"{key.replace('algorithm', 'name')} = {_toml(tuning[key])}", 'label = "tuned"']
     lines += [f"budget = {_toml(tuning['budget'])}"] * bool(tuning["budget"])
     settings = [f"{name} = {_toml(value)}" for name, value in tuning["settings"].items() if value is not None]
     return "\n".join([*lines, "", "[algorithms.settings]", *settings])
@@ -54,108 +56,44 @@ def _toml(value: Any) -> str:
     return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
 
 
-def _rate(tuning: Tuning) -> str:
-    test = tuning["test"]
-    return "win rate" if test["measure"] == "win_rate" else "share optimal" if test["proven"] else "share with no gap"
+def _search(tuning: Tuning) -> tuple[str, bool]:
+    """The sampler, and whether the trials raced. An outcome in store format 1 names only the one that was asked for."""
+    search = tuning.get("search", {"sampler": tuning["request"]["sampler"], "race": False})
+    return search["sampler"], search["race"]
 
 
 def _description(tuning: Tuning) -> str:
     request, trials, test = tuning["request"], tuning["trials"], tuning["test"]
-    budget = n.assignments(tuning["defaults"]["budget"])
+    (sampler, is_race), budget = _search(tuning), n.assignments(tuning["defaults"]["budget"])
     aim = {
-        "gap": f"the least mean gap within a budget of {budget}",
-        "effort": f"the fewest evaluations that keep a {_rate(tuning)} of {request['target']:.1%}",
+        "gap": f"the least mean gap{f' within a budget of {budget}' * bool(budget)}",
+        "effort": f"the fewest evaluations that keep a {rate_name(tuning)} of {request['target']:.1%}",
         "pareto": "the Pareto front of mean gap and evaluations",
     }[request["goal"]]
-    sampler = "tree-structured Parzen estimator" if request["sampler"] == "tpe" else "random sampler"
-    stopped = sum(not trial["complete"] for trial in trials)
+    subject = n.listed(tuning.get("algorithms", [tuning["algorithm"]]))
+    runs, kept = sum(trial.get("runs", trial["instances"]) for trial in trials), sum(t["complete"] for t in trials)
+    course = (
+        f"The trials raced on common instances and seeds, and {kept:,} went on to a final by successive halving."
+        if is_race
+        else f"Of the trials, {len(trials) - kept:,} were stopped early as hopeless."
+    )
     return (
-        f"Optuna's {sampler} searched the settings of {tuning['algorithm']} for {aim}, in "
-        f"{n.counted(len(trials), 'trial')} on {n.counted(tuning['training_instances'], 'training instance')} "
-        f"({n.counted(sum(trial['instances'] for trial in trials), 'run')}). The first trial is the defaults: the "
-        f"algorithm's own settings, as far as the study does not set them. {stopped:,} trials were stopped early as "
-        f"hopeless. The outcome is judged on {n.counted(test['instances'], 'other instance')} with fresh seeds and "
+        f"{_SAMPLERS[sampler][0]} proposed settings of {subject}, for {aim}: {n.counted(len(trials), 'trial')} with "
+        f"{n.counted(runs, 'run')} on {n.counted(tuning['training_instances'], 'training instance')}. The first trial "
+        f"is the defaults: the algorithm's own settings, as far as the study does not set them. {course} The outcome "
+        f"is judged on {n.counted(test['instances'], 'other instance')} with fresh seeds and "
         f"{n.counted(test['replications'], 'replication')}, by Wilcoxon's signed-rank test and Gaffke's bounds."
     )
 
 
-def tuning_findings(tuning: Tuning) -> list[str]:
-    test, request = _test(tuning), tuning["request"]
-    tuned, default = (_known(test["details"][side]) for side in ("tuned", "default"))
-    size: n.Format = n.percent if test["relative"] else n.number
-    saving, low, high = (_known(test)[key] for key in ("saving", "saving_low", "saving_high"))
-    relative = test["scale"] == "relative"
-    change = n.estimate(saving, low, high, n.percent if relative else n.number)
-    shares = test["reference"] is None and "scale" in tuning["test"]
-    gaps = (
-        f"On {n.counted(test['instances'], 'test instance')} the mean gap to "
-        f"{yardstick_name(test['proven'], test['reference'])} is {size(tuned['gap'])} when tuned and "
-        f"{size(default['gap'])} with the defaults, a mean saving of {change}{' of the larger result' * shares}; "
-        f"{n.p_clause(test['p'])}."
-    )
-    if math.isnan(low) and (test["wins"] or test["losses"]):
-        gaps += " Too few instances differ for an interval to hold its level."
-    elif reason := disagreement(low, high, test["p"], corrected=False):
-        gaps += f" {reason}"
-    if tuning["trials"][-1]["leader"] == 0:
-        verdict = "Tuning did not help: no trial beat the defaults in training."
-    elif request["goal"] == "effort":
-        verdict = _effort_verdict(tuning, tuned, default)
-    elif test["p"] >= ALPHA:
-        verdict = "Tuning did not help: the tuned settings are not significantly better than the defaults."
-    elif test["effect"] < 0 or tuned["unsolved"] > default["unsolved"]:
-        verdict = "Tuning did not help: on new instances the tuned settings are worse than the defaults."
-    elif saving < 0:
-        verdict = "Tuning helped on most instances, but not on average."
-    else:
-        verdict = f"Tuning helped{', though the saving is tiny' * (relative and saving < TINY)}."
-    findings = [f"{verdict} {gaps}"]
-    if tuned["unsolved"] or default["unsolved"]:
-        findings.append(
-            f"Test instances with a failed or infeasible run, which the mean gaps leave out: {tuned['unsolved']:,} "
-            f"when tuned and {default['unsolved']:,} with the defaults."
-        )
-    return findings
-
-
-def _test(tuning: Tuning) -> dict[str, Any]:
-    """A stored test that names no scale has intervals which fall short of their level, so they are made afresh."""
-    test = tuning["test"]
-    if "scale" in test:
-        return test
-    gaps = {side: np.array(values, dtype=float) for side, values in test["gaps"].items()}
-    limits = gap_limits(test["reference"], test["proven"])
-    _, low, high = mean_interval(gaps["default"] - gaps["tuned"])
-    details = {
-        side: test["details"][side] | dict(zip(("gap", "gap_low", "gap_high"), mean_interval(own, limits), strict=True))
-        for side, own in gaps.items()
-    }
-    scale = "relative" if test["relative"] else "absolute"
-    return test | {"scale": scale, "saving_low": low, "saving_high": high, "details": details}
-
-
-def _effort_verdict(tuning: Tuning, tuned: Mapping[str, float], default: Mapping[str, float]) -> str:
-    target, rate = tuning["request"]["target"], _rate(tuning)
-    efforts = f"{n.number(tuned['evaluations'])} evaluations a run against {n.number(default['evaluations'])}"
-    kept = f"a {rate} of {n.share(tuned['rate'])}% on the test instances, where the target is {n.share(target)}%"
-    if tuned["rate"] < target:
-        return f"The tuned settings miss the target: they take {efforts}, for {kept}."
-    helped = tuned["evaluations"] < default["evaluations"] or default["rate"] < target
-    return f"Tuning {'helped' if helped else 'did not help'}: {efforts}, for {kept}."
-
-
-def _known(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: math.nan if value is None else value for key, value in values.items()}
-
-
 def _test_table(tuning: Tuning) -> Table:
-    test = _test(tuning)
+    test = stored_test(tuning)
     scale, unit = n.gap_scale(test["relative"]), n.gap_unit(test["relative"])
     rows = pd.DataFrame(test["details"]).T.astype(float)
     columns = [
         n.words("Settings", rows.index),
         *n.estimates(f"Mean gap {unit}", rows, "gap", scale=scale),
-        n.shares(f"{_rate(tuning).capitalize()} (%)", rows["rate"]),
+        n.shares(f"{rate_name(tuning).capitalize()} (%)", rows["rate"]),
         *([n.counts("Unsolved", rows["unsolved"])] if rows["unsolved"].any() else []),
         n.counts("Mean evaluations", rows["evaluations"]),
         n.numbers("Mean time (ms)", rows["seconds"], scale=1000),
@@ -169,17 +107,11 @@ def _test_table(tuning: Tuning) -> Table:
 
 def _settings_table(tuning: Tuning) -> Table:
     trials, space = tuning["trials"], tuning["space"]
-    ranges = [
-        ", ".join(map(n.setting, part["choices"]))
-        if "choices" in part
-        else f"{n.setting(part['low'])} to {n.setting(part['high'])}{' (log)' * part['log']}"
-        for part in space.values()
-    ]
     columns = [
         n.words("Setting", space),
-        n.words("Searched", ranges),
-        n.words("Default", [trials[0]["parameters"][name] for name in space], numeric=True),
-        n.words("Tuned", [trials[trials[-1]["leader"]]["parameters"][name] for name in space], numeric=True),
+        n.words("Searched", map(_domain, space.values())),
+        n.words("Default", map(trials[0]["parameters"].get, space), numeric=True),
+        n.words("Tuned", map(trials[trials[-1]["leader"]]["parameters"].get, space), numeric=True),
     ]
     if not tuning["importances"]:
         return Table(
@@ -187,6 +119,13 @@ def _settings_table(tuning: Tuning) -> Table:
         )
     columns.append(n.shares("Importance (%)", [tuning["importances"].get(name) for name in space]))
     return Table("tuning-settings", "The search space, with importances by PED-ANOVA.", columns)
+
+
+def _domain(part: Mapping[str, Any]) -> str:
+    when = f", when {part['when']}" if "when" in part else ""
+    if "choices" in part:
+        return ", ".join(map(n.setting, part["choices"])) + when
+    return f"{n.setting(part['low'])} to {n.setting(part['high'])}{' (log)' * part['log']}{when}"
 
 
 def _front_table(tuning: Tuning) -> Table:
@@ -213,7 +152,7 @@ def _figures(tuning: Tuning) -> Iterator[Figure]:
     shown = (
         {"key": "evaluations", "title": "Mean evaluations"} if goal == "effort" else {"key": "gap", "title": gap_title}
     )
-    caption = "The trials on the training instances. The value of one that was stopped early is an estimate."
+    caption = "The trials on the training instances. The value of one that did not meet them all is an estimate."
     yield Figure("tuning-history", caption, partial(figures.history, trials=trials, **shown), WIDE)
     if shares := tuning["importances"]:
         height = 0.6 + len(shares) * row_height(shares)
@@ -223,7 +162,7 @@ def _figures(tuning: Tuning) -> Iterator[Figure]:
         )
     for name, space in tuning["space"].items():
         draw = partial(figures.parameter_slice, trials=trials, name=name, space=space, **shown)
-        yield Figure(slug("tuning slice", name), f"The trials by {name}. The star is the best.", draw, height=2.1)
+        yield Figure(slug("tuning slice", name), f"The trials by {name}. The star is the winner.", draw, height=2.1)
     if goal != "gap":
         front = pd.DataFrame(tuning["front"]).astype(float)
         draw = partial(

@@ -1,15 +1,12 @@
 """The three fair questions: what a trial is worth, which trials lead, and when one is hopeless."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from workbench.analysis.inference import signed_rank
 from workbench.experiment.study.tuning_keys import Tuning
 
-UNSOLVED_GAP = 1e6
-"""What a failed or infeasible run counts for in training."""
 PRUNING_LEVEL = 0.1  # two-sided, so 5% for being worse
 
 
@@ -18,7 +15,6 @@ class Trial:
     """With one entry in each array for each training instance that it has met."""
 
     number: int
-    parameters: dict[str, Any]
     gaps: np.ndarray
     efforts: np.ndarray
     hits: np.ndarray  # wins, or optimal results

@@ -1,0 +1,67 @@
+"""How good each trial is thought to be, from its own runs and from those of its neighbours."""
+
+import numpy as np
+
+from workbench.experiment.tuning.search.model import Model
+from workbench.experiment.tuning.search.standings import standings
+from workbench.experiment.tuning.training import Training
+
+MOST_MODELLED = 240
+"""The model's time grows with the cube of its trials."""
+
+
+class Beliefs:
+    """A lucky trial is drawn back towards its neighbours, the more so the fewer runs it has."""
+
+    def __init__(self, training: Training) -> None:
+        self._training = training
+        self._learnt = self._fitted = 0  # the runs that there were at the time
+        self.model = Model(list(training.space.dimensions.values()))
+        self.means = self.deviations = np.empty(0)  # of the scores; a trial that has left the model is infinitely bad
+        self._modelled = np.empty(0, dtype=int)
+
+    def update(self) -> None:
+        training, count = self._training, len(self._training.costs)
+        if self._learnt == training.spent:
+            return
+        self._learnt = training.spent
+        fresh = np.arange(len(self.means), count)
+        self._modelled = rows = np.concatenate([self._kept(MOST_MODELLED - len(fresh)), fresh])
+        units = training.units[rows]
+        inside = (~np.isnan(units)).sum(axis=1) == [len(training.points[at]) for at in rows]
+        if refit := training.spent >= 1.25 * self._fitted:
+            self._fitted = training.spent
+        self.model.learn(units, inside, standings(training.gaps(rows), self.model.likeness(units)), refit=refit)
+        self.means, self.deviations = np.full(count, np.inf), np.zeros(count)
+        self.means[rows], self.deviations[rows] = self.model.means, self.model.deviations
+
+    def _kept(self, room: int) -> np.ndarray:
+        """The first trials, which map the whole space; the best; and of the others those that are known best."""
+        rows = self._modelled
+        if len(rows) <= room:
+            return rows
+        is_good = self.means[rows] <= np.quantile(self.means[rows], 0.4)
+        doubt = np.where(
+            is_good | (rows < MOST_MODELLED // 4), -1, -self.deviations[rows] / (1 + self.deviations[rows])
+        )
+        return np.sort(rows[np.argsort(doubt, kind="stable")[: max(room, 1)]])
+
+    def best(self, count: int, caution: float = 0) -> list[int]:
+        """By the mean plus so many deviations. Of equal trials the earlier leads, so a tie keeps the defaults."""
+        bounds = np.where(self._training.eligible[: len(self.means)], self.means + caution * self.deviations, np.inf)
+        order = np.argsort(bounds, kind="stable")
+        import os
+
+        if os.environ.get("DIV"):
+            chosen = []
+            costs = self._training.costs
+            for at in order[:40].tolist():
+                both = ~np.isnan(costs[chosen]) & ~np.isnan(costs[at])
+                same = (np.abs(costs[chosen] - costs[at]) <= 1e-6 * np.abs(costs[at])).sum(axis=1)
+                if not ((same >= 0.75 * both.sum(axis=1)) & (same >= 2)).any():
+                    chosen.append(at)
+                    if len(chosen) == count:
+                        break
+            order = np.array(chosen)
+        order = order[:count]
+        return order[np.isfinite(bounds[order])].tolist()

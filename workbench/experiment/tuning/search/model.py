@@ -1,0 +1,122 @@
+"""A Gaussian process of the score over the space (Rasmussen and Williams, 2006).
+
+Its kernel is Matérn's 5/2, with a length for each setting. It is written out here because the scores have a full
+covariance of noise, which the libraries' regressors do not take.
+"""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import linalg, optimize
+
+from workbench.experiment.tuning.search.standings import Standings
+from workbench.experiment.tuning.space.dimension import Dimension
+
+# Normal priors on the logarithms of: a length; the signal's variance; the variance that is a trial's own.
+_CENTRES, _WIDTHS = (
+    np.log([float(os.environ.get("L", 0.3)), 1.0, float(os.environ.get("NUG", 0.02))]),
+    np.array([1.0, 1.0, 1.5]),
+)
+
+
+class Model:
+    def __init__(self, dimensions: Sequence[Dimension]) -> None:
+        self._dimensions = dimensions
+        counts = [len(dimensions), 1, 1]
+        self._centres, self._widths = np.repeat(_CENTRES, counts), np.repeat(_WIDTHS, counts)
+        self._centres[:-2] += np.log(len(dimensions)) / 2  # so that the space does not grow emptier with its settings
+        self._logs = self._centres
+        self._owners = np.repeat(np.arange(len(dimensions)), [len(d.choices) if d.unordered else 1 for d in dimensions])
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return np.exp(self._logs[:-2])
+
+    def _features(self, units: np.ndarray) -> np.ndarray:
+        """An inactive setting is in the middle. Unordered choices are all as far from each other."""
+        columns = []
+        for dimension, own in zip(self._dimensions, units.T, strict=True):
+            if dimension.unordered:
+                count = len(dimension.choices)
+                columns.append(0.5 * (np.floor(own * count)[:, None] == np.arange(count)))
+            else:
+                columns.append(np.nan_to_num(own, nan=0.5)[:, None])
+        return np.hstack(columns)
+
+    def _kernel(self, logs: np.ndarray, left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Also −2 times its derivative by the squared distance."""
+        lengths = np.exp(logs[self._owners]) / np.sqrt(5)
+        left, right = left / lengths, right / lengths
+        squares = np.maximum((left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T, 0)
+        distances = np.sqrt(squares)
+        decay = np.exp(logs[-2] - distances)
+        slope = (1 + distances) * decay
+        return slope + squares * decay / 3, 5 / 3 * slope
+
+    def likeness(self, units: np.ndarray) -> np.ndarray:
+        features = self._features(units)
+        return self._kernel(self._logs, features, features)[0] / np.exp(self._logs[-2])
+
+    def learn(self, units: np.ndarray, inside: np.ndarray, standings: Standings, *, refit: bool) -> None:
+        """A trial that is not `inside` the space says nothing about the others, nor they about it."""
+        self._seen, self._inside = self._features(units), inside
+        self._linked = np.maximum(np.outer(inside, inside), np.eye(len(inside)))
+        if cap := float(os.environ.get("CAP", 0)):
+            sc = standings.scores
+            q = np.quantile(sc, 0.4)
+            standings = Standings(
+                np.where(sc > q, q + cap * np.log1p(np.maximum(sc - q, 0) / cap), sc), standings.noise, standings.gaps
+            )
+        # What has not been tried is expected to be on the poor side.
+        self._level, self._spread = (
+            np.quantile(standings.scores, float(os.environ.get("Q", 0.75))),
+            max(standings.scores.std(), 0.1),
+        )
+        self._scores, self._noise = (standings.scores - self._level) / self._spread, standings.noise / self._spread**2
+        if refit:
+            bounds = list(zip(self._centres - 3 * self._widths, self._centres + 3 * self._widths, strict=True))
+            options = {"maxfun": 20, "ftol": 1e-3}
+            self._logs = optimize.minimize(self._misfit, self._logs, jac=True, bounds=bounds, options=options).x
+        prior, _ = self._prior(self._logs)
+        self._root = linalg.lapack.dtrtri(np.linalg.cholesky(prior + self._noise), lower=True)[0]
+        self._weights = self._root.T @ (self._root @ self._scores)
+        self.means = self._level + self._spread * prior @ self._weights
+        self.deviations = self._deviations(np.diag(prior), self._root @ prior)
+
+    def _prior(self, logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        kernel, slope = self._kernel(logs, self._seen, self._seen)
+        return kernel * self._linked + np.exp(logs[-1]) * np.eye(len(kernel)), slope * self._linked
+
+    def _misfit(self, logs: np.ndarray) -> tuple[float, np.ndarray]:
+        """The negative log posterior of the hyperparameters, and its gradient."""
+        prior, slope = self._prior(logs)
+        root = linalg.lapack.dtrtri(np.linalg.cholesky(prior + self._noise), lower=True)[0]
+        inverse = root.T @ root
+        weights = inverse @ self._scores
+        pull = (inverse - np.outer(weights, weights)) / 2
+        slope, scaled = pull * slope, self._seen / np.exp(logs[self._owners])
+        by_feature = 2 * (slope.sum(axis=1) @ scaled**2 - (scaled * (slope @ scaled)).sum(axis=0))
+        own = np.exp(logs[-1]) * np.trace(pull)
+        gradient = np.array([*np.bincount(self._owners, by_feature), (pull * prior).sum() - own, own])
+        off = (logs - self._centres) / self._widths
+        return (self._scores @ weights + off @ off) / 2 - np.log(np.diag(root)).sum(), gradient + off / self._widths
+
+    def _deviations(self, variances: np.ndarray | float, explained: np.ndarray) -> np.ndarray:
+        return self._spread * np.sqrt(np.maximum(variances - (explained**2).sum(axis=0), 0))
+
+    def _posterior(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        cross = self._kernel(self._logs, self._seen, features)[0] * self._inside[:, None]
+        return self._level + self._spread * self._weights @ cross, self._root @ cross
+
+    def predict(self, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The means and the standard deviations."""
+        means, explained = self._posterior(self._features(units))
+        return means, self._deviations(np.exp(self._logs[-2]), explained)
+
+    def draws(self, units: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Rows of scores that these points might have together."""
+        means, explained = self._posterior(features := self._features(units))
+        covariance = self._kernel(self._logs, features, features)[0] - explained.T @ explained
+        root = np.linalg.cholesky(covariance + 1e-6 * np.eye(len(units)))
+        return means + self._spread * rng.standard_normal((count, len(units))) @ root.T

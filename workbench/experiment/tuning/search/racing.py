@@ -1,0 +1,126 @@
+"""An elitist race, after irace (López-Ibáñez and others, 2016) and SMAC (Hutter, Hoos and Leyton-Brown, 2011).
+
+In each round, new challengers and the elites meet a few common cases. An elite is any trial that may yet be the best, so
+runs go to a leader only as challengers appear. The last runs go to a final, which is halved until one trial is left
+(Karnin, Koren and Somekh, 2013).
+
+A round is planned from the finished rounds alone, so the workers' number and order change nothing. Nor does the limit
+on trials or runs change any round but the last, so a larger limit goes on from there.
+"""
+
+import itertools
+import os
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.experiment.tuning.search.search import Search
+from workbench.experiment.tuning.search.standings import standings
+from workbench.experiment.tuning.search.with_optuna import Record
+from workbench.experiment.tuning.training import Training
+
+CHALLENGERS = int(os.environ.get("C", 8))
+ELITES = int(os.environ.get("E", 3))
+FINALISTS = 6
+FINAL_SHARE = float(os.environ.get("F", 0.25))  # of the runs
+W = float(os.environ.get("W", 4))
+
+
+class Race(Search):
+    def __init__(self, training: Training) -> None:
+        super().__init__(training)
+        self._opened = 0  # the cases in use
+        self._cases = 10**9 if training.stochastic else len(training.instances)
+        self._led: list[int] = []  # for each trial, the leader after its first round
+        self._alive: list[int] = []
+
+    def steps(self) -> Iterator[None]:
+        while self._round():
+            yield
+        yield from self._final()
+
+    def _round(self) -> bool:
+        training, tuning, made = self.training, self.tuning, len(self.training.points)
+        # Differences get finer as the race goes on. Where only the trials are limited, each may have more runs.
+        width = min(self._cases, int((W + training.spent / 500) ** 0.8 + 0.5) if tuning.runs else 8)
+        room = int((1 - FINAL_SHARE) * tuning.runs) - training.spent if tuning.runs else 10**9
+        width = width if made else min(width, max(1, room // (len(training.starts) + 1)))
+        block = self._block(width)
+        elites = self.beliefs.best(ELITES, caution=-float(os.environ.get("EC", 1))) if made else []
+        pairs = [(at, case) for at in elites for case in self._unmet(at, width, block)]
+        count = min(CHALLENGERS if made else self.unguided, tuning.most_trials - made, (room - len(pairs)) // width)
+        if not all(training.eligible[:1]) or not made:  # there must be an answer
+            count = max(count, 0 if made else 1 + bool(training.space.refusal(training.starts[0])))
+        if count < 1 or not (entered := self.challengers(count)):
+            return False
+        self._run([*itertools.product(entered, block), *pairs])
+        self._alive = self.beliefs.best(ELITES, caution=1)
+        self.leaders = self._alive[:1]
+        self._led += self.leaders * len(entered)
+        return True
+
+    def _block(self, width: int) -> list[int]:
+        """Half are new, lest the race fit a few instances. The others tie this round's scores to the earlier ones."""
+        fresh = min(
+            max(width - int(width * float(os.environ.get("OLD", 0.5))), width - self._opened),
+            self._cases - self._opened,
+        )
+        old = self.training.rng("cases").choice(self._opened, width - fresh, replace=False)
+        return [*range(self._opened, self._opened + fresh), *old.tolist()]
+
+    def _unmet(self, trial: int, count: int, first: list[int]) -> list[int]:
+        """Cases that are new to the trial: these, then those in use, then further ones."""
+        met = set(np.flatnonzero(~np.isnan(self.training.costs[trial])).tolist())
+        cases = itertools.chain(first, (case for case in range(self._cases) if case not in first))
+        return list(itertools.islice((case for case in cases if case not in met), count))
+
+    def _run(self, pairs: list[tuple[int, int]]) -> None:
+        self.training.run(pairs)
+        self._opened = max(self._opened, 1 + max(case for _, case in pairs))
+        self.beliefs.update()
+
+    def _final(self) -> Iterator[None]:
+        """Its cases are new where there are any, so the luck that got a trial here does not carry it further."""
+        training = self.training
+        finalists = self.beliefs.best(FINALISTS, caution=-float(os.environ.get("FC", 0)))
+        full = FINALISTS * max(len(training.instances), 20) // 2
+        left = self.tuning.runs - training.spent if self.tuning.runs else full
+        if len(training.points) >= self.tuning.most_trials or not self.tuning.runs:
+            left = min(left, max(full, training.spent))
+        if not training.stochastic and (owed := np.isnan(training.costs[finalists]).sum()) <= left:
+            left = 10 * owed * FINALISTS  # they can all meet every instance
+        self._alive = alive = finalists
+        for stages in (3, 2, 1):
+            width = left // (stages * len(alive))
+            fresh = list(range(self._opened, min(self._opened + width, self._cases)))
+            if len(alive) > 1 and (pairs := [(at, case) for at in alive for case in self._unmet(at, width, fresh)]):
+                self._run(pairs)
+                left -= len(pairs)
+            alive = self._ranked(alive)[: max(2, 2 * len(alive) // 3)]
+            self.leaders = alive[:1]
+            yield
+        self._alive = [*alive, *self._ranked([at for at in finalists if at not in alive])]
+
+    def _ranked(self, trials: list[int]) -> list[int]:
+        """By fewest failures on their common cases, then by belief. Where all is known, the mean gap itself decides."""
+        gaps = self.training.gaps(trials)
+        common = gaps[:, ~np.isnan(gaps).any(axis=0)]
+        is_known = common.shape[1] == self._cases
+        merits = np.where(np.isinf(common), 0, common).mean(axis=1) if is_known else self.beliefs.means[trials]
+        if 0 in trials and common.size and (ties := (common == common[trials.index(0)]).all(axis=1)).any():
+            merits[trials.index(0)] = merits[ties].min()  # a tie keeps the defaults
+        return [trials[at] for at in np.lexsort((trials, merits, np.isinf(common).sum(axis=1)))]
+
+    def records(self) -> list[Record]:
+        training = self.training
+        gaps, efforts = standings(training.gaps()).gaps.tolist(), np.nanmean(training.efforts, axis=1).tolist()
+        leaders = [*self._led[:-1], *self.leaders]
+        return [
+            tally
+            | {"complete": at in self._alive, "gap": gaps[at], "evaluations": efforts[at]}
+            | {"shortfall": None, "leader": leaders[at]}
+            for at, tally in enumerate(training.tallies())
+        ]
+
+    def rivals(self) -> list[int]:
+        return self._alive[1:]

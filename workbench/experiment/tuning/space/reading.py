@@ -1,0 +1,173 @@
+"""The space that a study asks for, checked against what its algorithms declare."""
+
+import dataclasses
+import graphlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.core.errors import InputError, unknown
+from workbench.core.model.declaration import Parameter, parameters
+from workbench.core.solve import configure, settings_of
+from workbench.experiment.study.conditions import Formula, condition, names_in
+from workbench.experiment.study.keys import Subject
+from workbench.experiment.study.plan import Arm, Plan, subject_arm
+from workbench.experiment.study.tuning_keys import Tuning
+from workbench.experiment.tuning.space.dimension import Dimension
+from workbench.experiment.tuning.space.domains import dimension_of, domain_of
+from workbench.experiment.tuning.space.irace import Entry, loosely, read_parameters
+from workbench.experiment.tuning.space.space import ALGORITHM, Space, Values
+
+
+def read_space(plan: Plan, tuning: Tuning) -> Space:
+    return _Reader(plan, tuning).space()
+
+
+def starting_points(space: Space, tuning: Tuning, where: str) -> list[Values]:
+    """The defaults, then the study's candidates."""
+    points = [space.point({})]
+    for number, given in enumerate(tuning.candidates, start=1):
+        place = f"{where}.candidates[{number}]"
+        for name, value in given.items():
+            if name not in space.dimensions:
+                raise unknown("tuned setting", name, space.dimensions, place)
+            if np.isnan(space.dimensions[name].unit(value)):
+                raise InputError(f"{place}: {name} = {value!r} is outside the space")
+        if refusal := space.refusal(point := space.point(given)):
+            raise InputError(f"{place}: {refusal}")
+        points += [point] * (point not in points)
+    return points
+
+
+class _Reader:
+    def __init__(self, plan: Plan, tuning: Tuning) -> None:
+        self.plan, self.tuning, self.where = plan, tuning, f"{plan.where}: tune"
+        self.entries: dict[str, Any]
+        self.forbidden: dict[str, str] = {}
+        if isinstance(tuning.space, str):
+            self.entries, self.forbidden = read_parameters(plan.path.parent / tuning.space)
+        else:
+            self.entries = dict(tuning.space)
+        self.labels = list(dict.fromkeys([tuning.algorithm] if isinstance(tuning.algorithm, str) else tuning.algorithm))
+        self.choice = self._choice()
+        self.declared = {label: self._declared(label) for label in self.labels}
+        for name in tuning.settings:
+            self._owners(name, f"{self.where}.settings")
+        self.arms = {label: self._arm(label) for label in self.labels}
+
+    def _declared(self, label: str) -> dict[str, Parameter]:
+        named = next((entry.name for entry in self.plan.study.algorithms if entry.label == label), label)
+        return parameters(settings_of(named, self.plan.problem, self.where))
+
+    def _place(self, name: str) -> str:
+        entry = self.entries.get(name)
+        return entry.where if isinstance(entry, Entry) else f"{self.where}.space.{name}"
+
+    def _domain(self, name: str, setting: Parameter | None) -> Any:
+        entry = self.entries[name]
+        return domain_of(entry.domain(setting) if isinstance(entry, Entry) else entry, setting, self._place(name))
+
+    def _choice(self) -> Dimension | None:
+        """The choice among algorithms. An algorithm's own setting of that name wins."""
+        if ALGORITHM in self.entries and ALGORITHM not in self._declared(self.labels[0]):
+            domain, place = self._domain(ALGORITHM, None), self._place(ALGORITHM)
+            if domain.when or not all(isinstance(label, str) for label in domain.choices or [None]):
+                raise InputError(f"{place}: must list names or labels of algorithms, with no condition")
+            if missing := [label for label in self.labels if label not in domain.choices]:
+                raise InputError(f"{place}: must hold '{missing[0]}', which tune.algorithm names")
+            self.labels = list(dict.fromkeys([*self.labels, *domain.choices]))
+            del self.entries[ALGORITHM]
+        return Dimension(ALGORITHM, tuple(self.labels)) if len(self.labels) > 1 else None
+
+    def _owners(self, name: str, where: str) -> dict[str, str]:
+        """The setting that a name stands for, in each algorithm that has it. `LABEL.SETTING` is of one alone."""
+        label, _, setting = name.rpartition(".")
+        if setting in self.declared.get(label, ()):
+            return {label: setting}
+        if owners := {label: name for label, declared in self.declared.items() if name in declared}:
+            return owners
+        known = dict.fromkeys(name for declared in self.declared.values() for name in declared)
+        raise unknown(f"setting of {' or '.join(self.labels)}", name, known, where)
+
+    def _arm(self, label: str) -> Arm:
+        owners = {name: self._owners(name, self.where) for name in self.tuning.settings}
+        settings = {owners[name][label]: value for name, value in self.tuning.settings.items() if label in owners[name]}
+        arm = subject_arm(Subject(algorithm=label, settings=settings), self.plan.study, self.plan.problem, self.where)
+        return dataclasses.replace(arm, stream="training")
+
+    def _marked(self, label: str) -> Iterator[Parameter]:
+        """Where the defaults rule out a usual setting, those that they give in its place are tuned instead."""
+        arm, marked = self.arms[label], [setting for setting in self.declared[label].values() if setting.tune]
+
+        def fits(setting: Parameter, value: Any) -> bool:
+            try:
+                return bool(configure(arm.algorithm, self.plan.problem, arm.settings | {setting.name: value}))
+            except InputError:
+                return False
+
+        usual = [setting for setting in marked if not (setting.tune and setting.tune.on_request)]
+        spans = [dimension_of("", domain_of(True, s, ""), s, f"{self.where}: {s.name}").extremes for s in usual]
+        free = [s for s, values in zip(usual, spans, strict=True) if any(fits(s, value) for value in values)]
+        for setting in marked:
+            is_given = len(free) < len(usual) and arm.settings[setting.name] != setting.default
+            if setting in free or (is_given and setting not in usual):
+                yield setting
+
+    def _usual_entries(self) -> dict[str, Any]:
+        marked = {label: list(self._marked(label)) for label in self.labels}
+        entries = {}
+        for label, settings in marked.items():
+            for setting in settings:
+                owners = self._owners(setting.name, self.where)
+                alike = all(setting in marked[owner] for owner in owners)
+                entries[setting.name if alike else f"{label}.{setting.name}"] = True
+        if not (entries or self.choice):
+            raise InputError(f"{self.where}: {self.labels[0]} marks no setting for tuning; list some under space")
+        return entries
+
+    def _condition(self, text: str, where: str, *, is_r: bool) -> Formula:
+        fixed = [name for arm in self.arms.values() for name in arm.settings]
+        names = dict.fromkeys([*[ALGORITHM] * bool(self.choice), *self.entries, *fixed])
+        formula = condition(text, names, where, "setting")
+        return (lambda values: formula(loosely(values))) if is_r else formula
+
+    def _dimension(self, name: str, owners: dict[str, str]) -> Dimension:
+        place, (first, setting) = self._place(name), next(iter(owners.items()))
+        declared = self.declared[first][setting]
+        dimension = dimension_of(name, self._domain(name, declared), declared, place)
+        for label, setting in owners.items():
+            arm = self.arms[label]
+            needed = {key: value for key, value in arm.settings.items() if self.declared[label][key].required}
+            for value in dimension.extremes:
+                configure(arm.algorithm, self.plan.problem, needed | {setting: value}, place)
+        conditions: list[Formula] = [lambda values: values[ALGORITHM] in owners] * (len(owners) < len(self.labels))
+        parents = [ALGORITHM] * bool(self.choice)
+        if dimension.when:
+            conditions.append(self._condition(dimension.when, place, is_r=isinstance(self.entries[name], Entry)))
+            parents += names_in(dimension.when, self.entries)
+        return dataclasses.replace(dimension, conditions=tuple(conditions), parents=tuple(parents))
+
+    def space(self) -> Space:
+        self.entries = self.entries if self.tuning.space else self._usual_entries()
+        owners = {
+            name: self._owners(name, entry.where if isinstance(entry, Entry) else f"{self.where}.space")
+            for name, entry in self.entries.items()
+        }
+        dimensions = {ALGORITHM: self.choice} if self.choice else {}
+        dimensions |= {name: self._dimension(name, owners[name]) for name in self.entries}
+        targets = {label: {name: own[label] for name, own in owners.items() if label in own} for label in self.labels}
+        forbidden = {text: self._condition(text, place, is_r=True) for text, place in self.forbidden.items()}
+        for number, text in enumerate(self.tuning.forbidden, start=1):
+            forbidden[text] = self._condition(text, f"{self.where}.forbidden[{number}]", is_r=False)
+        return Space(self._parents_first(dimensions), self.arms, targets, self.plan.problem, forbidden)
+
+    def _parents_first(self, dimensions: dict[str, Dimension]) -> dict[str, Dimension]:
+        try:
+            order = graphlib.TopologicalSorter(dict.fromkeys(dimensions, ()))
+            for name, dimension in dimensions.items():
+                order.add(name, *dimension.parents)
+            return {name: dimensions[name] for name in order.static_order()}
+        except graphlib.CycleError as error:
+            circle = error.args[1]
+            raise InputError(f"{self._place(circle[0])}: conditions go in a circle: {', '.join(circle)}") from None

@@ -1,0 +1,133 @@
+"""The search space: its points as settings, as units and as arms."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from workbench.core.errors import InputError
+from workbench.core.model.problem import Problem
+from workbench.experiment.study.conditions import Formula
+from workbench.experiment.study.plan import Arm
+from workbench.experiment.tuning.space.dimension import Dimension
+
+Values = dict[str, Any]
+"""A point: the value of each active setting."""
+
+BUDGET = "evaluations"
+"""The name of the budget as a setting, where effort is being tuned."""
+ALGORITHM = "algorithm"
+"""The name of the choice among algorithms."""
+
+
+@dataclass(frozen=True)
+class Space:
+    dimensions: dict[str, Dimension]  # each after its parents
+    arms: dict[str, Arm]  # the defaults of each algorithm; the first is the default algorithm
+    targets: dict[str, dict[str, str]]  # for each algorithm, the setting that a dimension sets
+    problem: type[Problem]
+    forbidden: dict[str, Formula] = field(default_factory=dict)
+
+    @property
+    def default(self) -> Arm:
+        return next(iter(self.arms.values()))
+
+    def _chosen(self, values: Mapping[str, Any]) -> str:
+        first = next(iter(self.arms))
+        return values.get(ALGORITHM, first) if len(self.arms) > 1 else first
+
+    def arm(self, values: Values) -> Arm:
+        """An inactive setting keeps its default."""
+        arm, targets = self.arms[chosen := self._chosen(values)], self.targets[chosen]
+        settings = arm.settings | {targets[name]: value for name, value in values.items() if name in targets}
+        if BUDGET in values and BUDGET not in targets:
+            arm = dataclasses.replace(arm, budget=arm.budget.model_copy(update={BUDGET: values[BUDGET]}))
+        return dataclasses.replace(arm, settings=settings)
+
+    def _seen(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """What a condition reads: inactive settings are absent, and those that are not tuned have their defaults."""
+        absent = dict.fromkeys(name for arm in self.arms.values() for name in arm.settings)
+        return absent | self.arms[self._chosen(values)].settings | dict.fromkeys(self.dimensions) | dict(values)
+
+    def _is_active(self, dimension: Dimension, values: Mapping[str, Any]) -> bool:
+        return all(self._holds(condition, values) for condition in dimension.conditions)
+
+    def _holds(self, condition: Formula, values: Mapping[str, Any]) -> bool:
+        try:
+            return condition(self._seen(values))
+        except InputError:  # a default such as "auto" is not to be compared with a number
+            outside = {name: None for name, value in values.items() if np.isnan(self.dimensions[name].unit(value))}
+            return condition(self._seen({**values, **outside}))
+
+    def point(self, given: Mapping[str, Any]) -> Values:
+        """The active settings, with defaults for those that are not given."""
+        chosen, values = self._chosen(given), Values()
+        defaults = {ALGORITHM: chosen, BUDGET: self.arms[chosen].budget.evaluations}
+        defaults |= {name: self.arms[chosen].settings[setting] for name, setting in self.targets[chosen].items()}
+        for name, dimension in self.dimensions.items():
+            if self._is_active(dimension, values):
+                values[name] = given[name] if name in given else defaults[name]
+        return values
+
+    def refusal(self, values: Values) -> str | None:
+        """Why the point must not be run. Settings that are each in range may still not fit together."""
+        for text, condition in self.forbidden.items():
+            if self._holds(condition, values):
+                return f"'{text}' is forbidden"
+        try:
+            self.arm(values).method(self.problem)
+        except InputError as error:
+            return str(error)
+        return None
+
+    def units(self, values: Values) -> np.ndarray:
+        """NaN where a setting is inactive, or outside its dimension."""
+        return np.array(
+            [part.unit(values[name]) if name in values else np.nan for name, part in self.dimensions.items()]
+        )
+
+    def values(self, units: np.ndarray) -> Values:
+        return self.point(
+            {
+                name: part.value(unit)
+                for (name, part), unit in zip(self.dimensions.items(), units, strict=True)
+                if not np.isnan(unit)
+            }
+        )
+
+    def settled(self, units: np.ndarray) -> np.ndarray:
+        """Rows of any units, snapped to values and with NaN for what is inactive."""
+        units, names = units.copy(), list(self.dimensions)
+        for column, dimension in enumerate(self.dimensions.values()):
+            units[:, column] = dimension.snapped(units[:, column])
+            if not dimension.conditions:
+                continue
+            parents = np.nan_to_num(units[:, [names.index(name) for name in dimension.parents]], nan=-1)
+            active: dict[tuple[float, ...], bool] = {}
+            for row in (rows := list(map(tuple, parents.tolist()))):
+                if row not in active:
+                    given = zip(dimension.parents, row, strict=True)
+                    values = {name: self.dimensions[name].value(unit) for name, unit in given if unit >= 0}
+                    active[row] = self._is_active(dimension, values)
+            units[[not active[row] for row in rows], column] = np.nan
+        return units
+
+    def with_evaluations(self, most: int | str | None, *, tuned: bool) -> "Space":
+        """With this budget for every algorithm, or with any budget up to it as one more setting."""
+        arms = {
+            name: dataclasses.replace(
+                arm, budget=arm.budget.model_copy(update={BUDGET: most or arm.budget.evaluations})
+            )
+            for name, arm in self.arms.items()
+        }
+        dimensions = dict(self.dimensions)
+        if tuned and isinstance(most, int) and most > 1:
+            dimensions.setdefault(
+                BUDGET, Dimension(BUDGET, low=max(1, most // 1000), high=most, log=True, integer=True)
+            )
+        return dataclasses.replace(self, arms=arms, dimensions=dimensions)
+
+    def described(self) -> dict[str, Any]:
+        return {name: dimension.described() for name, dimension in self.dimensions.items()}

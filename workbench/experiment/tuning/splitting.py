@@ -1,0 +1,50 @@
+"""Which instances a tuning trains on, and which it is tested on."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from workbench.core.errors import InputError
+from workbench.core.seeds import derive_seed
+from workbench.experiment.store.provenance import data_digest
+from workbench.experiment.study.instances import Instance, count_instances, instances_of
+from workbench.experiment.study.plan import MOST_RUNS, Plan
+from workbench.experiment.study.tuning_keys import Tuning
+
+
+class Split(NamedTuple):
+    training: list[Instance]
+    test: list[Instance]
+    data: dict[int, str]  # the digest of each, by its seed
+
+
+def split_instances(plan: Plan, tuning: Tuning) -> Split:
+    """A family draws both parts afresh, so that the study's own instances stay unseen too."""
+    study, where = plan.study, f"{plan.where}: instances"
+    spec, data = study.instances, {}
+    cells = count_instances(spec, plan.path.parent, where, MOST_RUNS) // spec.count
+
+    def pool(purpose: str) -> Iterator[Instance]:
+        """Different instances. A `count` that is given caps a size that is not."""
+        capped = not spec.family or ("count" in spec.model_fields_set and purpose not in tuning.model_fields_set)
+        own = spec if capped else spec.model_copy(update={"count": -(-getattr(tuning, purpose) // cells)})
+        seed, met = derive_seed(study.seed, purpose) if spec.family else study.seed, set()
+        # By number first, so that every grid cell has had its turn before any has a second.
+        found = instances_of(own, seed, plan.path.parent, where)
+        for instance in sorted(found, key=lambda instance: (instance.number, derive_seed(seed, instance.name))):
+            data[instance.seed] = digest = data_digest(instance.build())
+            if digest not in met:
+                met.add(digest)
+                yield instance
+
+    chosen = list(itertools.islice(pool("training"), tuning.training))
+    # Files, and families with little or nothing random, give the same cases twice. Then half are kept for the test.
+    for size in (len(chosen), len(chosen) // 2):
+        training = chosen[:size]
+        seen = {data[case.seed] for case in training}
+        test = list(itertools.islice((case for case in pool("test") if data[case.seed] not in seen), tuning.test))
+        if len(test) >= min(tuning.test, size):
+            break
+    if not (training and test):
+        raise InputError(f"{where}: tuning needs two or more different instances, to train on and to test on")
+    return Split(training, test, data)

@@ -1,0 +1,63 @@
+"""What a tuning has learnt beyond its answer."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from workbench.report import numbers as n
+from workbench.report.document import Column, Figure, Table, slug
+from workbench.report.figures import tuning as figures
+from workbench.report.sections.tuning_findings import Tuning
+
+_DUEL = ["saving", "saving_low", "saving_high", "p"]
+
+
+def has_steps(tuning: Tuning) -> bool:
+    """One change alone is the test itself."""
+    return len(tuning.get("ablation", {}).get("steps", ())) > 1
+
+
+def tables(tuning: Tuning) -> Iterator[Table]:
+    if has_steps(tuning):
+        ablation = tuning["ablation"]
+        steps, (scale, unit) = ablation["steps"], _unit(ablation)
+        columns = [
+            n.words("Change", [n.assignments(step["settings"]) for step in steps]),
+            *_savings("Saving by this step", steps, ablation),
+            n.numbers(f"Saving so far {unit}", [step["so_far"] for step in steps], scale=scale),
+        ]
+        caption = "Ablation: from the defaults to the tuned settings, with each change added to those above it."
+        yield Table("tuning-ablation", f"{caption} {_basis(ablation)}", columns)
+    if rivals := (part := tuning.get("runners_up", {})).get("trials"):
+        settings = [n.assignments(tuning["trials"][rival["number"]]["parameters"]) for rival in rivals]
+        columns = [n.words("Settings", settings), *_savings("Saving on the winner", rivals, part)]
+        caption = "Runners-up that are not significantly worse than the winner."
+        yield Table("tuning-runners-up", f"{caption} {_basis(part)}", columns)
+
+
+def _unit(part: Mapping[str, Any]) -> tuple[float, str]:
+    return n.gap_scale(relative := part["scale"] == "relative"), n.gap_unit(relative)
+
+
+def _savings(header: str, duels: list[dict[str, Any]], part: Mapping[str, Any]) -> list[Column]:
+    frame, (scale, unit) = pd.DataFrame(duels, columns=_DUEL).astype(float), _unit(part)
+    return [*n.estimates(f"{header} {unit}", frame, "saving", scale=scale), n.p_values("p", frame["p"])]
+
+
+def _basis(part: Mapping[str, Any]) -> str:
+    return (
+        f"From one run on each of the first {n.counted(part['instances'], 'test instance')}, so less precise than the "
+        "test above. The intervals are of means; p is Wilcoxon's, of ranks, and uncorrected."
+    )
+
+
+def course_figures(tuning: Tuning) -> Iterator[Figure]:
+    courses = tuning.get("courses", {})
+    histories = courses.get("histories", {})
+    for name in dict.fromkeys(name for history in histories.values() for name in history):
+        if name != "evaluations" and not name.endswith("cost"):
+            own = {side: history for side, history in histories.items() if name in history}
+            caption = f"{name.capitalize()} during a run on the test instance {courses['instance']}."
+            yield Figure(slug("tuning", name), caption, partial(figures.courses, histories=own, name=name), height=2.3)
