@@ -42,6 +42,12 @@ bench: $(addprefix bench-,$(BENCHMARKS))
 bench-%: .venv/.peers
 	PYTHONPATH=.venv/peers $(BIN)/python experiments/benchmarks/$*.py
 
+# It also needs Rscript with irace 3.5, which is Debian's r-cran-irace. SMAC3 gets an environment of its own.
+bench-tuning: .venv/.product
+	$(PYTHON) -m venv .venv/smac
+	.venv/smac/bin/pip install --quiet 'smac>=2.4'
+	SMAC_PYTHON=.venv/smac/bin/python $(BIN)/python experiments/benchmarks/tuning.py $(OPTIONS)
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
 	$(PYTHON) -m venv .venv

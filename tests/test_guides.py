@@ -49,7 +49,7 @@ def test_the_guide_runs_as_printed(page, expected, root, cli, write):
         if name := re.match(r"# (\w+\.\w+)\n", block):
             write(name[1], block)
             continue
-        if kind == "py":  # a fragment
+        if kind in ("py", "toml"):  # a fragment
             continue
         commands = [["python", "-c", block]] if kind == "python" else map(shlex.split, block.splitlines())
         for program, *arguments in commands:
@@ -60,7 +60,7 @@ def test_the_guide_runs_as_printed(page, expected, root, cli, write):
                 status, out, err = done.returncode, done.stdout, done.stderr
             assert status == 0, out + err
             printed += out
-    assert expected in printed
+    assert expected in " ".join(printed.split())
 
 
 def test_the_notebook_runs_in_a_real_kernel(root, tmp_path, monkeypatch):

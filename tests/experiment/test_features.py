@@ -9,7 +9,7 @@ from workbench.analysis.scores import scored
 from workbench.analysis.tree import advise
 from workbench.experiment.responses import analyse_design
 from workbench.experiment.study.plan import plan_study
-from workbench.experiment.tuning.bench import split_instances
+from workbench.experiment.tuning.splitting import split_instances
 from workbench.report.compose import compose
 
 SS = """
@@ -131,5 +131,5 @@ def test_a_study_in_which_every_run_is_infeasible_has_a_report(write, cli):
 def test_a_tuning_never_tests_on_a_training_case(write):
     text = SS.replace("[2, 21]", "{ from = 5, to = 14 }") + '[tune]\nalgorithm = "power-approximation"'
     plan = plan_study(write("study.toml", text))
-    training, test = ({case.name for case in part} for part in split_instances(plan, plan.study.tune))
+    training, test = ({case.name for case in part} for part in split_instances(plan, plan.study.tune)[:2])
     assert (len(training), len(test), training & test) == (10, 10, set())

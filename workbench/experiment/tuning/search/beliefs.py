@@ -8,6 +8,8 @@ from workbench.experiment.tuning.training import Training
 
 MOST_MODELLED = 240
 """The model's time grows with the cube of its trials."""
+TWINS = 0.85
+"""Runs spent to tell apart trials this alike are wasted."""
 
 
 class Beliefs:
@@ -47,21 +49,16 @@ class Beliefs:
         return np.sort(rows[np.argsort(doubt, kind="stable")[: max(room, 1)]])
 
     def best(self, count: int, caution: float = 0) -> list[int]:
-        """By the mean plus so many deviations. Of equal trials the earlier leads, so a tie keeps the defaults."""
-        bounds = np.where(self._training.eligible[: len(self.means)], self.means + caution * self.deviations, np.inf)
-        order = np.argsort(bounds, kind="stable")
-        import os
+        """By the mean plus so many deviations, with near twins of a better trial last.
 
-        if os.environ.get("DIV"):
-            chosen = []
-            costs = self._training.costs
-            for at in order[:40].tolist():
-                both = ~np.isnan(costs[chosen]) & ~np.isnan(costs[at])
-                same = (np.abs(costs[chosen] - costs[at]) <= 1e-6 * np.abs(costs[at])).sum(axis=1)
-                if not ((same >= 0.75 * both.sum(axis=1)) & (same >= 2)).any():
-                    chosen.append(at)
-                    if len(chosen) == count:
-                        break
-            order = np.array(chosen)
-        order = order[:count]
-        return order[np.isfinite(bounds[order])].tolist()
+        Of equal trials the earlier leads, so a tie keeps the defaults.
+        """
+        bounds = np.where(self._training.eligible[: len(self.means)], self.means + caution * self.deviations, np.inf)
+        order = np.argsort(bounds, kind="stable")[: 10 * count]
+        order = order[np.isfinite(bounds[order])]
+        likeness, chosen = self.model.likeness(self._training.units[order]), list[int]()
+        for at in range(len(order)):
+            if (likeness[at, chosen] < TWINS).all():
+                chosen.append(at)
+        twins = [at for at in range(len(order)) if at not in chosen]
+        return order[[*chosen, *twins][:count]].tolist()

@@ -4,7 +4,6 @@ Its kernel is Matérn's 5/2, with a length for each setting. It is written out h
 covariance of noise, which the libraries' regressors do not take.
 """
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,10 +13,7 @@ from workbench.experiment.tuning.search.standings import Standings
 from workbench.experiment.tuning.space.dimension import Dimension
 
 # Normal priors on the logarithms of: a length; the signal's variance; the variance that is a trial's own.
-_CENTRES, _WIDTHS = (
-    np.log([float(os.environ.get("L", 0.3)), 1.0, float(os.environ.get("NUG", 0.02))]),
-    np.array([1.0, 1.0, 1.5]),
-)
+_CENTRES, _WIDTHS = np.log([0.3, 1.0, 0.02]), np.array([1.0, 1.0, 1.5])
 
 
 class Model:
@@ -55,6 +51,7 @@ class Model:
         return slope + squares * decay / 3, 5 / 3 * slope
 
     def likeness(self, units: np.ndarray) -> np.ndarray:
+        """The correlations that the points have before any run."""
         features = self._features(units)
         return self._kernel(self._logs, features, features)[0] / np.exp(self._logs[-2])
 
@@ -62,17 +59,8 @@ class Model:
         """A trial that is not `inside` the space says nothing about the others, nor they about it."""
         self._seen, self._inside = self._features(units), inside
         self._linked = np.maximum(np.outer(inside, inside), np.eye(len(inside)))
-        if cap := float(os.environ.get("CAP", 0)):
-            sc = standings.scores
-            q = np.quantile(sc, 0.4)
-            standings = Standings(
-                np.where(sc > q, q + cap * np.log1p(np.maximum(sc - q, 0) / cap), sc), standings.noise, standings.gaps
-            )
         # What has not been tried is expected to be on the poor side.
-        self._level, self._spread = (
-            np.quantile(standings.scores, float(os.environ.get("Q", 0.75))),
-            max(standings.scores.std(), 0.1),
-        )
+        self._level, self._spread = np.quantile(standings.scores, 0.7), max(standings.scores.std(), 0.1)
         self._scores, self._noise = (standings.scores - self._level) / self._spread, standings.noise / self._spread**2
         if refit:
             bounds = list(zip(self._centres - 3 * self._widths, self._centres + 3 * self._widths, strict=True))

@@ -1,7 +1,6 @@
-"""Where to look next: at random, or where the model thinks that the best settings may be."""
+"""Where to look next: at random, a leap from a leader, or where the model thinks that the best settings may be."""
 
 import itertools
-import os
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -13,11 +12,11 @@ from workbench.experiment.tuning.training import Training
 
 MOST_DRAWS = 5000
 SHORTLIST = 120
-B = float(os.environ.get("B", 1.5))
+OPTIMISM = 1.5  # standard deviations
 
 
 def admit(training: Training, count: int, proposals: Iterable[Values]) -> list[int]:
-    """Enter as trials the first proposals that are new and allowed. Fewer than `count` means that the space is used up."""
+    """Enter as trials the first proposals that are new and allowed: fewer than `count` if the space is used up."""
     entered: list[int] = []
     refusal = None
     offers = itertools.chain(proposals, at_random(training))
@@ -48,6 +47,15 @@ def at_random(training: Training) -> Iterator[Values]:
                 yield space.values(units)
 
 
+def by_leaps(training: Training, leaders: list[int]) -> Iterator[Values]:
+    """A leader with up to three settings drawn afresh. On a plateau, the model sees no reason to go that far."""
+    rng, space, size = training.rng("leaps"), training.space, len(training.space.dimensions)
+    for _ in range(100 * bool(leaders)):
+        units = training.units[rng.choice(leaders)]
+        afresh = np.isnan(units) | (rng.permutation(size) < rng.integers(1, 4))
+        yield space.values(space.settled(np.where(afresh, rng.random((1, size)), units))[0])
+
+
 def by_model(training: Training, beliefs: Beliefs, count: int) -> Iterator[Values]:
     """The point with the best mean, then Thompson's sampling among those that have a chance."""
     rng, space, model = training.rng("model"), training.space, beliefs.model
@@ -58,10 +66,6 @@ def by_model(training: Training, beliefs: Beliefs, count: int) -> Iterator[Value
         anywhere = rng.random(units.shape)
         steps = rng.standard_normal(units.shape) * np.exp(rng.uniform(np.log(0.02), np.log(0.4), (size, 1)))
         moved = np.where(unordered, anywhere, np.clip(units + steps * np.minimum(model.lengths, 1.5), 0, 1))
-        if os.environ.get("REF"):
-            moved = np.where(
-                unordered, anywhere, 1 - np.abs(1 - np.abs(units + steps * np.minimum(model.lengths, 1)) % 2)
-            )
         moves = rng.random(units.shape) < rng.uniform(0.15, 1, (size, 1)) * np.where(unordered, 0.4, 1)
         return np.where(np.isnan(units), anywhere, np.where(moves, moved, units))
 
@@ -71,11 +75,11 @@ def by_model(training: Training, beliefs: Beliefs, count: int) -> Iterator[Value
     units = space.settled(units)
     means, deviations = model.predict(units)
     for _ in range(2):
-        hopeful = np.concatenate([np.argsort(means)[:4], np.argsort(means - B * deviations)[:12]])
+        hopeful = np.concatenate([np.argsort(means)[:4], np.argsort(means - OPTIMISM * deviations)[:12]])
         units = np.vstack([units, more := space.settled(near(units[hopeful], 120))])
         means, deviations = np.hstack([(means, deviations), model.predict(more)])
     _, distinct = np.unique(np.nan_to_num(units, nan=-1), axis=0, return_index=True)
-    shortlist = distinct[np.argsort((means - B * deviations)[distinct], kind="stable")[:SHORTLIST]]
+    shortlist = distinct[np.argsort((means - OPTIMISM * deviations)[distinct], kind="stable")[:SHORTLIST]]
     wishes = [distinct[np.argsort(means[distinct], kind="stable")]]
     wishes += list(shortlist[np.argsort(model.draws(units[shortlist], count - 1, rng), kind="stable")])
     offered = set()

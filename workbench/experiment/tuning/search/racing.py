@@ -1,6 +1,6 @@
 """An elitist race, after irace (López-Ibáñez and others, 2016) and SMAC (Hutter, Hoos and Leyton-Brown, 2011).
 
-In each round, new challengers and the elites meet a few common cases. An elite is any trial that may yet be the best, so
+In each round, new challengers and the elites meet a few common cases. An elite is a trial that may yet be the best, so
 runs go to a leader only as challengers appear. The last runs go to a final, which is halved until one trial is left
 (Karnin, Koren and Somekh, 2013).
 
@@ -9,21 +9,17 @@ on trials or runs change any round but the last, so a larger limit goes on from 
 """
 
 import itertools
-import os
 from collections.abc import Iterator
 
 import numpy as np
 
 from workbench.experiment.tuning.search.search import Search
-from workbench.experiment.tuning.search.standings import standings
+from workbench.experiment.tuning.search.standings import mean_gaps
 from workbench.experiment.tuning.search.with_optuna import Record
-from workbench.experiment.tuning.training import Training
+from workbench.experiment.tuning.training import FIRST_LOOK, Training
 
-CHALLENGERS = int(os.environ.get("C", 8))
-ELITES = int(os.environ.get("E", 3))
-FINALISTS = 6
-FINAL_SHARE = float(os.environ.get("F", 0.25))  # of the runs
-W = float(os.environ.get("W", 4))
+CHALLENGERS, ELITES, FINALISTS = 10, 3, 6
+FINAL_SHARE = 0.27  # of the runs
 
 
 class Race(Search):
@@ -42,15 +38,15 @@ class Race(Search):
     def _round(self) -> bool:
         training, tuning, made = self.training, self.tuning, len(self.training.points)
         # Differences get finer as the race goes on. Where only the trials are limited, each may have more runs.
-        width = min(self._cases, int((W + training.spent / 500) ** 0.8 + 0.5) if tuning.runs else 8)
+        width = min(self._cases, int((5 + training.spent / 500) ** 0.8 + 0.5) if tuning.runs else 8)
         room = int((1 - FINAL_SHARE) * tuning.runs) - training.spent if tuning.runs else 10**9
         width = width if made else min(width, max(1, room // (len(training.starts) + 1)))
         block = self._block(width)
-        elites = self.beliefs.best(ELITES, caution=-float(os.environ.get("EC", 1))) if made else []
+        elites = self.beliefs.best(ELITES, caution=-0.5) if made else []
         pairs = [(at, case) for at in elites for case in self._unmet(at, width, block)]
         count = min(CHALLENGERS if made else self.unguided, tuning.most_trials - made, (room - len(pairs)) // width)
-        if not all(training.eligible[:1]) or not made:  # there must be an answer
-            count = max(count, 0 if made else 1 + bool(training.space.refusal(training.starts[0])))
+        if not made:  # there must be an answer, even if the defaults are forbidden
+            count = max(count, 1 + bool(training.space.refusal(training.starts[0])))
         if count < 1 or not (entered := self.challengers(count)):
             return False
         self._run([*itertools.product(entered, block), *pairs])
@@ -61,10 +57,7 @@ class Race(Search):
 
     def _block(self, width: int) -> list[int]:
         """Half are new, lest the race fit a few instances. The others tie this round's scores to the earlier ones."""
-        fresh = min(
-            max(width - int(width * float(os.environ.get("OLD", 0.5))), width - self._opened),
-            self._cases - self._opened,
-        )
+        fresh = min(max(width - width // 2, width - self._opened), self._cases - self._opened)
         old = self.training.rng("cases").choice(self._opened, width - fresh, replace=False)
         return [*range(self._opened, self._opened + fresh), *old.tolist()]
 
@@ -82,7 +75,7 @@ class Race(Search):
     def _final(self) -> Iterator[None]:
         """Its cases are new where there are any, so the luck that got a trial here does not carry it further."""
         training = self.training
-        finalists = self.beliefs.best(FINALISTS, caution=-float(os.environ.get("FC", 0)))
+        finalists = self.beliefs.best(FINALISTS)
         full = FINALISTS * max(len(training.instances), 20) // 2
         left = self.tuning.runs - training.spent if self.tuning.runs else full
         if len(training.points) >= self.tuning.most_trials or not self.tuning.runs:
@@ -102,18 +95,26 @@ class Race(Search):
         self._alive = [*alive, *self._ranked([at for at in finalists if at not in alive])]
 
     def _ranked(self, trials: list[int]) -> list[int]:
-        """By fewest failures on their common cases, then by belief. Where all is known, the mean gap itself decides."""
+        """By fewest failures on their common cases, then by belief.
+
+        The mean gap itself decides where all is known, and where it is clearly worse: beliefs make light of rare
+        bad runs.
+        """
         gaps = self.training.gaps(trials)
         common = gaps[:, ~np.isnan(gaps).any(axis=0)]
-        is_known = common.shape[1] == self._cases
-        merits = np.where(np.isinf(common), 0, common).mean(axis=1) if is_known else self.beliefs.means[trials]
-        if 0 in trials and common.size and (ties := (common == common[trials.index(0)]).all(axis=1)).any():
+        failures, solved, count = np.isinf(common).sum(axis=1), np.where(np.isinf(common), 0, common), common.shape[1]
+        merits = solved.mean(axis=1) if count == self._cases else self.beliefs.means[trials]
+        is_worse = np.zeros(len(trials), dtype=bool)
+        if trials and count >= FIRST_LOOK:
+            excess = solved - solved[np.lexsort((solved.mean(axis=1), failures))[0]]
+            is_worse = excess.mean(axis=1) * np.sqrt(count) > 1.7 * excess.std(axis=1, ddof=1)
+        if 0 in trials and count and (ties := (common == common[trials.index(0)]).all(axis=1)).any():
             merits[trials.index(0)] = merits[ties].min()  # a tie keeps the defaults
-        return [trials[at] for at in np.lexsort((trials, merits, np.isinf(common).sum(axis=1)))]
+        return [trials[at] for at in np.lexsort((np.array(trials), merits, is_worse, failures))]
 
     def records(self) -> list[Record]:
         training = self.training
-        gaps, efforts = standings(training.gaps()).gaps.tolist(), np.nanmean(training.efforts, axis=1).tolist()
+        gaps, efforts = mean_gaps(training.gaps()).tolist(), np.nanmean(training.efforts, axis=1).tolist()
         leaders = [*self._led[:-1], *self.leaders]
         return [
             tally

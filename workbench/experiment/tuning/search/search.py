@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 
 from workbench.experiment.tuning.search.beliefs import Beliefs
 from workbench.experiment.tuning.search.goals import GOALS
-from workbench.experiment.tuning.search.proposals import admit, by_model
+from workbench.experiment.tuning.search.proposals import admit, by_leaps, by_model
 from workbench.experiment.tuning.search.with_optuna import Record, Translator
 from workbench.experiment.tuning.space.space import Values
 from workbench.experiment.tuning.training import Training
+
+LEAPS = 0.35  # the share of a round's challengers
 
 
 class Search(ABC):
@@ -38,12 +40,15 @@ class Search(ABC):
     def challengers(self, count: int) -> list[int]:
         """Enter new trials: first the defaults and the study's candidates."""
         training, made = self.training, len(self.training.points)
+        records = self.records() if made and self.sampler == "tpe" else []
         entered = [training.enter(values) for values in training.starts[made : made + count]]
         count -= len(entered)
         proposals: Iterable[Values] = ()
-        if count and made and self.sampler == "tpe":
-            proposals = self.optuna.proposals(self.records(), count, training.rng("tpe"))
-        elif count and made >= self.unguided and self.sampler == "model":
+        if count and made >= self.unguided and self.sampler != "random" and self.tuning.goal == "gap":
             self.beliefs.update()
+            leaps = admit(training, round(LEAPS * count), by_leaps(training, self.beliefs.best(4)))
+            entered, count = entered + leaps, count - len(leaps)
             proposals = by_model(training, self.beliefs, count)
+        if count and records:
+            proposals = self.optuna.proposals(records, count, training.rng("tpe"))
         return entered + admit(training, count, proposals)

@@ -47,7 +47,8 @@ class Dimension:
     def _numbers(self, units: Any) -> Any:
         """For a choice, its place."""
         low, high = self._ends
-        warped = low + np.clip(units, 1e-12, 1 - 1e-12) * (high - low)
+        inset = 1e-12 * bool(self.integer or self.choices)  # so that an end rounds inwards
+        warped = low + np.clip(units, inset, 1 - inset) * (high - low)
         numbers = np.exp(warped) if self.log else warped
         return np.rint(numbers) if self.integer or self.choices else numbers
 
