@@ -173,13 +173,8 @@ def test_the_archive_repeats_the_study_with_its_own_workbench(study, cli, tmp_pa
     assert f"pandas=={pd.__version__}" in pins
     install = ["install", "--quiet", "--no-deps", "--no-index", "--no-compile", "--target", "site", wheel]
     subprocess.run([sys.executable, "-m", "pip", *install], cwd="referee", check=True)
-    assert Path("referee/published/README.txt").read_text().split()[-5:] == [
-        "cd",
-        "paper",
-        "workbench",
-        "run",
-        "study.toml",
-    ]
+    assert any(pin.startswith("llvmlite==") for pin in pins)
+    assert "    cd paper\n    workbench run study.toml\n" in Path("referee/published/README.txt").read_text()
     script = "import workbench as wb; assert 'site' in wb.__file__; wb.run('study.toml', jobs=1)"
     path = {"PYTHONPATH": str(tmp_path / "referee/site")}
     subprocess.run([sys.executable, "-c", script], cwd="referee/paper", env=os.environ | path, check=True)

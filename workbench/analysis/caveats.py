@@ -1,12 +1,13 @@
 """What a reader must know about a comparison to take its figures rightly."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.inference import ALPHA, least_paired_p
+from workbench.analysis.inference import ALPHA, least_paired_p, least_unpaired_p
 from workbench.analysis.intervals import FEWEST_UNLIKE, FEWEST_VALUES
 from workbench.analysis.scores import Rules, is_relative
 
@@ -87,21 +88,23 @@ def coverage(costs: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def too_few(pairs: pd.DataFrame, *, tested_within: bool) -> str:
-    count = int(pairs["instances"].max())
-    least = min(1, len(pairs) / 2 * least_paired_p(count))
-    remedy = "The tests within instances are the evidence." if tested_within else "That takes more instances or runs."
+def too_few(pairs: pd.DataFrame, tests: pd.DataFrame) -> str:
+    count, compared = int(pairs["instances"].max()), len(pairs) / 2
+    least = min(1, compared * least_paired_p(count))
+    needed = next(more for more in itertools.count(count) if compared * least_paired_p(more) < ALPHA)
+    within = " The tests within instances are the evidence." * (len(tests) > 0 and not any(too_few_runs(tests)))
     return (
         f"With {count} instance{'s' * (count > 1)} the paired test cannot give a Holm p under {least:.3f}: that is "
-        f"too few for it ever to find a difference. {remedy}"
+        f"too few for it ever to find a difference, which takes at least {needed}.{within}"
     )
 
 
 def too_few_runs(tests: pd.DataFrame) -> Iterator[str]:
     if len(tests) and (least := min(1, len(tests) * tests["least_p"].min())) >= ALPHA:
+        needed = next(runs for runs in itertools.count(2) if len(tests) * least_unpaired_p(runs, runs) < ALPHA)
         yield (
-            f"With so few runs the tests within instances cannot give a Holm p under {least:.3f}, "
-            "so they call every pair equal whatever the results."
+            f"With so few runs the tests within instances cannot give a Holm p under {least:.3f}, so they call every "
+            f"pair equal whatever the results. It takes at least {needed} runs of each algorithm."
         )
 
 

@@ -140,7 +140,7 @@ class Comparison:
         yield from caveats.zeros(self.runs, self.rules)
         yield from caveats.coverage(self.costs)
         if self.too_few:
-            yield caveats.too_few(self.pairs, tested_within=len(self.instance_tests) > 0)
+            yield caveats.too_few(self.pairs, self.instance_tests)
         yield from caveats.too_few_runs(self.instance_tests)
         if isinstance(test := friedman(self.ranks), str):
             yield test

@@ -44,9 +44,12 @@ def times_to_target(traces: pd.DataFrame, target: float) -> dict[str, np.ndarray
 
 
 def default_target(gaps: pd.DataFrame) -> float:
-    """The power of ten that the middle algorithm meets on three instances in four."""
+    """The round number that the middle algorithm meets on three instances in four."""
     typical = gaps.where(np.isfinite(gaps)).quantile(0.75).median()
-    return 10.0 ** math.ceil(math.log10(typical)) if typical > 0 else 0.0
+    if not typical > 0:
+        return 0.0
+    steps = (float(f"{digit}e{math.floor(math.log10(typical))}") for digit in (1, 2, 3, 5, 10))
+    return next(step for step in steps if step >= typical * (1 - 1e-12))
 
 
 def target_ladder(target: float, gaps: pd.DataFrame, relative: bool) -> list[float]:

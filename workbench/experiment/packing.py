@@ -16,6 +16,7 @@ from workbench.core.plugins.files import plugin_files
 from workbench.core.version import DISTRIBUTION, version
 from workbench.experiment.runner import results_folder
 from workbench.experiment.store import schema
+from workbench.experiment.store.provenance import requirements_of
 from workbench.experiment.store.results import Results, open_results
 from workbench.experiment.study.plan import Plan, plan_study
 from workbench.experiment.study.programs import Program
@@ -59,14 +60,23 @@ def pack(
             out.write(file, file.relative_to(root))
         _add_results(out, folder)
         wheel = _add_wheel(out)
-        pins = [
-            f"{name}=={number}"
-            for name, number in stored.sittings[-1]["versions"].items()
-            if name not in ("python", DISTRIBUTION)
-        ]
+        ran_with = stored.sittings[-1]["versions"]
+        libraries = {name: number for name, number in ran_with.items() if name not in ("python", DISTRIBUTION)}
+        pins = [f"{name}=={number}" for name, number in (libraries | _beneath(libraries)).items()]
         out.writestr(f"{PUBLISHED}/requirements.txt", "\n".join([f"./{wheel}", *pins, ""]))
         out.writestr(f"{PUBLISHED}/README.txt", _instructions(plan, stored, home.relative_to(root)))
     return path
+
+
+def _beneath(libraries: dict[str, str]) -> dict[str, str]:
+    """What these libraries need in turn, as it is installed; unless they have changed since the study ran."""
+    found, waiting = dict[str, str](), list(libraries)
+    while waiting:
+        name = waiting.pop()
+        with contextlib.suppress(metadata.PackageNotFoundError):  # it is for another system
+            found[name] = metadata.version(name)
+            waiting += sorted(set(requirements_of(name)) - {*found, *waiting})
+    return found if libraries.items() <= found.items() else {}
 
 
 def _plain(path: Path) -> Path:
@@ -139,9 +149,13 @@ def _instructions(plan: Plan, stored: Results, home: Path) -> str:
         f"pip install -r {PUBLISHED}/requirements.txt",
         *([f"cd {shlex.quote(home.as_posix())}"] if home.parts else []),
         *(f"workbench {command} {shlex.quote(plan.path.name)}" for command in commands),
+        f"workbench report {shlex.quote(results_folder(plan, None).as_posix())} --format latex",
     ]
     return (
         f"{plan.study.name}\n\nThe folder {PUBLISHED} holds the authors' results. To make them again, with Python "
         f"{stored.sittings[-1]['versions']['python']} in a new environment,\nrun this at the top of the archive. "
-        "It runs the study's plugins and programs, which are code.\n\n" + "".join(f"    {line}\n" for line in lines)
+        "It runs the study's plugins and programs, which are code.\n\n"
+        + "".join(f"    {line}\n" for line in lines)
+        + f"\nThe new tables are then in that folder's tables/, and `workbench report {PUBLISHED} --format latex` "
+        f"writes the\nauthors' to {PUBLISHED}/tables/. Only times should differ, unless a budget is in seconds.\n"
     )

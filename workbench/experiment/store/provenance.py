@@ -23,11 +23,16 @@ PINNED = ("numpy", "scipy", "numba")
 PYTHON = ".".join(platform.python_version_tuple()[:2])
 
 
+def requirements_of(distribution: str) -> list[str]:
+    """The names of what it needs, without its extras."""
+    lines = (line for line in metadata.requires(distribution) or [] if "extra" not in line.partition(";")[2])
+    return [re.sub(r"[_.]", "-", re.split(r"[^\w.-]", line)[0].lower()) for line in lines]
+
+
 def environment() -> dict[str, Any]:
-    needs = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires(DISTRIBUTION) or [] if "extra" not in line]
     return {
         "versions": {"python": platform.python_version(), DISTRIBUTION: version()}
-        | {n: metadata.version(n) for n in needs},
+        | {n: metadata.version(n) for n in requirements_of(DISTRIBUTION)},
         "hardware": {
             "processor": _processor(),
             "cores": loky.cpu_count(),

@@ -42,7 +42,7 @@ def findings(comparison: Comparison) -> list[str]:
             f"All algorithms tie on all {n.counted(shared.max(), 'instance') if whole else 'the instances they share'}."
         ]
     tested_within = len(comparison.instance_tests) > 0
-    sentences = [caveats.too_few(comparison.pairs, tested_within=tested_within)] if comparison.too_few else []
+    sentences = [caveats.too_few(comparison.pairs, comparison.instance_tests)] if comparison.too_few else []
     if comparison.too_few and tested_within:
         sentences += [*caveats.too_few_runs(comparison.instance_tests)] or [_within_instances(comparison)]
     sentences.append(" ".join(_leader(comparison)))

@@ -29,6 +29,8 @@ def summary_table(comparison: Comparison) -> Table:
         f"Gap to {yardstick(comparison)} on {n.counted(len(comparison.gaps), 'instance')}, where "
         f"{'higher' if comparison.rules.maximise else 'lower'} results are better."
     )
+    if (summary["runs"] > summary["instances"]).any():
+        caption += f" The worst gap is an instance's mean, and the column {reaching(comparison)} counts runs."
     if any(column.bold for column in columns):
         aside = ", the reference aside" * (len(comparison.contestants) < len(summary))
         bold = [column.header.split(" (")[0].lower() for column in columns if column.bold]
@@ -102,8 +104,8 @@ def pairs_table(comparison: Comparison) -> Table:
     if len(comparison.costs) == 1 and len(comparison.instance_tests):
         test = "The test across the runs of each pair, as in the table by instance"
     caption = (
-        f"{test}, with Holm's correction over all pairs. The effect size is the rank-biserial correlation; "
-        "it and the saving are positive where the first algorithm is better."
+        f"{test}, with Holm's correction over all pairs. The effect size is the rank-biserial correlation, "
+        "which leaves ties out; it and the saving are positive where the first algorithm is better."
     )
     apart = (pairs["saving_low"] > 0) | (pairs["saving_high"] < 0)
     if (pairs["saving_low"].notna() & (apart != (pairs["p_holm"] < ALPHA))).any():

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from workbench.analysis.caveats import too_few_runs
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.instances import in_both_orders
 from workbench.analysis.pairs import MARKS
@@ -85,6 +86,7 @@ def _table(comparison: Comparison, count: int) -> Table:
             f" Against {rival}, + is significantly better, − significantly worse and ≈ neither, by "
             f"{_test(comparison)}. A is Vargha and Delaney's: the chance that a run beats one of {rival}, ties as half."
         )
+        caption += "".join(f" {caveat}" for caveat in too_few_runs(comparison.instance_tests))
         theirs = rows["mean"].where(rows["algorithm"] == rival).groupby(rows["instance"]).transform("max")
         ahead = (rows["mean"] > theirs) == comparison.rules.maximise
         if (rows["mark"] == np.where(ahead, "worse", "better")).any():
@@ -142,4 +144,5 @@ def _counts(comparison: Comparison) -> Table:
         "The instances on which the first algorithm is significantly better, not significantly different (equal) and "
         f"significantly worse, by {_test(comparison)}."
     )
+    caption += "".join(f" {caveat}" for caveat in too_few_runs(comparison.instance_tests))
     return Table("instance-tests", caption, columns)

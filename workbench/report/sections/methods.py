@@ -92,11 +92,12 @@ def _statistics(comparison: Comparison) -> str:
             "Within an instance, runs are compared with the Mann–Whitney test, or with the sign test against an "
             "algorithm that has only one result, and Holm's correction runs over all instances and pairs. "
         )
-    return text + (
-        f"Intervals need {FEWEST_VALUES} instances, and are not corrected for multiplicity. They are Gaffke's bounds "
-        "on the mean, allowing for one unseen value at each end of the sample and beyond its longer tail. "
-        f"A difference under {TINY:.1%} of the cost is called tiny."
-    )
+    if len(comparison.costs) >= FEWEST_VALUES:
+        text += (
+            "Intervals are not corrected for multiplicity. They are Gaffke's bounds on the mean, allowing for one "
+            "unseen value at each end of the sample and beyond its longer tail. "
+        )
+    return f"{text}A difference under {TINY:.1%} of the cost is called tiny."
 
 
 def _environment(sitting: dict[str, Any]) -> str:

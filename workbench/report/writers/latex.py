@@ -79,10 +79,21 @@ def latex_table(table: Table) -> str:
     ]
     if table.long or len(body) > LONG_TABLE:
         heads = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        return "{\\scriptsize\\setlength{\\tabcolsep}{3pt}\n" + _environment("longtable", layout, *heads, *body) + "}\n"
+        return "{" + _fitting(table) + _environment("longtable", layout, *heads, *body) + "}\n"
     tabular = _environment("tabular", layout, *head, *body, r"\bottomrule")
     fitted = "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n" + tabular + "}"
     return _environment("table", r"\centering\small\setlength{\tabcolsep}{4pt}", caption, fitted) + "\n"
+
+
+def _fitting(table: Table) -> str:
+    """A long table cannot be scaled. On a narrow page it takes a smaller type, and then both margins alike."""
+    letters = sum(max(map(len, [*column.header.split(), *column.texts]), default=0) for column in table.columns)
+    width = round(3.9 * letters + 6 * len(table.columns))
+    return (
+        r"\scriptsize\setlength{\tabcolsep}{3pt}"
+        rf"\ifdim\linewidth<{width}pt\tiny\setlength{{\tabcolsep}}{{1.5pt}}\fi"
+        "\n\\LTleft=0pt plus 1fill minus 1fill \\LTright=\\LTleft \\LTcapwidth=\\linewidth\n"
+    )
 
 
 def _alignment(column: Column, table: Table) -> str:
