@@ -42,10 +42,10 @@ bench: $(addprefix bench-,$(BENCHMARKS))
 bench-%: .venv/.peers
 	PYTHONPATH=.venv/peers $(BIN)/python experiments/benchmarks/$*.py
 
-# It also needs Rscript with irace 3.5, which is Debian's r-cran-irace. SMAC3 gets an environment of its own.
+# It also needs Debian's r-cran-irace and swig. SMAC3 gets an environment of its own; from 2.4 it is ten times as slow.
 bench-tuning: .venv/.product
 	$(PYTHON) -m venv .venv/smac
-	.venv/smac/bin/pip install --quiet 'smac>=2.4'
+	.venv/smac/bin/pip install --quiet 'smac==2.3.1' 'scikit-learn<1.8'
 	SMAC_PYTHON=.venv/smac/bin/python $(BIN)/python experiments/benchmarks/tuning.py $(OPTIONS)
 
 $(BIN)/pip:

@@ -59,7 +59,7 @@ def summarise(cells):
     gaps = pd.DataFrame(cells).pivot(index=["scenario", "runs", "seed"], columns="tuner", values="gap")
     by_cell, common = gaps.groupby(["scenario", "runs"]), gaps.drop(HALF, level="runs", errors="ignore")
     tables = {"Mean test gap (%)": by_cell.mean(), "Worst seed": by_cell.max(), "Seeds": by_cell.count()}
-    for peers in (common, common.drop(columns="smac", errors="ignore")):
+    for peers in (common, *([common.drop(columns="smac")] if "smac" in common else [])):
         ranks = peers.dropna().rank(axis=1).groupby("runs")
         tables[f"Mean rank, where all of {', '.join(peers)} ran"] = ranks.mean().assign(cells=ranks.size())
     if "ours" in gaps:
