@@ -9,6 +9,7 @@ _HOMES = {
     "solve": "core.solve",
     "simulate": "planning.simulating",
     "profile": "planning.profiling",
+    "order": "planning.ordering.order",
     "run": "experiment.runner",
     "tune": "experiment.tuning.tuner",
     "open_results": "experiment.store.results",

@@ -16,7 +16,19 @@ def profile(demand: np.ndarray, prices: np.ndarray | None = None) -> pd.DataFram
 
     Standard deviations are those of a sample. Without prices, ABC classes go by quantity.
     """
-    demand = np.maximum(demand, 0)
+    items = pd.concat(map(_described, _blocks(demand)), ignore_index=True)
+    values = items["demand"].to_numpy()
+    items.insert(3, "abc", abc_classes(values if prices is None else values * prices))
+    return items
+
+
+def _blocks(demand: np.ndarray) -> list[np.ndarray]:
+    """A few items at a time, as copies of a long history would not fit in memory."""
+    return np.array_split(demand, min(len(demand), 1 + demand.size // 1_000_000))
+
+
+def _described(demand: np.ndarray) -> pd.DataFrame:
+    demand = np.maximum(np.ascontiguousarray(demand, dtype=float), 0)
     periods, mean, variance = _moments(demand, ~np.isnan(demand))
     busy, size, size_variance = _moments(demand, demand > 0)
     interval = periods / np.where(busy > 0, busy, np.nan)
@@ -32,7 +44,6 @@ def profile(demand: np.ndarray, prices: np.ndarray | None = None) -> pd.DataFram
             "demand": mean,
             "demand_sd": sd,
             "distribution": laws,
-            "abc": abc_classes(mean if prices is None else mean * prices),
             "pattern": np.array(PATTERNS)[pattern],
             "periods": periods,
             "mean_interval": interval,
@@ -42,7 +53,7 @@ def profile(demand: np.ndarray, prices: np.ndarray | None = None) -> pd.DataFram
 
 
 def is_fractional(demand: np.ndarray) -> np.ndarray:
-    return (np.abs(demand - np.round(demand)) > 1e-9).any(axis=1)
+    return np.concatenate([(np.abs(block - np.round(block)) > 1e-9).any(axis=1) for block in _blocks(demand)])
 
 
 def abc_classes(values: np.ndarray) -> list[str | None]:

@@ -13,10 +13,22 @@ commands = typer.Typer()
 
 @commands.command()
 def profile(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="HISTORY", help="Items in rows or columns, or dated transactions.")],
     period: t.Period = None,
     out: Annotated[Path | None, typer.Option(metavar="ITEMS", help="Write the items: .csv, .xlsx, .parquet.")] = None,
     as_json: AsJson = False,
+    item_list: Annotated[
+        Path | None,
+        typer.Option("--items", metavar="FILE", help="A list of prices, suppliers and so on, to join by code."),
+    ] = None,
+    where: t.Where = None,
+    since: t.Since = None,
+    until: t.Until = None,
+    blanks: t.Blanks = None,
+    start: t.Start = None,
+    issues: t.Issues = None,
+    layout: t.Layout = None,
     skip_invalid: t.SkipInvalid = False,
     columns: t.Columns = None,
     dates: t.Dates = None,
@@ -26,25 +38,27 @@ def profile(
 ) -> None:
     """Turn a demand history into a table of items that `solve` takes.
 
-    The fields for --column are item, date, quantity and unit_cost.
+    The fields for --column are item, date, year, quantity and unit_cost.
     """
-    from workbench.planning.profiling import item_table
+    from workbench.planning.profiling import profile_history
     from workbench.report.sections.profile import findings, profile_blocks
     from workbench.report.sections.solution import plan_table
     from workbench.report.writers.text import text
     from workbench.tables.files.writing import write_frame
-    from workbench.tables.history.reading import read_history
+    from workbench.tables.meaning.profiled import RECORD
     from workbench.tables.units import period_named
 
-    t.check_output(out, file)
-    reading = t.reading(columns, dates=dates, sheet=sheet, decimal=decimal, encoding=encoding)
-    history = read_history(file, reading, period_named(period, "--period"), skip_invalid)
+    for source in (file, item_list):
+        t.check_output(out, source)
+    with t.showing_progress():
+        history, items = profile_history(
+            file, t.reading_of(context), period_named(period, "--period"), item_list, skip_invalid
+        )
     t.tell(history.source, history.notes)
-    items = item_table(history)
     if out:
         write_frame(out, items)
-    records = items.to_dict("records") if as_json or not out else []
     if as_json:
-        print_json({"period": history.period, "items": records, "notes": findings(history, items)})
+        print_json({"period": history.period, "items": items.to_dict("records"), "notes": findings(history, items)})
     else:
+        records = [] if out else items.drop(columns=RECORD, errors="ignore").to_dict("records")
         print(text([*plan_table(records), *profile_blocks(history, items)]))

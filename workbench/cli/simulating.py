@@ -12,11 +12,10 @@ from workbench.core.errors import warn
 
 commands = typer.Typer()
 
-_HISTORY_FIELDS = ("date", "quantity")
-
 
 @commands.command()
 def simulate(
+    context: typer.Context,
     problem: s.ProblemName,
     file: s.InstanceFile = None,
     fields: s.Fields = None,
@@ -33,6 +32,13 @@ def simulate(
     history: Annotated[Path | None, typer.Option(metavar="FILE", help="Replay real demand instead.")] = None,
     period: t.Period = None,
     dates: t.Dates = None,
+    since: t.Since = None,
+    until: t.Until = None,
+    blanks: t.Blanks = None,
+    start: t.Start = None,
+    issues: t.Issues = None,
+    layout: t.Layout = None,
+    where: t.Where = None,
     as_json: AsJson = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write: .csv, .xlsx, .parquet, .json.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the stock: .png, .svg, .pdf.")] = None,
@@ -46,17 +52,20 @@ def simulate(
     encoding: t.Encoding = None,
     plugins: Plugins = None,
 ) -> None:
-    """Solve, run the plan against demand, and set the outcome beside the model's."""
+    """Solve, run the plan against demand, and set the outcome beside the model's.
+
+    If `profile` wrote FILE, a --history is read as it was then.
+    """
     from workbench.core.model.simulation import Horizon, Past
     from workbench.core.plugins import registry
     from workbench.planning import simulating
     from workbench.planning.loading import load_batch
+    from workbench.planning.replaying import Replay, past_of
     from workbench.planning.solving import shared_out, solve_each
     from workbench.report.sections.simulation import path_figures, simulation_blocks
     from workbench.report.sections.solution import in_unit
     from workbench.report.writers.text import text
     from workbench.tables.files.writing import write_json, write_records
-    from workbench.tables.history.reading import read_history
     from workbench.tables.units import period_named
 
     for source in (file, history):
@@ -70,23 +79,19 @@ def simulate(
     simulating.require_simulable(model, replays=bool(history))
     sizes = {"replications": replications, "periods": periods, "warm_up": warm_up}
     demand: Horizon | Past = simulating.horizon_of(sizes, bool(history), period or dates)
-    reading = t.reading(
-        columns, units, time_unit=time_unit, sheet=sheet, decimal=decimal, encoding=encoding, dates=dates
-    )
-    own = {name: header for name, header in reading.columns.items() if not history or name not in _HISTORY_FIELDS}
-    batch = load_batch(
-        problem, file, assignments("-p", fields), reading.model_copy(update={"columns": own}), group_by, skip_invalid
-    )
-    t.tell(batch.source, batch.notes)
-    if plot:
-        s.require_one(batch)
-    if history:
-        unit = simulating.require_unit(batch.time_unit)
-        theirs = {"columns": {name: header for name, header in reading.columns.items() if name not in own}}
-        reading = reading.model_copy(update=theirs | {"sheet": None})
-        real = read_history(history, reading, period_named(period, "--period"), skip_invalid)
-        t.tell(real.source, real.notes)
-        demand = simulating.past_of(real, unit)
+    reading = t.reading_of(context)
+    with t.showing_progress():
+        replay = Replay.of(model, file, reading) if history else None
+        source, reading = (replay.items, replay.of_items) if replay else (file, reading)
+        batch = load_batch(problem, source, assignments("-p", fields), reading, group_by, skip_invalid)
+        t.tell(batch.source, batch.notes)
+        if plot:
+            s.require_one(batch)
+        if replay:
+            unit = simulating.require_unit(batch.time_unit)
+            real = replay.history(history, period_named(period, "--period"), skip_invalid)
+            t.tell(real.source, real.notes)
+            demand = past_of(real, unit)
 
     shares, budget = shared_out(assignments("-s", settings), algorithms or [], model), s.budget_of(limits)
     solved = zip(*(solve_each(batch, name, own, budget, seed) for name, own in shares.items()), strict=True)

@@ -42,6 +42,7 @@ Limits = Annotated[
 
 @commands.command()
 def solve(
+    context: typer.Context,
     problem: ProblemName,
     file: InstanceFile = None,
     fields: Fields = None,
@@ -64,9 +65,19 @@ def solve(
     sheet: t.Sheet = None,
     decimal: t.Decimal = None,
     encoding: t.Encoding = None,
+    where: t.Where = None,
+    period: t.Period = None,
+    since: t.Since = None,
+    until: t.Until = None,
+    blanks: t.Blanks = None,
+    layout: t.Layout = None,
+    dates: t.Dates = None,
     plugins: Plugins = None,
 ) -> None:
-    """Solve an instance, or each one in a table, and print the plan."""
+    """Solve an instance, or each one in a table, and print the plan.
+
+    The options from --period to --dates are for a table of forecasts.
+    """
     from workbench.core.model.problem import sign_of
     from workbench.core.plugins import registry
     from workbench.planning.loading import load_batch
@@ -74,6 +85,7 @@ def solve(
     from workbench.report.plans import results_json, write_plan
     from workbench.report.sections.solution import solution_blocks, solved
     from workbench.report.writers.text import text
+    from workbench.tables.units import period_named
 
     t.check_output(out, file, ".json")
     if plot:
@@ -82,8 +94,9 @@ def solve(
 
         picture_format(plot)
     load_plugins(plugins)
-    reading = t.reading(columns, units, time_unit=time_unit, sheet=sheet, decimal=decimal, encoding=encoding)
-    batch = load_batch(problem, file, assignments("-p", fields), reading, group_by, skip_invalid)
+    reading, period = t.reading_of(context), period_named(period, "--period")
+    with t.showing_progress():
+        batch = load_batch(problem, file, assignments("-p", fields), reading, group_by, skip_invalid, period)
     t.tell(batch.source, batch.notes)
     if plot:
         require_one(batch)

@@ -1,6 +1,8 @@
 """The options of the commands that read a table."""
 
+import contextlib
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -27,10 +29,28 @@ TimeUnit = Annotated[
 ]
 Period = Annotated[
     str | None,
-    typer.Option("--period", metavar="day|week|month", help="Of the history; by default as its headers say."),
+    typer.Option(
+        "--period", metavar="day|week|month", help="Of a history or forecasts; by default as its headers say."
+    ),
 ]
 GroupBy = Annotated[
     str | None, typer.Option("--group-by", metavar="HEADER", help="One plan for each value in this column.")
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option("--where", metavar="HEADER=VALUE", help="Keep only such rows; with != all others."),
+]
+Layout = Annotated[
+    str | None, typer.Option("--layout", metavar="rows|columns|transactions", help="Where the items are, if unclear.")
+]
+Since = Annotated[str | None, typer.Option("--since", metavar="DATE", help="The first day, month or year to keep.")]
+Until = Annotated[str | None, typer.Option("--until", metavar="DATE", help="The last day, month or year to keep.")]
+Blanks = Annotated[str | None, typer.Option("--blanks", metavar="missing|zero", help="What a blank quantity is.")]
+Issues = Annotated[
+    str | None, typer.Option("--issues", metavar="negative|positive", help="The sign of the demand, if unclear.")
+]
+Start = Annotated[
+    str | None, typer.Option("--start", metavar="first-period|first-sale", help="Where each item's record begins.")
 ]
 SkipInvalid = Annotated[bool, typer.Option("--skip-invalid", help="Go on without the bad rows.")]
 
@@ -46,7 +66,15 @@ def reading(columns: list[str] | None = None, units: list[str] | None = None, **
         "columns": pairs("--column", "FIELD=HEADER", columns, allow_empty=True),
         "units": pairs("--unit", "FIELD=UNIT", units, allow_empty=True),
     }
-    return validated(Reading, options | named, "options", flag)
+    given = {name: value for name, value in options.items() if value is not None}
+    return validated(Reading, given | named, "options", flag)
+
+
+def reading_of(context: typer.Context) -> "Reading":
+    """From those of the command's options that are about reading."""
+    from workbench.tables.table import Reading
+
+    return reading(**{name: value for name, value in context.params.items() if name in Reading.model_fields})
 
 
 def check_output(out: Path | None, source: Path | None, *other_endings: str) -> None:
@@ -57,6 +85,24 @@ def check_output(out: Path | None, source: Path | None, *other_endings: str) -> 
         raise InputError(f"--out {out}: that is the input file; choose another name")
     if out:
         table_format(out, *other_endings)
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[None]:
+    """Of long reads: in one line at a terminal, and otherwise in a line for each quarter."""
+    from workbench.tables.files.progress import listening
+
+    shown: dict[Path, int] = {}
+
+    def show(path: Path, share: float) -> None:
+        live = sys.stderr.isatty()
+        if shown.get(path) != (step := int(share * (100 if live else 4))):
+            shown[path] = step
+            line = f"Reading {path}: {int(100 * share)}%"
+            print(line, end="\r" if live and share < 1 else "\n", file=sys.stderr, flush=True)
+
+    with listening(show):
+        yield
 
 
 def tell(source: str, notes: list[str]) -> None:

@@ -5,6 +5,18 @@ from dataclasses import dataclass
 from typing import Any
 
 
+@dataclass(frozen=True)
+class Assumed:
+    """Of a field whose default changes the plan, so that a table without it gets a warning."""
+
+    value: str | None = None
+    """In words, where the declared default does not say it."""
+    unless: str | None = None
+    """A field that takes its place."""
+    beside: str | None = None
+    """A field without which it does not matter."""
+
+
 class Header:
     """The other names of a field: `Annotated[float, Header("ordering cost", "costo por pedido")]`.
 
@@ -13,9 +25,10 @@ class Header:
     one of these names is only suggested: that suits a restriction, which nobody should get without asking.
     """
 
-    def __init__(self, *synonyms: str, automatic: bool = True) -> None:
+    def __init__(self, *synonyms: str, automatic: bool = True, assumed: Assumed | None = None) -> None:
         self.synonyms = synonyms
         self.automatic = automatic
+        self.assumed = assumed
 
 
 @dataclass(frozen=True)
@@ -34,6 +47,11 @@ PER_ROOT_TIME = TimePower(-0.5)
 @dataclass(frozen=True)
 class Share:
     """Marks a fraction, which people also write as a percentage."""
+
+
+@dataclass(frozen=True)
+class ByPeriod:
+    """Marks a problem's list that a table of forecasts fills, with a value for each period."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +101,8 @@ DEMAND_SD = Header(
             *("desv std", "desv tipica", "desvio", "desvio estandar"),
         )
         for subject in ("", "demand", "demanda")
-    )
+    ),
+    assumed=Assumed(),
 )
 ORDER_COST = Header(
     *(
@@ -121,7 +140,38 @@ LEAD_TIME = Header(
     *("lead", "lt", "delivery time", "supplier lead time", "replenishment time", "tiempo de entrega"),
     *("plazo de entrega", "dias de entrega", "plazo", "tiempo de espera", "tiempo de reposicion"),
     *("plazo de reposicion", "tiempo de suministro", "plazo de aprovisionamiento", "tiempo de reabastecimiento"),
+    assumed=Assumed(),
 )
 PRODUCTION_RATE = Header("tasa de produccion")
 SETUP_TIME = Header("set up time", "changeover time", "tiempo de preparacion")
 SERVICE_LEVEL = Header("service", "cycle service level", "csl", "target service level", "nivel de servicio", "servicio")
+
+# And to what turns a plan into an order.
+ON_HAND = Header(
+    *("stock", "in stock", "stock on hand", "quantity on hand", "qty on hand", "current stock", "stock level", "soh"),
+    *("stock qty", "stock quantity", "inventory", "inventory level", "current inventory", "existencias", "inventario"),
+    *("stock actual", "existencia actual"),
+)
+ON_ORDER = Header(
+    *("quantity on order", "qty on order", "stock on order", "open orders", "open po", "open purchase orders"),
+    *("in transit", "incoming", "en transito", "en camino", "pendiente de recibir", "por recibir"),
+    assumed=Assumed(),
+)
+OWED = Header(
+    *("backorders", "back orders", "backordered", "backorder qty", "backlog", "allocated", "committed", "reserved"),
+    *("owed to customers", "pendiente de servir", "por entregar", "comprometido", "reservado"),
+    assumed=Assumed(),
+)
+PACK_SIZE = Header(
+    *("pack", "pack qty", "pack quantity", "case pack", "case size", "case qty", "box qty", "order multiple"),
+    *("units per case", "units per box", "unidades por caja", "multiplo", "empaque"),
+)
+MIN_ORDER = Header(
+    *("moq", "min order quantity", "min order qty", "minimum order", "minimum order quantity", "pedido minimo"),
+    *("cantidad minima", "compra minima", "lote minimo"),
+)
+SUPPLIER = Header("vendor", "proveedor", "supplier name", "vendor name", "supplier code", "supplier id", "vendor id")
+DESCRIPTION = Header(
+    *("descripcion", "item description", "product description", "material description", "part description"),
+    *("item name", "product name", "name", "nombre"),
+)

@@ -1,7 +1,7 @@
 """Instances from a file, a DataFrame or keywords."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,12 @@ from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.planning.native import is_native, read_native
 from workbench.tables.files.documents import read_document
-from workbench.tables.meaning.instances import Batch, from_table, table_fields
+from workbench.tables.history.forecasts import from_forecasts, series_field
+from workbench.tables.meaning.instances import Batch, check_request, from_table, table_fields
 from workbench.tables.meaning.quantities import Clock, given_values
-from workbench.tables.table import Reading
+from workbench.tables.table import OF_PERIODS, Reading
+
+_DOCUMENTS = (".toml", ".json")
 
 
 def load(problem: str, source: Any = None, /, *, reading: Mapping[str, Any] | None = None, **fields: Any) -> Problem:
@@ -21,7 +24,7 @@ def load(problem: str, source: Any = None, /, *, reading: Mapping[str, Any] | No
 
     Keywords give further fields. They take the place of the same fields in a TOML or JSON file, and fill what a
     table leaves blank. `reading` settles what a table leaves open, with the keys `sheet`, `encoding`, `decimal`,
-    `columns` (field to header), `units` (field to unit of time) and `time_unit`.
+    `columns` (field to header), `units` (field to unit of time), `time_unit` and `where`; and for forecasts, those of `profile`.
     """
     return only_instance(load_batch(problem, source, fields, validated(Reading, reading or {}, "reading")))
 
@@ -37,6 +40,11 @@ def only_instance(batch: Batch) -> Problem:
     return instance
 
 
+def is_table(model: type[Problem], source: Any) -> bool:
+    path = Path(source) if isinstance(source, str | Path) else None
+    return source is not None and not (path and (path.suffix.lower() in _DOCUMENTS or is_native(model, path)))
+
+
 def load_batch(
     problem: str,
     source: Any,
@@ -44,15 +52,25 @@ def load_batch(
     reading: Reading,
     group_by: str | None = None,
     skip_invalid: bool = False,
+    period: str | None = None,
+    spare: Collection[int] = (),
 ) -> Batch:
+    """`period` is that of a table of forecasts. `spare` are the columns of a table that the caller has a use for."""
     model = registry.find("problem", problem)
-    path = Path(source) if isinstance(source, str | Path) else None
-    is_document = path is not None and path.suffix.lower() in (".toml", ".json")
-    if source is not None and not is_document and not (path and is_native(model, path)):
-        return from_table(model, source, fields, reading, group_by, skip_invalid)
+    if is_table(model, source) and series_field(model):
+        check_request(model, fields, group_by)
+        return from_forecasts(model, source, fields, reading, period, skip_invalid)
+    if idle := [name for name in OF_PERIODS if getattr(reading, name)] + ["period"] * bool(period):
+        raise InputError(f"--{idle[0]} applies to a history or a table of forecasts, and none is given")
+    if is_table(model, source):
+        return from_table(model, source, fields, reading, group_by, skip_invalid, spare)
     flags = {"--group-by": group_by, "--skip-invalid": skip_invalid, "--column": reading.columns}
-    if idle := [flag for flag, value in (flags | {"--sheet": reading.sheet}).items() if value]:
+    if idle := [
+        flag for flag, value in (flags | {"--sheet": reading.sheet, "--where": reading.where}).items() if value
+    ]:
         raise InputError(f"{idle[0]} applies to a table, and none is given")
+    path = None if source is None else Path(source)
+    is_document = path is not None and path.suffix.lower() in _DOCUMENTS
     data = {} if path is None else _document(problem, path) if is_document else read_native(model, path)
     best_known = _best_known(data, model, is_document, str(source))
     data |= fields

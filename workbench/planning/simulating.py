@@ -18,11 +18,13 @@ from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.seeds import derive_seed
 from workbench.core.solve import require_seed, solution_of, solve
+from workbench.planning.replaying import past_of, recalled_history
 from workbench.planning.solving import naming
-from workbench.tables.history.reading import History, read_history
+from workbench.tables.history.reading import read_history
 from workbench.tables.meaning.instances import Batch
+from workbench.tables.meaning.reading import read_table
 from workbench.tables.table import Reading
-from workbench.tables.units import factor, period_named
+from workbench.tables.units import period_named
 
 Rows = list[dict[str, Any]]
 Plans = Mapping[str, tuple[Solution, str]]
@@ -72,6 +74,7 @@ def simulate(
     periods: int | None = None,
     warm_up: int | None = None,
     history: Any = None,
+    profile: Any = None,
     period: str | None = None,
     dates: str | None = None,
     time_unit: str | None = None,
@@ -81,7 +84,8 @@ def simulate(
     """Run a result or a solution against demand; several meet the same demand. By default, the best algorithm's.
 
     `history`, a file or a DataFrame, is replayed in place of sampled demand. It needs the `time_unit` of the
-    problem; `period`, `dates`, `reading` and `skip_invalid` are as for `profile`.
+    problem; `period`, `dates`, `reading` and `skip_invalid` are as for `profile`. They need not be
+    given again if `profile` is the table that it returned.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"simulate takes a problem made by load(), not {problem!r}")
@@ -94,7 +98,8 @@ def simulate(
     settled = validated(Reading, {**(reading or {}), **options}, "reading")
     if replays:
         unit = require_unit(settled.time_unit)
-        demand = past_of(read_history(history, settled, period_named(period, "period"), skip_invalid), unit)
+        how = history, settled, period_named(period, "period"), skip_invalid
+        demand = past_of(read_history(*how) if profile is None else recalled_history(*how, read_table(profile)), unit)
     given = [solve(problem, seed=seed)] if result is None else result if isinstance(result, list | tuple) else [result]
     if not given:
         raise InputError("result: the list is empty, so there is nothing to simulate")
@@ -153,10 +158,3 @@ def require_unit(time_unit: str | None) -> str:
             "--history needs the plan's unit of time; give --time-unit (time_unit in Python): day, week, month or year"
         )
     return time_unit
-
-
-def past_of(history: History, time_unit: str) -> Past:
-    demands = dict(zip(history.names, history.demand, strict=True))
-    if len(demands) < len(history.names):
-        raise InputError(f"{history.source}: items are matched by name, so each name may appear only once")
-    return Past(demands, factor(1, history.period, time_unit))

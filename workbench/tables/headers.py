@@ -35,7 +35,17 @@ def gist(header: str) -> tuple[str, ...]:
 
 def means(header: str, name: str) -> bool:
     mine, theirs = gist(header), gist(name)
-    return bool(mine) and (sorted(mine) == sorted(theirs) or "".join(mine) == "".join(theirs))
+    same = bool(mine) and (sorted(mine) == sorted(theirs) or "".join(mine) == "".join(theirs))
+    return same or ("." in header and _abbreviates(header, theirs))
+
+
+def _abbreviates(header: str, name: tuple[str, ...]) -> bool:
+    """A word with a full stop may be the start of another: "Del. time". One word alone could start too many."""
+    short = {word for part in re.findall(r"[^\W\d_]{3,}(?=\.)", header) for word in words(part)}
+    mine = [word for word in words(header) if word in short or word not in _IGNORED]
+    return len(mine) == len(name) > 1 and all(
+        full.startswith(word) if word in short else gist(word) == (full,) for word, full in zip(mine, name, strict=True)
+    )
 
 
 def resembles(header: str, name: str) -> bool:
@@ -44,6 +54,14 @@ def resembles(header: str, name: str) -> bool:
     if set(theirs) <= set(mine) and not set(theirs) <= _VAGUE:
         return True
     return difflib.SequenceMatcher(None, "".join(mine), "".join(theirs)).ratio() >= 0.85
+
+
+def shape(text: str) -> str:
+    """
+    >>> shape("8-Jan"), shape("15-Feb")
+    ('9-a', '9-a')
+    """
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", text))
 
 
 def is_unit(text: str) -> bool:

@@ -1,19 +1,31 @@
 """A table with the place of each cell, so that errors can point at it."""
 
 import datetime
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+import numpy as np
+from pydantic import BeforeValidator, Field
 
 from workbench.core.errors import InputError, unknown
 from workbench.core.model.declaration import Declaration
+from workbench.tables.column import Column
 from workbench.tables.headers import words
 from workbench.tables.units import Unit
 
 Recognise = Callable[[str], bool]
 """Whether a text is one of the headers that the caller is looking for."""
+
+
+SAMPLE_RUNS, SAMPLE_RUN = 10, 1000
+
+Day = Annotated[str | None, BeforeValidator(lambda day: day and as_text(day))]
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
 class Reading(Declaration):
@@ -26,21 +38,64 @@ class Reading(Declaration):
     columns: dict[str, str] = Field({}, description="the header of each field; an empty one for none")
     units: dict[str, Unit] = Field({}, description="the unit of time of each field")
     time_unit: Unit | None = Field(None, description="of the plan")
+    where: Annotated[list[str], BeforeValidator(_listed)] = Field([], description="HEADER=VALUE or HEADER!=VALUE")
+    # Of a history or a table of forecasts
+    layout: Literal["rows", "columns", "transactions"] | None = Field(None, description="where the items are")
+    since: Day = Field(None, description="the first day, month or year to keep")
+    until: Day = Field(None, description="the last")
+    blanks: Literal["missing", "zero"] | None = None
+    issues: Literal["negative", "positive"] | None = Field(None, description="the sign of what leaves the stock")
+    start: Literal["first-period", "first-sale"] | None = Field(None, description="of each item's record")
+
+    def but(self, **options: Any) -> "Reading":
+        return self.model_copy(update=options)
+
+
+OF_PERIODS = ("layout", "since", "until", "blanks", "issues", "start")
+"""The options that only a table with periods can have."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are text, numbers, dates, or None where blank. Without `headers` it is a bare grid."""
+    """Without `headers` it is a bare grid."""
 
     source: str
     headers: list[str]
-    rows: Sequence[Sequence[Any]]
-    row_numbers: Sequence[int]
+    columns: list[Column]
+    row_numbers: np.ndarray
     decimal: str | None = None
     """The decimal mark, if the user or the file has stated it."""
     plain_points: bool = False
     """Whether, failing any sign to the contrary, 1.234 is a little over one: true of comma-separated text."""
     notes: list[str] = field(default_factory=list)
+    widths: np.ndarray | None = None
+    """Of a grid of separated text: the number of cells that each row had."""
+
+    @classmethod
+    def of(cls, source: str, headers: list[str], rows: Sequence[Sequence[Any]], numbers: Iterable[int]) -> "Table":
+        return cls(source, headers, [Column.of(cells) for cells in zip(*rows, strict=True)], np.fromiter(numbers, int))
+
+    @property
+    def height(self) -> int:
+        return len(self.row_numbers)
+
+    def row(self, at: int) -> tuple[Any, ...]:
+        return tuple(column[at] for column in self.columns)
+
+    def rows(self, chosen: np.ndarray | slice = slice(None)) -> list[tuple[Any, ...]]:
+        return list(zip(*self.take(chosen).columns, strict=True))
+
+    def take(self, rows: np.ndarray | slice, *notes: str) -> "Table":
+        columns, numbers = [column.take(rows) for column in self.columns], self.row_numbers[rows]
+        return replace(self, columns=columns, row_numbers=numbers, notes=[*self.notes, *notes], widths=None)
+
+    @cached_property
+    def sample(self) -> "Table":
+        """All of a short table, and runs of rows from all over a long one. What a column holds is judged by it."""
+        if self.height <= SAMPLE_RUNS * SAMPLE_RUN:
+            return self
+        starts = np.linspace(0, self.height - SAMPLE_RUN, SAMPLE_RUNS).astype(int)
+        return self.take((starts[:, None] + np.arange(SAMPLE_RUN)).ravel())
 
     def column(self, name: str) -> int | None:
         """The position of the column with this name, if need be in another case or spacing, or without accents."""
@@ -57,10 +112,13 @@ class Table:
         return at
 
     def cells(self, column: int) -> list[Any]:
-        return [row[column] for row in self.rows]
+        return list(self.columns[column])
 
     def texts(self, column: int) -> list[str | None]:
-        return [None if row[column] is None else as_text(row[column]) for row in self.rows]
+        return list(self.labels(column))
+
+    def labels(self, column: int) -> Column:
+        return self.columns[column].map(lambda cell: None if cell is None else as_text(cell))
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"row {self.row_numbers[row]}" + ("" if column is None else f", column '{self.headers[column]}'")
@@ -75,3 +133,23 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
         return cell.date().isoformat()
     return "" if cell is None else str(cell)
+
+
+def named(names: Sequence[str], most: int = 12) -> str:
+    more = f" and {len(names) - most:,} more" * (len(names) > most)
+    return ", ".join(f"'{name}'" for name in names[:most]) + more
+
+
+def spell_rows(numbers: Sequence[int] | np.ndarray, most: int = 40) -> str:
+    """
+    >>> spell_rows([2, 3, 4, 9])
+    'rows 2-4, 9'
+    """
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    listed = ", ".join(f"{a}-{b}" if a < b else str(a) for a, b in runs[:most])
+    return f"row{'s' * (len(numbers) > 1)} {listed}" + f", … ({len(numbers):,} in all)" * (len(runs) > most)

@@ -33,7 +33,9 @@ LeadTime = Annotated[Amount, c.LEAD_TIME, c.TIME]
 LeadPeriods = Annotated[Whole, Field(ge=0), c.LEAD_TIME, c.TIME]
 Probability = Annotated[float, Field(gt=0, lt=1, strict=True), c.Share()]
 
-_REVIEW_PERIOD = c.Header("review", "review interval", "periodo de revision", "intervalo de revision", "revision")
+_REVIEW_PERIOD = c.Header(
+    "review", "review interval", "periodo de revision", "intervalo de revision", "revision", assumed=c.Assumed()
+)
 _TARGET = c.Header("fill rate", "target fill rate", "objetivo", "meta", "tasa de llenado", "tasa de servicio")
 _PRICE = c.Header("selling price", "sale price", "precio de venta", "pvp")
 _STOCK = c.Header("stock", "on hand", "existencias", "inventario inicial", automatic=False)
@@ -60,7 +62,7 @@ class UncertainRow(TableRow):
         return own | {"demand": self.law()}
 
 
-class StockedRow(UncertainRow):
+class CostRow(TableRow):
     order_cost: OrderCost = Field(description="per order")
     holding_cost: Annotated[Amount, c.HOLDING_COST, c.PER_TIME, c.HOLDING_FROM_RATE] = Field(
         description="per unit and period"
@@ -72,6 +74,19 @@ class StockedRow(UncertainRow):
     @classmethod
     def _holding_from_rate(cls, data: Any) -> Any:
         return c.HOLDING_FROM_RATE.fill("holding_cost", data)
+
+
+class StockedRow(CostRow, UncertainRow):
+    """Pydantic takes the last base's fields first, and the demand must lead: its unit of time is the plan's."""
+
+
+class LotSizingRow(CostRow):
+    """The demands come from the periods of the table."""
+
+    unit_cost: UnitCost = Field(None, description="per unit ordered; holding_rate applies to it")
+    lead_time: Annotated[Whole, Field(ge=0), c.Header(*c.LEAD_TIME.synonyms), c.TIME] = Field(
+        0, description="whole periods"
+    )
 
 
 class SsRow(StockedRow):

@@ -1,12 +1,11 @@
 """What is worth knowing about the profile of a history."""
 
-import numpy as np
 import pandas as pd
 
 from workbench.analysis.profile import PATTERNS, is_fractional
 from workbench.report import numbers as n
 from workbench.report.document import Block, Paragraph, Table
-from workbench.tables.history.reading import History
+from workbench.tables.history.history import History
 
 
 def profile_blocks(history: History, items: pd.DataFrame) -> list[Block]:
@@ -21,13 +20,13 @@ def profile_blocks(history: History, items: pd.DataFrame) -> list[Block]:
 
 
 def findings(history: History, items: pd.DataFrame) -> list[str]:
-    demand, period = history.demand, history.period
+    demand, period = history.demand, str(history.period)
     basis = f"value (demand × '{history.price}')" if history.price else "quantity, as there is no unit_cost column"
     lines = [f"{n.counted(len(items), 'item')} over {n.counted(demand.shape[1], period)}. ABC classes go by {basis}."]
-    if (missing := np.isnan(demand)).any():
+    if history.blanks.any():
         lines.append(
-            f"{n.counted(int(missing.sum()), period)} in {n.counted(int(missing.any(axis=1).sum()), 'item')} had no "
-            "value: missing, not zero. If a blank or a dash means no demand, write 0 there."
+            f"{n.counted(int(history.blanks.sum()), period)} in {n.counted(int((history.blanks > 0).sum()), 'item')} had no "
+            "value: missing, not zero. If a blank or a dash means no demand, give --blanks zero."
         )
     if history.returns:
         lines.append(

@@ -3,64 +3,105 @@
 import csv
 import itertools
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 
+import numpy as np
+
 from workbench.core.errors import InputError
+from workbench.tables.column import Column, encode
+from workbench.tables.files.cells import BLANKS, Piece, clean
+from workbench.tables.files.text import check_cells
 from workbench.tables.table import Recognise, Table
+
+SHORT = 200_000
+"""Characters that are parsed in less time than it takes to call on Arrow."""
 
 _DELIMITERS = "\t;|,"  # on a tie the comma comes last, as it may be a decimal mark
 _SAMPLE_ROWS = 200
-_BLANKS = " \t\n\xa0\u202f\u2009\u3000\u200b\ufeff"
 
 
-class _Cells(dict[str, str | None]):
-    """Cleans each distinct text once, and lets equal cells share their memory."""
-
-    def __missing__(self, text: str) -> str | None:
-        self[text] = cell = clean(text)
-        return cell
-
-
-def clean(text: str) -> str | None:
-    """Without padding, and without the guards that keep a spreadsheet from changing text: ="007" and '=A."""
-    text = text.strip(_BLANKS)
-    if text.startswith('="') and text.endswith('"'):
-        text = text[2:-1]
-    elif text.startswith(("'=", "'+", "'-", "'@")) or (text.startswith("'") and text[1:].isdigit()):
-        text = text[1:]
-    return text or None
-
-
-def delimited_grid(text: str, source: str, recognise: Recognise) -> Table:
+def delimited_grid(blocks: Iterator[str], source: str, recognise: Recognise) -> Table:
+    """`blocks` are whole lines."""
+    text = next(blocks, "")
     if re.match(r"\s*<(!doctype|html|\?xml|table)", text, re.IGNORECASE):
         raise InputError(f"{source}: this is HTML or XML; open it in a spreadsheet and save it as .xlsx or .csv")
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, recognise))
-    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
-    cleaned = _Cells().__getitem__
-    rows: list[tuple[str | None, ...]] = []
-    numbers, line = [], 0
-    try:
-        for cells in reader:
-            if reader.line_num > line + 1 and any(_swallows(cell, delimiter, cells, rows) for cell in cells):
-                raise csv.Error("a quotation mark is opened and not closed")
-            if any(row := tuple(map(cleaned, cells))):
-                rows.append(row)
-                numbers.append(line + 1)
-            line = reader.line_num
-    except csv.Error as error:
-        hint = "; is a quotation mark left open?" * ("limit" in str(error))
-        raise InputError(f"{source}: row {line + 1}: {error}{hint}") from None
-    return Table(source, [], rows, numbers, plain_points=delimiter == ",")
+    pieces = [piece for piece in _Parser(text, blocks, delimiter, source).pieces() if len(piece.numbers)]
+    if not pieces:
+        return Table.of(source, [], [], [])
+    numbers = np.concatenate([piece.numbers for piece in pieces])
+    widths = np.concatenate([piece.widths for piece in pieces])
+    check_cells(source, len(numbers), max(len(piece.columns) for piece in pieces))
+    if len(pieces) == 1 and isinstance(pieces[0].columns[0][0], list):
+        columns = [Column.coded(list(map(clean, texts)), codes) for texts, codes in pieces[0].columns]
+    else:
+        from workbench.tables.files.packed import joined
+
+        columns = joined(pieces)
+    return Table(source, [], columns, numbers, plain_points=delimiter == ",", widths=widths)
 
 
-def _swallows(cell: str, delimiter: str, cells: list[str], rows: list[tuple[str | None, ...]]) -> bool:
-    """Whether a cell of several lines is really several rows."""
-    width = len(rows[-1]) if rows else len(cells)
-    return "\n" in cell and cell.count(delimiter) >= max(1, width - 1)
+class _Parser:
+    """Arrow parses the blocks that are plain. Any other is halved, until what is odd in it is short enough for `csv`."""
+
+    def __init__(self, text: str, blocks: Iterator[str], delimiter: str, source: str) -> None:
+        self.waiting, self.blocks, self.delimiter, self.source = deque([text]), blocks, delimiter, source
+        self.line = self.width = 0
+
+    def pieces(self) -> Iterator[Piece]:
+        while block := self._next_block():
+            middle = block.find("\n", len(block) // 2) + 1
+            if len(block) <= SHORT or not 0 < middle < len(block):
+                yield self._by_rows(block)
+            elif piece := self._at_once(block):
+                yield piece
+            else:
+                self.waiting.extendleft([block[middle:], block[:middle]])
+
+    def _next_block(self) -> str:
+        return self.waiting.popleft() if self.waiting else next(self.blocks, "")
+
+    def _at_once(self, block: str) -> Piece | None:
+        from workbench.tables.files.packed import parse_plain
+
+        if piece := parse_plain(block, self.delimiter, self.line):
+            self.line, self.width = self.line + block.count("\n"), len(piece.columns)
+        return piece
+
+    def _by_rows(self, block: str) -> Piece:
+        lines = deque(_lines(block))
+
+        def feed() -> Iterator[str]:  # a cell of several lines may go on in the next block
+            while lines or lines.extend(_lines(self._next_block())) or lines:
+                yield lines.popleft()
+
+        reader, before = csv.reader(feed(), delimiter=self.delimiter, skipinitialspace=True), self.line
+        rows, numbers = [], []
+        try:
+            while lines:
+                cells = next(reader)
+                if before + reader.line_num > self.line + 1 and any(self._swallows(cell, cells) for cell in cells):
+                    raise csv.Error("a quotation mark is opened and not closed")
+                if "".join(cells).strip(BLANKS):
+                    rows.append(cells)
+                    numbers.append(self.line + 1)
+                    self.width = len(cells)
+                self.line = before + reader.line_num
+        except csv.Error as error:
+            hint = "; is a quotation mark left open?" * ("limit" in str(error))
+            raise InputError(f"{self.source}: row {self.line + 1}: {error}{hint}") from None
+        widths = np.array([len(row) for row in rows], dtype=np.int32)
+        check_cells(self.source, len(rows), int(widths.max(initial=0)))
+        columns = [encode(texts) for texts in itertools.zip_longest(*rows, fillvalue="")]
+        return Piece(np.array(numbers, dtype=np.int32), widths, columns)
+
+    def _swallows(self, cell: str, cells: list[str]) -> bool:
+        """Whether a cell of several lines is really several rows."""
+        return "\n" in cell and cell.count(self.delimiter) >= max(1, (self.width or len(cells)) - 1)
 
 
 def _lines(text: str) -> Iterator[str]:

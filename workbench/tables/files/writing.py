@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import datetime
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -48,10 +49,10 @@ def write_json(path: Path, value: Any) -> None:
     write_text(path, json.dumps(plain(value), indent=2, allow_nan=False) + "\n")
 
 
-def write_records(path: Path, records: list[dict[str, Any]]) -> None:
+def write_records(path: Path, records: list[dict[str, Any]], headers: Sequence[str] | None = None) -> None:
     import pandas as pd
 
-    write_frame(path, pd.DataFrame(plain(records), dtype=object))
+    write_frame(path, pd.DataFrame(plain(records), columns=headers, dtype=object))
 
 
 def table_format(path: Path, *others: str) -> str:
@@ -97,13 +98,18 @@ def write_workbook(path: Path, sheets: Mapping[str, list[dict[str, Any]]]) -> No
         if len(records) >= SHEET_ROWS:
             raise InputError(f"{path}: the {len(records):,} rows of '{title}' do not fit on a sheet; use .csv")
         headers = list(dict.fromkeys(key for record in records for key in record))
-        rows = [[plain(record.get(key)) for key in headers] for record in records]
+        rows = [[_dated(record.get(key)) for key in headers] for record in records]
         tables[title] = (headers, rows)
         widths[title] = [
             min(120, 2 + max(10, *(len(cell) for cell in column if isinstance(cell, str))))
             for column in zip(headers, *rows[:1000], strict=True)
         ]
     _write_book(path, tables, widths)
+
+
+def _dated(value: Any) -> Any:
+    """A sheet has dates of its own."""
+    return value if isinstance(value, datetime.date) else plain(value)
 
 
 def _write_book(

@@ -1,50 +1,151 @@
 """The columns of a history that describe its items, such as costs and suppliers."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from workbench.tables.meaning.numerals import Numbers, is_blank, spelling
-from workbench.tables.meaning.records import named
-from workbench.tables.table import Table
+import numpy as np
+
+from workbench.core import columns as c
+from workbench.core.errors import warn
+from workbench.tables.column import Column
+from workbench.tables.history.history import History, Origin
+from workbench.tables.meaning import clues
+from workbench.tables.meaning.amounts import Amounts, is_proportional
+from workbench.tables.meaning.matching import Wanted, find_column
+from workbench.tables.meaning.naming import is_named
+from workbench.tables.meaning.numerals import Numbers, is_blank, is_measure, likely_numbers, read_numbers
+from workbench.tables.table import Reading, Table, named
+
+PRICE = Wanted("unit_cost", c.UNIT_COST)
+_FIRST_ITEMS, _FIRST_ROWS = 500, 20_000
 
 
-def is_measure(table: Table, at: int) -> bool:
-    """Whether a column holds amounts, give or take a slip, rather than codes such as 007."""
-    cells = {cell for cell in table.cells(at) if not is_blank(cell)}
-    codes = (cell for cell in cells if isinstance(cell, str) and cell.isdigit())
-    if any(len(code) > 15 or (len(code) > 1 and code[0] == "0") for code in codes):
-        return False
-    return 2 * sum(bool(spelling(cell)) for cell in cells) >= len(cells)
+def with_carried(history: History, reading: Reading) -> History:
+    """A column is carried if it has one value in all the rows of an item. Prices and lead times that vary are
+    averaged, and of several descriptions the commonest is kept."""
+    origin, count = history.origin, len(history.names)
+    table = origin.table
+    amounts = Amounts(table, [*origin.spare, origin.quantity] if origin.quantity is not None else [])
+    money = {product.money for product in amounts.products}
+    price = _price_column(origin, amounts, money, reading)
+    kinds = {at: "unit_cost" if at == price else clues.field_of(table.headers[at]) for at in origin.spare}
+    # A few items show most of the columns that vary, and the millions of cells of those need not be looked at.
+    few = np.flatnonzero((origin.owners >= 0) & (origin.owners < _FIRST_ITEMS))[:_FIRST_ROWS]
+    merged = [at for at, kind in kinds.items() if at == price or kind in ("lead_time", "description")]
+    steady = [at for at in origin.spare if at not in money and not _varies(table, at, few, origin.owners)]
+    wanted = sorted({*merged, *steady})
+    measures = [at for at in wanted if is_measure(table, at) and not _is_label(table.headers[at])]
+    witnesses = [at for at in range(len(table.headers)) if at not in wanted and not _is_label(table.headers[at])]
+    numbers = read_numbers(table, measures, [at for at in witnesses[:100] if is_measure(table, at)])
+    carried: dict[str, list[Any]] = {}
+    fates: dict[str, list[str]] = {}
+    price_header = None
+    for at in origin.spare:
+        header, fate, values = table.headers[at], "left out, as they vary within an item", None
+        if at in wanted:
+            cells = _cells(table.labels(at), numbers.get(at))
+            if (values := _one_each(cells, origin.owners, count)) is not None:
+                fate = "carried along"
+            elif at in merged and kinds[at] == "description":
+                fate, values = "the commonest in each item", _commonest(cells, origin.owners, count)
+            elif at in merged and at in numbers and not numbers[at].units:
+                fate, values = _averaged(origin, numbers[at], at, at == price, count)
+        if values is not None and (header or any(values)):
+            name = (
+                "unit_cost"
+                if at == price and (PRICE.rank(header) is None or "unit_cost" in reading.columns)
+                else header
+            )
+            name = name if name and name not in carried else f"{header} (column {at + 1})".strip()
+            carried[name], price_header = values, name if at == price else price_header
+            fates.setdefault(fate, []).append(header or name)
+        elif values is None:
+            fates.setdefault("left out as money" if at in money else fate, []).append(header)
+    notes = [f"{fate}: {named(headers)}" for fate, headers in fates.items()]
+    return replace(history, carried=carried, price=price_header, notes=history.notes + notes)
 
 
-def carried_columns(
-    table: Table, columns: list[int], numbers: Mapping[int, Numbers], members: list[list[int]]
-) -> tuple[dict[int, tuple[str, list[Any]]], list[str]]:
-    """The header and values of each column that has one value in all the rows of an item, and notes on the choice."""
-    carried: dict[int, tuple[str, list[Any]]] = {}
-    headers: list[str] = []
-    varying = []
-    for at in columns:
-        header, cells = table.headers[at], _cells(table.texts(at), numbers.get(at))
-        values = [{cells[row] for row in rows} - {None} for rows in members]
-        if any(len(own) > 1 for own in values):
-            varying.append(header)
-        elif header or any(values):
-            headers.append(header if header and header not in headers else f"{header} (column {at + 1})".strip())
-            carried[at] = headers[-1], [next(iter(own), None) for own in values]
-    notes = {"carried along": headers, "left out, as they vary within an item": varying}
-    return carried, [f"{fate}: {named(names)}" for fate, names in notes.items() if names]
+def _is_label(header: str) -> bool:
+    return is_named(header) or clues.field_of(header) in ("supplier", "description")
 
 
-def _cells(texts: list[str | None], numbers: Numbers | None) -> list[Any]:
+def _price_column(origin: Origin, amounts: Amounts, money: set[int], reading: Reading) -> int | None:
+    table = origin.table
+    if (header := reading.columns.get("unit_cost")) is not None:
+        return table.column(header) if header else None
+    found = find_column(table, PRICE, set(range(len(table.headers))).difference(origin.spare) | money)
+    factors = {product.price for product in amounts.products if clues.price(table.headers[product.price])}
+    return found if found is not None or len(factors) != 1 else factors.pop()
+
+
+def _varies(table: Table, at: int, rows: np.ndarray, owners: np.ndarray) -> bool:
+    few = replace(table, headers=[""], columns=[table.columns[at]]).take(rows)
+    cells = few.labels(0)
+    if len(rows) and is_measure(few, 0):  # 2 and 2.0 are one value
+        cells = Column.of(None if np.isnan(value) else value for value in likely_numbers(few, 0).tolist())
+    return _one_each(cells, owners[rows], _FIRST_ITEMS) is None
+
+
+def _cells(texts: Column, numbers: Numbers | None) -> Column:
     """Numbers lose their dialect, as the table will be written in another. Their units stay with them."""
-    cells: list[Any] = list(texts)
-    for row, value in enumerate(numbers.values if numbers else ()):
-        if numbers is None or value is None:
-            continue
-        if row in numbers.percents or row in numbers.units:
+    if numbers is None:
+        return texts
+    rows = np.zeros(len(numbers.distinct), dtype=int)
+    rows[numbers.codes] = np.arange(len(numbers.codes))
+    cells: list[Any] = []
+    for row, value in zip(rows.tolist(), numbers.distinct.tolist(), strict=True):
+        if np.isnan(value):
+            cells.append(None if is_blank(texts[row]) else texts[row])
+        elif row in numbers.percents or row in numbers.units:
             number = f"{100 * value:.12g}%" if row in numbers.percents else f"{value:.12g}"
-            cells[row] = f"{number} {numbers.units.get(row, '')}".strip()
+            cells.append(f"{number} {numbers.units.get(row, '')}".strip())
         else:
-            cells[row] = int(value) if value.is_integer() else value
-    return cells
+            cells.append(int(value) if value.is_integer() else value)
+    return Column.coded(cells, numbers.codes)
+
+
+def _one_each(cells: Column, owners: np.ndarray, count: int) -> list[Any] | None:
+    """None if some item has two."""
+    rows = (owners >= 0) & ~cells.equal(None)
+    codes, owners = cells.codes[rows], owners[rows]
+    chosen = np.full(count, -1, dtype=np.int32)
+    chosen[owners] = codes
+    return (
+        [None if code < 0 else cells.distinct[code] for code in chosen.tolist()]
+        if (chosen[owners] == codes).all()
+        else None
+    )
+
+
+def _commonest(cells: Column, owners: np.ndarray, count: int) -> list[Any]:
+    rows, width = (owners >= 0) & ~cells.equal(None), len(cells.distinct)
+    pairs, counts = np.unique(owners[rows].astype(np.int64) * width + cells.codes[rows], return_counts=True)
+    values = [None] * count
+    for pair in pairs[np.lexsort((-pairs, counts))].tolist():
+        values[pair // width] = cells.distinct[pair % width]
+    return values
+
+
+def _averaged(origin: Origin, numbers: Numbers, at: int, is_price: bool, count: int) -> tuple[str, list[Any]]:
+    """A price is weighted by the units sold at it, within the periods if there are any. Gifts do not count."""
+    table, fate = origin.table, "averaged"
+    if numbers.faults:
+        row, cause = next(iter(numbers.faults.items()))
+        warn(
+            f"{table.source}: {table.place(row, at)}: {cause}; {len(numbers.faults):,} such cell(s) are not in the average"
+        )
+    values = numbers.array
+    weights = ((origin.owners >= 0) & (values > 0 if is_price else values >= 0)).astype(float)
+    if is_price and origin.quantity is not None:
+        fate, units = "averaged by quantity", np.nan_to_num(np.abs(likely_numbers(table, origin.quantity)), copy=False)
+        head = slice(_FIRST_ROWS * 10)
+        if is_proportional(values[head], units[head], origin.owners[head] + 1):
+            fate = "divided by the quantity, being the value of the row"
+            np.divide(values, units, out=values, where=units > 0)
+        weights *= np.maximum(units, 1e-12, out=units)
+    if origin.places is not None:
+        weights[origin.places < 0] *= 1e-12
+    values = np.nan_to_num(values, copy=False)
+    values *= weights
+    sums, totals = (np.bincount(origin.owners + 1, own, count + 1)[1:].tolist() for own in (values, weights))
+    return fate, [float(f"{own / total:.10g}") if total else None for own, total in zip(sums, totals, strict=True)]

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from workbench.core.errors import InputError, warn
 from workbench.core.model.validation import MOST_FAULTS
-from workbench.tables.meaning.layout import spell_rows
-from workbench.tables.table import Table
+from workbench.tables.table import Table, spell_rows
 
 
 class Faults:
@@ -21,6 +22,16 @@ class Faults:
         for row, cause in causes.items():
             self.add(row, column, cause)
 
+    def add_where(self, bad: np.ndarray, column: int | None, cause: str) -> None:
+        for row in np.flatnonzero(bad).tolist():
+            self.add(row, column, cause)
+
+    def sound(self) -> np.ndarray:
+        """Which rows have no fault."""
+        sound = np.ones(self.table.height, dtype=bool)
+        sound[list(self.rows)] = False
+        return sound
+
     def lines(self, rows: list[int] | None = None) -> list[str]:
         return [
             f"{self.table.place(row, column)}: {cause}"
@@ -34,8 +45,8 @@ class Faults:
 
     def settle(self, skip: bool) -> None:
         """Refuse the table, or with `skip` tell which rows are left out."""
-        if not skip or len(self.rows) == len(self.table.rows):
-            self.refuse("" if len(self.rows) == len(self.table.rows) else "--skip-invalid goes on without such rows.")
+        if not skip or len(self.rows) == self.table.height:
+            self.refuse("" if len(self.rows) == self.table.height else "--skip-invalid goes on without such rows.")
         elif self.rows:
             warn(self._listing(" left out", ""))
 

@@ -1,6 +1,6 @@
 """Which column holds which field."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from workbench.core.columns import Header
@@ -8,6 +8,7 @@ from workbench.core.errors import InputError, unknown
 from workbench.core.model.declaration import Parameter
 from workbench.tables.headers import means, resembles, words
 from workbench.tables.table import Table
+from workbench.tables.units import PER_YEAR
 
 Mark = TypeVar("Mark")
 
@@ -30,7 +31,7 @@ class Wanted(NamedTuple):
 
     def rank(self, header: str) -> int | None:
         """How well the header fits, 0 being best; None if it does not."""
-        if words(header) == words(self.name):
+        if words(header) == words(self.name) or header in (f"{self.name}_per_{unit}" for unit in PER_YEAR):
             return 0
         names = (self.name, *(self.header.synonyms if self.header.automatic else ()))
         found = next((at for at, name in enumerate(names, start=1) if means(header, name)), None)
@@ -60,13 +61,17 @@ def find_column(table: Table, field: Wanted, taken: Collection[int]) -> int | No
         return None
     best = [at for at, rank in ranks.items() if rank == least]
     if len(best) > 1:
-        headers = list(dict.fromkeys(table.headers[at] for at in best))
-        table.column(headers[0])  # refuses a header that appears twice
-        raise InputError(
-            f"{table.source}: {' and '.join(map(repr, headers))} could each be {field.name}. "
-            f"Choose with {column_flag(field.name, headers[0])}"
-        )
+        table.column(table.headers[best[0]])  # refuses a header that appears twice
+        raise undecided(table, field.name, best)
     return best[0]
+
+
+def undecided(table: Table, name: str, columns: Sequence[int]) -> InputError:
+    headers = list(dict.fromkeys(table.headers[at] for at in columns))
+    return InputError(
+        f"{table.source}: {' and '.join(map(repr, headers[:12]))} could each be {name}. "
+        f"Choose with {column_flag(name, headers[0])}"
+    )
 
 
 def column_flag(name: str, header: str) -> str:

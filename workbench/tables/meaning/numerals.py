@@ -1,6 +1,7 @@
 """Numbers as people write them: either decimal mark, thousands, currencies, percentages and units."""
 
 import functools
+import math
 import numbers
 import re
 from collections import Counter
@@ -9,7 +10,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from workbench.core.errors import InputError
+from workbench.tables.column import Column
 from workbench.tables.headers import COUNTS, CURRENCIES
 from workbench.tables.table import Table, as_text
 from workbench.tables.units import UNIT_WORDS
@@ -22,6 +26,7 @@ _CELL = re.compile(
     rf"(?:(?P<percent>%)|(?P<after>{_MONEY}|{'|'.join(COUNTS.split())})\.?)? ?"
     rf"(?:(?:/|per |por |al )? ?(?P<unit>{'|'.join(UNIT_WORDS)}))?"
 )
+_POINTED = re.compile(r"-?[0-9]+\.([0-9]{1,2}|[0-9]{4,30})")  # the commonest spelling, for speed
 _DIGITS = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})(?:{own}(\d*))?"
@@ -49,12 +54,21 @@ class Spelling(NamedTuple):
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column. A value is None where the cell is blank or at fault; the rest is by position."""
+    """A column. A value is None, or NaN in an array, where the cell is blank or at fault; the rest is by position."""
 
-    values: list[float | None]
+    distinct: np.ndarray
+    codes: np.ndarray
     faults: dict[int, str]
     percents: set[int]
     units: dict[int, str]
+
+    @property
+    def array(self) -> np.ndarray:
+        return self.distinct[self.codes]
+
+    @functools.cached_property
+    def values(self) -> list[float | None]:
+        return [None if math.isnan(value) else value for value in self.array.tolist()]
 
 
 def is_blank(cell: Any) -> bool:
@@ -72,6 +86,8 @@ def spelling(cell: Any) -> Spelling | None:
         return Spelling(float(cell), float(cell)) if isinstance(cell, numbers.Real | Decimal) else None
     if cell.isdecimal() or re.fullmatch(r"[+-]?inf(inity)?", cell.lower()):
         return Spelling(float(cell), float(cell))
+    if _POINTED.fullmatch(cell):
+        return Spelling(float(cell), None)
     text = cell.casefold().translate(_PLAIN)
     if bracketed := re.fullmatch(r"([^\d(]*)\((.*)\)(\D*)", text):
         text = "-" + "".join(bracketed.groups())
@@ -94,51 +110,80 @@ def spelling(cell: Any) -> Spelling | None:
     return Spelling(point, comma, bool(match["percent"]), label, UNIT_WORDS.get(match["unit"]))
 
 
-def read_numbers(table: Table, columns: Iterable[int]) -> dict[int, Numbers]:
-    """A column's own cells tell its decimal mark, or else those of the other columns. Nothing is guessed."""
-    spelt = {at: {cell: spelling(cell) for cell in dict.fromkeys(table.cells(at))} for at in columns}
-    votes = {at: Counter(s.mark for s in cells.values() if s and s.mark) for at, cells in spelt.items()}
-    proven = {mark for counts in votes.values() for mark in counts}
+def read_numbers(table: Table, columns: Iterable[int], witnesses: Iterable[int] = ()) -> dict[int, Numbers]:
+    """A column's own cells tell its decimal mark, or else those of the others and the witnesses. Nothing is guessed."""
+    votes = {at: _votes(table.columns[at]) for at in columns}
+    proven = {
+        mark for counts in (*votes.values(), *(_votes(table.sample.columns[at]) for at in witnesses)) for mark in counts
+    }
     shared = next(iter(proven)) if len(proven) == 1 else None
     read = {}
-    for at, cells in spelt.items():
-        mark = table.decimal or (votes[at].most_common(1)[0][0] if votes[at] else shared)
+    for at, counts in votes.items():
+        mark = table.decimal or (counts.most_common(1)[0][0] if counts else shared)
         if mark is None:
-            _refuse_ambiguity(table, at, cells, trust_points=table.plain_points and not proven)
-        read[at] = _column(table.cells(at), cells, mark or ".")
+            _refuse_ambiguity(table, at, trust_points=table.plain_points and not proven)
+        read[at] = _column(table.columns[at], mark or ".")
     return read
 
 
-def _refuse_ambiguity(table: Table, at: int, spelt: dict[Any, Spelling | None], trust_points: bool) -> None:
-    for cell, found in spelt.items():
-        if found and found.point != found.comma and not (trust_points and "," not in cell):
+def likely_numbers(table: Table, at: int) -> np.ndarray:
+    """By the likelier decimal mark, with NaN for what is no number: good for judging a column, not for a result."""
+    counts = _votes(column := table.columns[at])
+    return _column(column, table.decimal or ("," if counts[","] > counts["."] else "."), placed=False).array
+
+
+def holds_numbers(table: Table, at: int) -> bool:
+    """Give or take a slip."""
+    cells = [cell for cell in table.sample.columns[at].distinct[:200] if not is_blank(cell)]
+    return bool(cells) and 2 * sum(spelling(cell) is not None for cell in cells) >= len(cells)
+
+
+def is_measure(table: Table, at: int) -> bool:
+    """Whether a column holds amounts, give or take a slip, rather than codes such as 007."""
+    cells = [cell for cell in table.sample.columns[at].distinct if not is_blank(cell)]
+    codes = (cell for cell in cells if isinstance(cell, str) and cell.isdigit())
+    if any(len(code) > 15 or (len(code) > 1 and code[0] == "0") for code in codes):
+        return False
+    return 2 * sum(bool(spelling(cell)) for cell in cells) >= len(cells)
+
+
+def _votes(column: Column) -> Counter[str]:
+    return Counter(found.mark for found in map(spelling, column.distinct) if found and found.mark)
+
+
+def _refuse_ambiguity(table: Table, at: int, trust_points: bool) -> None:
+    for cell in table.columns[at].distinct:
+        if (found := spelling(cell)) and found.point != found.comma and not (trust_points and "," not in cell):
             raise InputError(
-                f"{table.source}: {table.place(table.cells(at).index(cell), at)}: '{cell}' is {found.point:g} with "
-                f"a decimal point, and {found.comma:g} with a decimal comma. Give --decimal . or --decimal ,"
+                f"{table.source}: {table.place(int(table.columns[at].equal(cell).argmax()), at)}: '{cell}' is "
+                f"{found.point:g} with a decimal point, and {found.comma:g} with a decimal comma. "
+                "Give --decimal . or --decimal ,"
             )
 
 
-def _column(cells: list[Any], spelt: dict[Any, Spelling | None], mark: str) -> Numbers:
-    labels = Counter(found.label for found in spelt.values() if found and found.label)
-    values: dict[Any, float | None] = dict.fromkeys(spelt)
-    causes = {}
-    for cell, found in spelt.items():
+def _column(column: Column, mark: str, placed: bool = True) -> Numbers:
+    spelt = list(map(spelling, column.distinct))
+    labels = Counter(found.label for found in spelt if found and found.label)
+    values, causes = np.full(len(spelt), np.nan), {}
+    for code, (cell, found) in enumerate(zip(column.distinct, spelt, strict=True)):
         if found is None:
             if not is_blank(cell):
-                causes[cell] = f"'{as_text(cell)[:60]}' is not a number"
+                causes[code] = f"'{as_text(cell)[:60]}' is not a number"
         elif found.mark not in (None, mark):
-            causes[cell] = f"'{cell}' is not a number where the decimal mark is '{mark}'"
+            causes[code] = f"'{cell}' is not a number where the decimal mark is '{mark}'"
         elif found.label and len(labels) > 1 and found.label != (usual := labels.most_common(1)[0][0]):
-            causes[cell] = f"'{cell}' is not in {usual.upper()}, as others in the column are"
+            causes[code] = f"'{cell}' is not in {usual.upper()}, as others in the column are"
         else:
-            values[cell] = found.point if mark == "." else found.comma
+            values[code] = found.point if mark == "." else found.comma
 
-    def by_position(chosen: dict[Any, Any]) -> dict[int, Any]:
-        return {row: chosen[cell] for row, cell in enumerate(cells) if cell in chosen} if chosen else {}
+    def by_position(chosen: dict[int, Any]) -> dict[int, Any]:
+        rows = np.flatnonzero(np.isin(column.codes, list(chosen))) if chosen and placed else np.zeros(0, int)
+        return dict(zip(rows.tolist(), map(chosen.__getitem__, column.codes[rows].tolist()), strict=True))
 
     return Numbers(
-        list(map(values.__getitem__, cells)),
+        values,
+        column.codes,
         by_position(causes),
-        set(by_position({cell: True for cell, found in spelt.items() if found and found.percent})),
-        by_position({cell: found.unit for cell, found in spelt.items() if found and found.unit}),
+        set(by_position({code: True for code, found in enumerate(spelt) if found and found.percent})),
+        by_position({code: found.unit for code, found in enumerate(spelt) if found and found.unit}),
     )

@@ -13,7 +13,7 @@ from workbench.tables.headers import says_percent, units_in
 from workbench.tables.meaning.matching import mark_of
 from workbench.tables.meaning.numerals import Numbers, spelling
 from workbench.tables.table import Reading, Table
-from workbench.tables.units import factor, spell
+from workbench.tables.units import PER_YEAR, factor, spell
 
 WHOLE_TOLERANCE = 0.02
 """14 days are 1.99 weeks and 30 days 0.99 months; where a field counts whole periods, these are whole."""
@@ -149,6 +149,6 @@ def _doubt_unit(table: Table, at: int, field: Parameter, values: list[float], cl
     if not values or not clock.stated or (power < 0 and unit == "year"):
         return
     place, advice = f"{table.source}: '{table.headers[at]}' states no unit", f"--unit {field.name}=UNIT"
-    if power > 0 and unit == "year" and (typical := statistics.median(values)) >= 2:
-        raise InputError(f"{place}, and {typical:g} years is hardly meant. Give {advice} (day, week, month or year)")
+    if power > 0 and (typical := statistics.median(values)) >= 2 * PER_YEAR[unit]:
+        raise InputError(f"{place}, and {typical:g} {unit}s is hardly meant. Give {advice} (day, week, month or year)")
     warn(f"{place} and is taken to be {spell(power, unit)}; if it is not, give {advice}")

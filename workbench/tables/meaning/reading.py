@@ -10,7 +10,9 @@ from workbench.core.model.validation import validated
 from workbench.tables.files.formats import grids
 from workbench.tables.headers import words
 from workbench.tables.meaning.faults import Faults
-from workbench.tables.meaning.layout import find_header, lay_out
+from workbench.tables.meaning.filtering import kept_rows
+from workbench.tables.meaning.header_rows import find_header
+from workbench.tables.meaning.layout import lay_out
 from workbench.tables.meaning.numerals import read_numbers, spelling
 from workbench.tables.table import Reading, Recognise, Table
 
@@ -18,20 +20,28 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def read_table(source: Any, reading: Reading | None = None, recognise: Recognise = lambda _: False) -> Table:
-    """From a path or a DataFrame. `recognise` helps to find the sheet, the separator and the header row."""
+def read_table(
+    source: Any, reading: Reading | None = None, recognise: Recognise = lambda _: False, *, stacked: bool = False
+) -> Table:
+    """From a path or a DataFrame. `recognise` helps to find the sheet, the separator and the header row.
+
+    With `stacked`, the header may take several rows.
+    """
     reading = reading or Reading()
-    found = [grid for grid in grids(source, reading, recognise) if grid.rows or grid.headers]
+    if isinstance(source, Table):
+        return kept_rows(source, reading.where)
+    found = [grid for grid in grids(source, reading, recognise) if grid.height or grid.headers]
     if not found:
         raise InputError(f"{source}: the {'file' if reading.sheet is None else 'sheet'} is empty")
     if len(found) > 1:
-        scores = [find_header(grid, recognise)[1] if len(grid.rows) > 1 else -1 for grid in found]
+        scores = [find_header(grid, recognise)[1] if grid.height > 1 else -1 for grid in found]
         least = min(max(scores), max(2, max(scores) / 2 + 0.5))
         found = [grid for grid, score in zip(found, scores, strict=True) if score >= least]
     if len(found) > 1:
         names = ", ".join(grid.source.removeprefix(f"{source}, sheet ") for grid in found)
         raise InputError(f"{source}: several sheets may hold the table: {names}. Choose one with --sheet")
-    return dataclasses.replace(lay_out(found[0], recognise), decimal=reading.decimal)
+    table = lay_out(dataclasses.replace(found.pop(), decimal=reading.decimal), recognise, stacked)
+    return kept_rows(table, reading.where)
 
 
 def read_frame(

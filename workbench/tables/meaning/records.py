@@ -5,17 +5,19 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.core.columns import RateOn
+from workbench.core.columns import DEMAND, ITEM, UNIT_COST, RateOn
 from workbench.core.errors import InputError, warn
 from workbench.core.model.declaration import Parameter
 from workbench.tables.headers import says_percent
+from workbench.tables.meaning.absences import require, warn_of_defaults
+from workbench.tables.meaning.amounts import Amounts
 from workbench.tables.meaning.faults import Faults
-from workbench.tables.meaning.matching import Wanted, chosen_columns, column_flag, find_column, mark_of
+from workbench.tables.meaning.matching import Wanted, chosen_columns, find_column, mark_of
+from workbench.tables.meaning.naming import item_of_list
 from workbench.tables.meaning.numerals import read_numbers, spelling
+from workbench.tables.meaning.profiled import RECORD, profiled_period
 from workbench.tables.meaning.quantities import Clock, column_values, given_notes, given_values, stated_units
-from workbench.tables.table import Reading, Table
-
-MOST_NAMED = 12
+from workbench.tables.table import Reading, Table, named
 
 
 @dataclass(frozen=True)
@@ -31,17 +33,27 @@ class Records:
 
 
 def read_records(
-    table: Table, declared: Mapping[str, Parameter], fields: Mapping[str, Any], reading: Reading, spare: Collection[int]
+    table: Table,
+    declared: Mapping[str, Parameter],
+    fields: Mapping[str, Any],
+    reading: Reading,
+    spare: Collection[int],
+    stated: Mapping[str, str] | None = None,
 ) -> Records:
-    """`spare` are the columns that the caller has a use for."""
-    columns = _match(table, declared, fields, reading)
-    unused = [header for at, header in enumerate(table.headers) if header and at not in (*columns.values(), *spare)]
-    _require(table, declared, columns.keys() | fields.keys(), unused)
-    settled = {*columns, *reading.columns, *_bases(declared)}
-    _suggest(table, [field for name, field in declared.items() if name not in settled], unused)
+    """`spare` are the columns that the caller has a use for, and `stated` the units of time that it knows."""
+    columns = _match(table, declared, fields, reading, spare)
+    unused = [
+        at
+        for at, header in enumerate(table.headers)
+        if header not in ("", RECORD) and at not in (*columns.values(), *spare)
+    ]
+    require(table, declared, columns.keys() | fields.keys(), unused)
+    if not profiled_period(table):
+        _refuse_money(table, declared, {name: at for name, at in columns.items() if name not in reading.columns})
+    warn_of_defaults(table, declared, columns.keys(), fields.keys(), {*reading.columns, *_bases(declared)}, unused)
     numbers = read_numbers(table, [at for name, at in columns.items() if declared[name].number])
-    clock = Clock(declared, reading, stated_units(table, declared, columns, numbers))
-    rows: list[dict[str, Any]] = [{} for _ in table.rows]
+    clock = Clock(declared, reading, {**(stated or {}), **stated_units(table, declared, columns, numbers)})
+    rows: list[dict[str, Any]] = [{} for _ in range(table.height)]
     faults, notes = Faults(table), list(table.notes)
     for name, at in sorted(columns.items(), key=lambda pair: pair[1]):
         field = declared[name]
@@ -63,7 +75,7 @@ def read_records(
             )
     notes += given_notes(declared, fields, clock)
     if unused:
-        notes.append(f"not used: {named(unused)}")
+        notes.append(f"not used: {named([table.headers[at] for at in unused])}")
     return Records(rows, given_values(declared, fields, clock), columns, faults, clock.unit, notes)
 
 
@@ -73,7 +85,7 @@ def warn_of_repeats(table: Table, labels: list[Any]) -> None:
 
 
 def _match(
-    table: Table, declared: Mapping[str, Parameter], fields: Mapping[str, Any], reading: Reading
+    table: Table, declared: Mapping[str, Parameter], fields: Mapping[str, Any], reading: Reading, spare: Collection[int]
 ) -> dict[str, int]:
     columns = chosen_columns(table, declared, reading.columns)
     products = {name: mark for name, field in declared.items() if (mark := mark_of(field, RateOn))}
@@ -85,7 +97,7 @@ def _match(
             columns.update({} if at is None else {name: at})
 
     for name in declared:
-        if name not in bases:
+        if name not in bases and ITEM not in declared[name].annotations:
             find(name)
     for name, mark in products.items():
         if name in columns and mark.rate not in columns and _is_percentage(table, columns[name]):
@@ -97,7 +109,29 @@ def _match(
             find(mark.base)
         elif mark.base not in reading.columns and (at := table.column(mark.base)) is not None:
             columns[mark.base] = at
+    for name in (name for name, field in declared.items() if ITEM in field.annotations and name not in reading.columns):
+        if (at := item_of_list(table, {*columns.values(), *spare})) is not None:
+            columns[name] = at
     return columns
+
+
+def _refuse_money(table: Table, declared: Mapping[str, Parameter], found: Mapping[str, int]) -> None:
+    """A year's usage is often given by value as well, under much the same name as the demand or the price."""
+    demands = [at for name, at in found.items() if DEMAND in declared[name].annotations]
+    amounts = Amounts(table, range(min(len(table.headers), 100)) if demands else ())
+    for name, at in found.items():
+        is_price = UNIT_COST in declared[name].annotations
+        products = [
+            p for p in amounts.products if p.money == at and (at in demands or (is_price and p.quantity in demands))
+        ]
+        if products or (at in demands and amounts.is_money(at)):
+            factors = (
+                " times ".join(f"'{table.headers[factor]}'" for factor in products[0][1:]) if products else "money"
+            )
+            raise InputError(
+                f"{table.source}: '{table.headers[at]}' seems to be {factors}, and so not {name}. "
+                f"Name the right column with --column {name}=HEADER"
+            )
 
 
 def _bases(declared: Mapping[str, Parameter]) -> set[str]:
@@ -108,37 +142,3 @@ def _bases(declared: Mapping[str, Parameter]) -> set[str]:
 def _is_percentage(table: Table, at: int) -> bool:
     found = [number for cell in set(table.cells(at)) if (number := spelling(cell))]
     return says_percent(table.headers[at]) or (bool(found) and all(number.percent for number in found))
-
-
-def _require(table: Table, declared: Mapping[str, Parameter], present: set[str], unused: list[str]) -> None:
-    causes = []
-    for field in declared.values():
-        product = mark_of(field, RateOn)
-        if field.name in present or not field.required:
-            continue
-        if product and product.rate in present:
-            field, product = declared[product.base], None
-            if field.name in present:
-                continue
-        near = next((header for header in unused if Wanted.of(field).resembles(header)), "HEADER")
-        other = f", or a {product.rate} on a {product.base}" if product else ""
-        causes.append(
-            f"no column for {field.name} ({field.description}): "
-            f"give {column_flag(field.name, near)}, or -p {field.name}=VALUE{other}"
-        )
-    if causes:
-        raise InputError("\n  ".join([f"{table.source}: the columns are {named(table.headers, 40)}", *causes]))
-
-
-def _suggest(table: Table, absent: list[Parameter], unused: list[str]) -> None:
-    for field in absent:
-        if near := next((header for header in unused[:200] if Wanted.of(field).resembles(header)), None):
-            warn(
-                f"{table.source}: '{near}' looks like {field.name} but is not used; {column_flag(field.name, near)} "
-                f"uses it, and --column {field.name}= leaves it out"
-            )
-
-
-def named(names: list[str], most: int = MOST_NAMED) -> str:
-    more = f" and {len(names) - most:,} more" * (len(names) > most)
-    return ", ".join(f"'{name}'" for name in names[:most]) + more

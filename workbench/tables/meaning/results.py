@@ -10,13 +10,12 @@ import pandas as pd
 from workbench.core.errors import InputError, warn
 from workbench.tables.headers import words
 from workbench.tables.meaning.faults import Faults
-from workbench.tables.meaning.layout import spell_rows
 from workbench.tables.meaning.matching import recognises
 from workbench.tables.meaning.measures import seconds_per_unit
 from workbench.tables.meaning.numerals import Numbers, read_numbers
 from workbench.tables.meaning.reading import check_labels, read_table
 from workbench.tables.meaning.result_columns import FIELDS, Layout, find_layout, plain_header, size_columns
-from workbench.tables.table import Reading, Table, as_text
+from workbench.tables.table import Reading, Table, as_text, spell_rows
 
 ONLY_INSTANCE = "all"
 _SUMMARY = re.compile(
@@ -94,7 +93,7 @@ def _wide(table: Table, layout: Layout, notes: list[str]) -> pd.DataFrame:
 
 def _labels(table: Table, fields: dict[str, int], name: str, faults: Faults) -> pd.Series:
     if name not in fields:
-        return pd.Series(ONLY_INSTANCE, range(len(table.rows)))
+        return pd.Series(ONLY_INSTANCE, range(table.height))
     texts = table.texts(at := fields[name])
     faults.add_column(at, {row: f"there is no {name}" for row, text in enumerate(texts) if not text})
     check_labels(f"{table.source}: column '{table.headers[at]}'", texts, could_be_numbers=False)
@@ -103,10 +102,10 @@ def _labels(table: Table, fields: dict[str, int], name: str, faults: Faults) -> 
 
 def _objectives(table: Table, at: int, read: Numbers, faults: Faults) -> tuple[pd.Series, pd.Series]:
     """The numbers, and the status of each cell that says how its run ended in place of one."""
-    said = {row: as_text(table.rows[row][at]) for row in read.faults}
+    said = {row: as_text(table.columns[at][row]) for row in read.faults}
     endings = {row: text for row, text in said.items() if _IN_PLACE_OF_A_NUMBER.fullmatch(" ".join(words(text)))}
     faults.add_column(at, {row: cause for row, cause in read.faults.items() if row not in endings})
-    return pd.Series(read.values, dtype=float), pd.Series(endings, range(len(table.rows)), dtype=object)
+    return pd.Series(read.values, dtype=float), pd.Series(endings, range(table.height), dtype=object)
 
 
 def _statuses(table: Table, at: int) -> pd.Series:
@@ -148,7 +147,7 @@ def _check_repeats(table: Table, layout: Layout) -> None:
                 return
     if "run" in layout.fields:
         seen: dict[tuple[Any, ...], int] = {}
-        for number, row in zip(table.row_numbers, table.rows, strict=True):
+        for number, row in zip(table.row_numbers, table.rows(), strict=True):
             if (first := seen.setdefault(tuple(row[at] for at in [*keys, layout.fields["run"]]), number)) != number:
                 warn(f"{table.source}: rows {first} and {number} have the same labels and run, and count as two runs")
                 return

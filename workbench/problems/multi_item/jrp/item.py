@@ -18,10 +18,9 @@ MAJOR_COST = c.Header(
     *("costo mayor", "costo mayor de pedido", "costo conjunto"),
 )
 _SAFETY_FACTOR = c.Header("safety factor", "z score", "z value", "factor de seguridad", "valor z")
-_MIN_ORDER = c.Header(
-    *("moq", "min order quantity", "min order qty", "minimum order", "pedido minimo", "cantidad minima"),
-    *("compra minima", "lote minimo"),
-    automatic=False,
+_MIN_ORDER = c.Header(*c.MIN_ORDER.synonyms, automatic=False)
+_SERVICE_LEVEL = c.Header(
+    *c.SERVICE_LEVEL.synonyms, assumed=c.Assumed(f"{DEFAULT_SERVICE_LEVEL:.0%}", unless="z", beside="demand_sd")
 )
 
 
@@ -43,7 +42,7 @@ class Item(Declaration):
     unit_cost: Annotated[Amount | None, c.UNIT_COST] = Field(None, description="the price that holding_rate applies to")
     lead_time: Annotated[Amount, c.LEAD_TIME, c.TIME] = Field(0, description="in time units")
     z: Annotated[Amount | None, _SAFETY_FACTOR] = Field(None, description="safety factor; or give service_level")
-    service_level: Annotated[float | None, c.SERVICE_LEVEL, c.Share()] = Field(
+    service_level: Annotated[float | None, _SERVICE_LEVEL, c.Share()] = Field(
         None, ge=0.5, lt=1, description=f"chance of no shortage in a cycle; {DEFAULT_SERVICE_LEVEL} if not given"
     )
     min_order: Annotated[Amount, _MIN_ORDER] = Field(0, description="the least mean quantity of an order")

@@ -4,11 +4,12 @@ import heapq
 import itertools
 import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from workbench.core.columns import Duration
 from workbench.core.distributions import NORMAL_CV
+from workbench.core.model.ordering import Need
 from workbench.core.model.problem import Solution
 from workbench.problems.multi_item.jrp.data import JrpData
 from workbench.problems.multi_item.jrp.solution import is_joint, review_intervals
@@ -54,6 +55,11 @@ def plan_rows(problem: JrpData, solution: Solution) -> list[dict[str, Any]]:
             }
         )
     return rows
+
+
+def needs(problem: JrpData, solution: Solution, positions: Sequence[float]) -> list[Need]:
+    rows = zip(problem.items, plan_rows(problem, solution), positions, strict=True)
+    return [Need(row["order_up_to"] - position, item.lead_time, row["review_interval"]) for item, row, position in rows]
 
 
 def plan_summary(problem: JrpData, solution: Solution) -> list[str]:

@@ -1,11 +1,13 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from workbench.core.model.budget import Budget
+from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Past, Simulated
@@ -18,7 +20,7 @@ from workbench.problems.multi_item.jrp.drawings import drawings
 from workbench.problems.multi_item.jrp.exact import optimum
 from workbench.problems.multi_item.jrp.lagrangian import relax
 from workbench.problems.multi_item.jrp.limits import unlimited
-from workbench.problems.multi_item.jrp.plan import ASSUMPTIONS, plan_rows, plan_sheets, plan_summary
+from workbench.problems.multi_item.jrp.plan import ASSUMPTIONS, needs, plan_rows, plan_sheets, plan_summary
 from workbench.problems.multi_item.jrp.search import JrpSearch
 from workbench.problems.multi_item.jrp.solution import review_intervals
 from workbench.problems.multi_item.jrp.start import JrpSearchSettings, start_search
@@ -89,6 +91,9 @@ class Jrp(JrpData):
 
     def sheets(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
         return plan_sheets(self, solution)
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        return needs(self, solution, positions)
 
     def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:
         return simulator.simulate(self, solution, horizon, rng)

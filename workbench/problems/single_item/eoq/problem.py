@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
@@ -10,6 +11,7 @@ from pydantic import Field, model_validator
 
 from workbench.core.columns import Duration
 from workbench.core.model.declaration import Declaration
+from workbench.core.model.ordering import Need, lots_above
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Problem, Solution
 from workbench.core.plugins.registry import register
@@ -172,6 +174,9 @@ class Eoq(Problem):
             f"on order, less backorders, falls to {solution['reorder_point']:.6g}.",
             f"A time unit costs {', '.join(parts)}.",
         ]
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        return [Need(lots_above(solution["reorder_point"], solution["order_quantity"], positions[0]), self.lead_time)]
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         if not solution["order_quantity"]:

@@ -1,10 +1,12 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Simulated
@@ -51,6 +53,9 @@ class FillRate(FillRateData):
         if level > 1 and verdict == "meets":
             sentences.append(f"One unit less gives {self.fill_rate(level - 1):.2%}.")
         return sentences
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        return [Need(solution["order_up_to"] - positions[0], self.lead_time, self.review_period)]
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return [Drawing("Fill rate against the order-up-to level", partial(self._draw_rates, solution["order_up_to"]))]

@@ -1,17 +1,19 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Simulated
 from workbench.core.plugins.registry import register
 from workbench.problems.single_item.finite_horizon import plan, simulator
 from workbench.problems.single_item.finite_horizon.data import FiniteHorizonData
-from workbench.problems.single_item.finite_horizon.policy import bands_of
+from workbench.problems.single_item.finite_horizon.policy import bands_of, levels_under
 
 
 @register("finite-horizon")
@@ -42,6 +44,11 @@ class FiniteHorizon(FiniteHorizonData):
 
     def sheets(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
         return {"Optimal decisions": plan.table_rows(self)}
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        """Today is the first period."""
+        stock = np.floor(positions).astype(np.int64)
+        return [Need(float((levels_under(bands_of(solution, self.periods)[0], stock) - stock)[0]))]
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return [

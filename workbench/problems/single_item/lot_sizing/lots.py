@@ -42,3 +42,17 @@ def plan_of(lots: Lots, set_ups: Iterable[int]) -> Solution:
     for start, stop in itertools.pairwise([*sorted(set_ups), len(orders)]):
         orders[start] = math.fsum(lots.demand[start:stop])
     return {"orders": orders}
+
+
+def best_plan(lots: Lots) -> Solution:
+    """Wagner and Whitin's recursion over the period of the last order."""
+    periods = len(lots.demand)
+    least, last = np.zeros(periods + 1), np.zeros(periods + 1, dtype=int)
+    for stop in range(1, periods + 1):
+        costs = least[:stop] + lot_cost(lots, slice(stop), stop)
+        last[stop] = stop - 1 - costs[::-1].argmin()  # of equal plans, the one that orders later
+        least[stop] = costs[last[stop]]
+    set_ups = [int(last[periods])]
+    while set_ups[-1]:
+        set_ups.append(int(last[set_ups[-1]]))
+    return plan_of(lots, set_ups)

@@ -1,11 +1,9 @@
 """The exact method and its baseline."""
 
-import numpy as np
-
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Algorithm, Outcome
 from workbench.core.search.run import Run
-from workbench.problems.single_item.lot_sizing.lots import lot_cost, plan_of
+from workbench.problems.single_item.lot_sizing.lots import best_plan, plan_of
 from workbench.problems.single_item.lot_sizing.problem import LotSizing
 
 
@@ -22,16 +20,7 @@ class WagnerWhitin(Algorithm):
 }"""
 
     def solve(self, problem: LotSizing, run: Run) -> Outcome:
-        periods = len(problem.demand)
-        least, last = np.zeros(periods + 1), np.zeros(periods + 1, dtype=int)
-        for stop in range(1, periods + 1):
-            costs = least[:stop] + lot_cost(problem.lots, slice(stop), stop)
-            last[stop] = stop - 1 - costs[::-1].argmin()  # of equal plans, the one that orders later
-            least[stop] = costs[last[stop]]
-        set_ups = [int(last[periods])]
-        while set_ups[-1]:
-            set_ups.append(int(last[set_ups[-1]]))
-        return Outcome(plan_of(problem.lots, set_ups), optimal=True)
+        return Outcome(best_plan(problem.lots), optimal=True)
 
 
 @register("silver-meal", problem="lot-sizing")

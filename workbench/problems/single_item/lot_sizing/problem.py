@@ -1,18 +1,22 @@
 """The problem's data, and what a plan costs."""
 
+from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from workbench.core.columns import ByPeriod
 from workbench.core.errors import InputError
+from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Problem, Solution
 from workbench.core.plugins.registry import register
-from workbench.problems.fields import Amount, Amounts, each_period
-from workbench.problems.single_item.lot_sizing.lots import Lots, lots_of
+from workbench.problems.fields import Amount, Amounts, Whole, each_period
+from workbench.problems.single_item.lot_sizing.lots import Lots, best_plan, lots_of
 from workbench.problems.single_item.lot_sizing.search import LotSearch, start_search
+from workbench.problems.single_item.rows import LotSizingRow
 
 
 @register("lot-sizing")
@@ -28,12 +32,16 @@ class LotSizing(Problem):
   journal = {Management Science}, volume = {5}, number = {1},
   pages = {89--96}, year = {1958}
 }"""
-    assumptions = ("Demand is known, there is no opening stock, and an order of any size arrives in its own period.",)
+    table_row = LotSizingRow
+    assumptions = (
+        "Demand is known, there is no opening stock, and an order of any size stands in the period it arrives.",
+    )
 
-    demand: list[Amount] = Field(min_length=1, max_length=50_000, description="in each period")
+    demand: Annotated[list[Amount], ByPeriod()] = Field(min_length=1, max_length=50_000, description="in each period")
     order_cost: Amounts = Field(description="per order")
     holding_cost: Amounts = Field(description="per unit left at the end of a period")
     unit_cost: Amounts = Field(0.0, description="per unit ordered")
+    lead_time: Whole = Field(0, ge=0, le=100_000, description="whole periods by which an order is placed ahead")
 
     @model_validator(mode="after")
     def _lists_agree(self) -> Self:
@@ -102,7 +110,15 @@ class LotSizing(Problem):
         return [
             f"Order in {metrics['orders']} of the {len(self.demand)} periods. "
             f"Set-ups cost {metrics['ordering_cost']:.6g}, holding {metrics['stock_cost']:.6g}{purchases}."
-        ]
+        ] + [f"Place each order {self.lead_time} period(s) before the one in which it stands."] * bool(self.lead_time)
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        """Today is the first period. Stock changes which lots are best, so what it leaves uncovered is planned anew."""
+        arrival = min(self.lead_time, len(self.demand) - 1)
+        uncovered = np.maximum(self.lots.asked[arrival + 1 :] - positions[0], 0)
+        order, holding, unit = self.costs[:, arrival:]
+        lots = lots_of(np.diff(uncovered, prepend=0), order, holding, unit)
+        return [Need(best_plan(lots)["orders"][0], self.lead_time, 1)]
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return [Drawing("Orders and demand", partial(self._draw_orders, solution), wide=True)]

@@ -1,10 +1,12 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Simulated
@@ -58,6 +60,10 @@ class Newsvendor(NewsvendorData):
         outcome = f"On average {metrics['mean_stock']:.4g} units are left and {metrics['mean_shortage']:.4g} are short."
         idle_price = 'The price does not affect the order, as customers wait; if they do not, give unmet = "lost".'
         return [rule, outcome] + [idle_price] * bool(self.price and self.unmet == "backorder")
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        due = solution["reorder_point"] is not None and positions[0] <= solution["reorder_point"]
+        return [Need(solution["order_up_to"] - positions[0] if due else 0)]
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return [Drawing("Cost against the order", partial(self._draw_costs, solution))]

@@ -1,10 +1,12 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from workbench.core.model.ordering import Need, lots_above
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Simulated
@@ -66,6 +68,9 @@ class Rq(RqData):
             rule,
             f"Lead-time demand averages {self.exposure.mean:.6g}, and is covered in {covered:.1%} of cycles.",
         ]
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        return [Need(lots_above(solution["reorder_point"], solution["order_quantity"], positions[0]), self.lead_time)]
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return [Drawing("Cost against the reorder point", partial(self._draw_costs, solution))] if self.rate else []

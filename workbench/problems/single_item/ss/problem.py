@@ -1,10 +1,12 @@
 """The registered problem: its data, joined to all that can be done with it."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Simulated
@@ -59,6 +61,10 @@ class Ss(SsData):
             f"{self.shortage_cost * metrics['mean_backorders']:.6g} in shortages; "
             f"{metrics['service_level']:.1%} of periods end without backorders.",
         ]
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        due = positions[0] <= solution["reorder_point"]
+        return [Need(due * (solution["order_up_to"] - positions[0]), self.lead_time, 1)]
 
     def drawings(self, solution: Solution) -> list[Drawing]:
         return [Drawing("Cost against the order-up-to level", partial(self._draw_costs, solution=solution))]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from workbench.core.errors import InputError
 from workbench.tables.headers import words
+from workbench.tables.meaning.numerals import spelling
 from workbench.tables.table import as_text
 from workbench.tables.units import UNIT_WORDS
 
@@ -24,24 +25,30 @@ _KINDS: dict[str, str | None] = {
     **UNIT_WORDS,
     **{"w": "week", "s": "week", "cw": "week", "kw": "week", "m": "month", "d": "day", "q": "quarter"},
     **dict.fromkeys(("p", "t", "period", "periodo")),
+    "fy": "year",
 }
 _PADDING = {
-    *("de", "del", "of", "st", "nd", "rd", "th", "demand", "demanda", "sales", "ventas", "venta", "qty", "consumo"),
+    *("de", "del", "of", "st", "nd", "rd", "th"),
     *("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
     *("mon", "tue", "wed", "thu", "fri", "sat", "sun"),
     *("lunes", "martes", "miercoles", "jueves", "viernes", "sabado", "domingo"),
 }
-_TIME_OF_DAY = re.compile(r"[T ,]+\d{1,2}:\d\d.*|(?<=^\d{5})[.,]\d+$")
+TIME_OF_DAY = r"[T ,]+\d{1,2}:\d\d.*"
+YEARS = range(1950, 2101)
+_TIME_OF_DAY = re.compile(rf"{TIME_OF_DAY}|(?<=^\d{{5}})[.,]\d+$")
 _SERIALS = range(25_000, 60_000)  # the days 1968 to 2064, as spreadsheets count them
+_YEAR_WEEK = "yw"  # in the place of an order: 2024-07 is a week
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 
 
 class Stamp(NamedTuple):
-    """A period: its kind if the name tells it, and its first day or else a bare number."""
+    """A period: its kind if the name tells it, its first day if that is known, and its number in the year or record."""
 
     kind: str | None
     day: datetime.date | None = None
     number: int = 0
+    year: int = 0
+    """Of a period that is numbered within it, but not fixed by the calendar: firms count weeks in several ways."""
 
 
 def without_time(cell: Any) -> str:
@@ -55,8 +62,7 @@ def stamp(cell: Any, order: str = "dmy") -> Stamp | None:
     >>> [str(stamp(text).day) for text in ("03/02/24 10:30", "5 de enero de 2024", "ene-24", "2024-W05")]
     ['2024-02-03', '2024-01-05', '2024-01-01', '2024-01-29']
     """
-    text = without_time(cell)
-    tokens = [t for word in words(text[:60]) for t in re.findall(r"[0-9]+|[^0-9]+", word) if t not in _PADDING]
+    tokens = _tokens(cell)
     digits = [token for token in tokens if token.isascii() and token.isdigit()]
     names = [token for token in tokens if token not in digits]
     try:
@@ -69,6 +75,40 @@ def stamp(cell: Any, order: str = "dmy") -> Stamp | None:
         return None
 
 
+def _tokens(cell: Any) -> list[str]:
+    parts = (re.findall(r"[0-9]+|[^0-9]+", word) for word in words(without_time(cell)[:80]))
+    return [token for part in parts for token in part if token not in _PADDING]
+
+
+@functools.lru_cache(maxsize=65536)
+def split_heading(header: str) -> tuple[str, str] | None:
+    """The period in a header, and the words beside it, which say what is measured.
+
+    >>> split_heading("Units sold Jan-24"), split_heading("Mar.1"), split_heading("Price")
+    (('jan 24', 'units sold'), ('mar', ''), None)
+    """
+    if is_period(header) or (spelling(header) and not header[-1].isalpha()):
+        return (header, "") if is_period(header) else None
+    tokens = _tokens(re.sub(r"(?<=[^\W\d]{3})\.\d$", "", header))  # as pandas marks a header that repeats
+    months = [token for token in tokens if token in _MONTHS]
+    kinds = [token for token in tokens if token in _KINDS]
+    name = (months or sorted(kinds, key=lambda kind: _KINDS[kind] == "year") or [None])[0]
+    period = " ".join(token for token in tokens if token.isdigit() or token == name)
+    label = " ".join(token for token in tokens if not token.isdigit() and token not in (name, *kinds))
+    return (period, label) if is_period(period) else None
+
+
+def dated(kind: str | None, year: int, number: int) -> Stamp:
+    """The period of this number in a year."""
+    if kind in ("month", "quarter"):
+        return Stamp(kind, datetime.date(year, (number - 1) * _MONTHS_IN[kind] + 1, 1), number)
+    if kind != "week":
+        return Stamp(kind, None, number, year)
+    if number > 53:
+        raise ValueError(number)
+    return Stamp(kind, datetime.date.fromisocalendar(year, 1, 1) + datetime.timedelta(weeks=number - 1), number, year)
+
+
 def _year(digits: str) -> int:
     if len(digits) not in (2, 4) or (len(digits) == 4 and not 1900 <= int(digits) < 2300):
         raise ValueError(digits)
@@ -79,7 +119,7 @@ def _with_month(month: int, digits: list[str]) -> Stamp | None:
     if not digits:
         return Stamp("month", None, month)
     if len(digits) == 1:
-        return Stamp("month", datetime.date(_year(digits[0]), month, 1))
+        return dated("month", _year(digits[0]), month)
     day, year = digits[::-1] if len(digits[0]) == 4 else digits
     return Stamp("day", datetime.date(_year(year), month, int(day)))
 
@@ -91,11 +131,7 @@ def _with_kind(kind: str | None, digits: list[str], order: str) -> Stamp | None:
         found = _from_digits(digits, order)
         return found and found._replace(kind=kind or "day")
     year, number = digits if digits and len(digits[0]) == 4 else digits[::-1]
-    if kind == "week":
-        return Stamp(kind, datetime.date.fromisocalendar(_year(year), 1, 1) + datetime.timedelta(weeks=int(number) - 1))
-    if kind in ("month", "quarter"):
-        return Stamp(kind, datetime.date(_year(year), (int(number) - 1) * _MONTHS_IN[kind] + 1, 1))
-    return None
+    return None if kind in ("day", "year") or (not kind and len(year) < 4) else dated(kind, _year(year), int(number))
 
 
 def _from_digits(digits: list[str], order: str) -> Stamp | None:
@@ -107,8 +143,8 @@ def _from_digits(digits: list[str], order: str) -> Stamp | None:
         case [number] if len(number) <= 4:
             return Stamp(None, None, int(number))
         case [first, second] if 4 in (len(first), len(second)):
-            month, year = sorted(digits, key=len)
-            return Stamp("month", datetime.date(_year(year), int(month), 1))
+            number, year = sorted(digits, key=len)
+            return dated("week" if order == _YEAR_WEEK else "month", _year(year), int(number))
         case [year, month, day] if len(year) == 4:
             return Stamp("day", datetime.date(_year(year), int(month), int(day)))
         case [first, second, year]:
@@ -118,7 +154,17 @@ def _from_digits(digits: list[str], order: str) -> Stamp | None:
 
 
 def is_period(cell: Any) -> bool:
-    return bool(stamp(cell, "dmy") or stamp(cell, "mdy"))
+    return bool(any_stamp(cell))
+
+
+def any_stamp(cell: Any) -> Stamp | None:
+    """In whichever order it can be read."""
+    return stamp(cell, "dmy") or stamp(cell, "mdy") or stamp(cell, _YEAR_WEEK)
+
+
+def is_year(cell: Any) -> bool:
+    found = stamp(cell)
+    return found is not None and found.kind in (None, "year") and found.number in YEARS
 
 
 def read_stamps(cells: Iterable[Any], order: str | None, where: str) -> dict[Any, Stamp | None]:
@@ -127,6 +173,8 @@ def read_stamps(cells: Iterable[Any], order: str | None, where: str) -> dict[Any
     readings = [{cell: stamp(cell, each) for cell in distinct} for each in ([order] if order else ["dmy", "mdy"])]
     readings.sort(key=lambda read: sum(found is None for found in read.values()))
     best, other = readings[0], readings[-1]
+    if sum(found is None and stamp(cell, _YEAR_WEEK) is not None for cell, found in best.items()) > 1:
+        return {cell: stamp(cell, _YEAR_WEEK) for cell in distinct}
     if list(best.values()).count(None) == list(other.values()).count(None):
         for cell in distinct:
             if best[cell] != other[cell]:
@@ -153,3 +201,37 @@ def ordinal(day: datetime.date, period: str) -> int:
     if period in _MONTHS_IN:
         return (12 * day.year + day.month - 1) // _MONTHS_IN[period]
     return (day.toordinal() - 1) // (7 if period == "week" else 1)
+
+
+def first_day(number: int, period: str) -> datetime.date:
+    """Of the period with this ordinal."""
+    if period in _MONTHS_IN:
+        year, month = divmod(number * _MONTHS_IN[period], 12)
+        return datetime.date(year, month + 1, 1)
+    return datetime.date.fromordinal(number * (7 if period == "week" else 1) + 1)
+
+
+def last_day(number: int, period: str) -> datetime.date:
+    return first_day(number + 1, period) - datetime.timedelta(1)
+
+
+def days_of(text: str, order: str | None, flag: str) -> tuple[datetime.date, datetime.date]:
+    """The first and the last day of a day, week, month, quarter or year that the user has named."""
+    found = (
+        Stamp("year", datetime.date(int(text), 1, 1))
+        if text.isdecimal() and is_year(text)
+        else read_stamps([text], order, flag)[text]
+    )
+    if found is None or found.day is None:
+        raise InputError(f"{flag} {text}: is not a date; write it as 2025-03-31, 2025-03 or 2025")
+    return found.day, last_day(ordinal(found.day, str(found.kind)), str(found.kind))
+
+
+def period_name(number: int, period: str) -> str:
+    """
+    >>> [period_name(ordinal(datetime.date(2025, 4, 17), period), period) for period in ("week", "month", "quarter")]
+    ['2025-04-14', '2025-04', '2025-Q2']
+    """
+    day = first_day(number, period)
+    names = {"year": f"{day.year}", "quarter": f"{day.year}-Q{number % 4 + 1}", "month": f"{day:%Y-%m}"}
+    return names.get(period, day.isoformat())

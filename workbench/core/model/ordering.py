@@ -1,0 +1,36 @@
+"""What a problem is asked, and what it answers, when a plan is turned into today's order."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from workbench.core.model.problem import Solution
+
+
+class Need(NamedTuple):
+    """Of one item. Times are in the problem's unit. A plain tuple will do."""
+
+    quantity: float
+    """Before any rounding. Zero or less is no order."""
+    lead_time: float = 0
+    review_interval: float | None = None
+    """None if the item may be ordered on any day."""
+
+
+class Orderable(Protocol):
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> Sequence[Need]:
+        """What the policy orders of each item at a review. A position is stock on hand and on order, less what is owed.
+
+        Both lists follow the problem's items. Whether today is a review, packs, minimums and dates are the caller's.
+        """
+
+
+def lots_above(reorder_point: float, lot: float, position: float) -> float:
+    """The fewest lots that lift the position above the reorder point, in units.
+
+    >>> lots_above(10, 25, 11), lots_above(10, 25, 10), lots_above(10, 25, -15)
+    (0, 25, 50)
+    """
+    if position > reorder_point:
+        return 0
+    return lot * (math.floor((reorder_point - position) / lot) + 1) if lot else reorder_point - position

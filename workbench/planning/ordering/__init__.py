@@ -1,0 +1,1 @@
+"""From a plan and the stock to today's order."""

@@ -1,0 +1,43 @@
+"""From a plan's times to the calendar."""
+
+import datetime
+import math
+
+from dateutil.relativedelta import relativedelta
+
+from workbench.tables.units import factor
+
+_STEPS = {
+    "day": {"days": 1},
+    "week": {"days": 7},
+    "month": {"months": 1},
+    "quarter": {"months": 3},
+    "year": {"months": 12},
+}
+
+
+def after(day: datetime.date, time: float, unit: str) -> datetime.date | None:
+    """Whole weeks and months keep to the calendar, and any other time is rounded to days. None if that is too far.
+
+    >>> [str(after(datetime.date(2026, 1, 31), time, "month")) for time in (1, 0.46)]
+    ['2026-02-28', '2026-02-14']
+    """
+    try:
+        if math.isclose(time, round(time), abs_tol=1e-9):
+            return day + round(time) * relativedelta(**_STEPS[unit])  # type: ignore[arg-type]
+        return day + datetime.timedelta(round(round(time * factor(1, unit, "day"), 6)))
+    except (OverflowError, ValueError):
+        return None
+
+
+def reviews(
+    first: datetime.date, today: datetime.date, interval: float, unit: str
+) -> tuple[bool, datetime.date | None]:
+    """Whether one falls on today, and the day of the next. They are counted from the first, so rounding never adds up."""
+    days = interval * factor(1, unit, "day")
+    if days <= 1:
+        return True, today + datetime.timedelta(1)
+    count, due = max(0, int(0.99 * (today - first).days / days) - 1), False
+    while (day := after(first, count * interval, unit)) and day <= today:
+        count, due = count + 1, day == today
+    return due, day

@@ -1,0 +1,224 @@
+"""Today's order."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.core.errors import InputError, warn
+from workbench.core.model.budget import Budget
+from workbench.core.model.declaration import parameters
+from workbench.core.model.fallbacks import can
+from workbench.core.model.ordering import Need, Orderable
+from workbench.core.model.problem import Problem
+from workbench.core.model.result import Result
+from workbench.core.model.validation import validated
+from workbench.core.plugins import registry
+from workbench.planning.loading import is_table, load_batch
+from workbench.planning.ordering.days import after, reviews
+from workbench.planning.ordering.terms import FIELDS, Terms, read_terms, term_columns
+from workbench.planning.solving import solve_each
+from workbench.tables.history.forecasts import series_field
+from workbench.tables.history.reading import history_table
+from workbench.tables.meaning.filtering import applying
+from workbench.tables.meaning.instances import Batch, item_table, listed_field, table_fields
+from workbench.tables.meaning.periods import any_stamp, days_of
+from workbench.tables.table import Reading, Table, as_text
+
+Line = dict[str, Any]
+SENT = ("supplier", "item", "description", "quantity", "packs", "unit_cost", "value", "order_date", "due_date")
+WORKINGS = ("on_hand", "on_order", "owed", "needed", "next_review")
+
+
+@dataclass(frozen=True)
+class Position:
+    """The instances to plan, with the names and the terms of each one's items."""
+
+    batch: Batch
+    items: list[list[tuple[str, Terms | None]]]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Order:
+    date: datetime.date
+    lines: list[Line]
+    """One for each item, by supplier, with the keys of SENT and WORKINGS. The quantity may be zero."""
+
+    def by_supplier(self) -> dict[str | None, list[Line]]:
+        """The lines to send."""
+        suppliers: dict[str | None, list[Line]] = {line["supplier"]: [] for line in self.lines}
+        for line in (line for line in self.lines if line["quantity"]):
+            suppliers[line["supplier"]].append(line)
+        return suppliers
+
+
+def order(
+    problem: str,
+    source: Any = None,
+    /,
+    *,
+    stock: Any = None,
+    date: str | datetime.date | None = None,
+    first_order: str | datetime.date | None = None,
+    group_by: str | None = None,
+    reading: Mapping[str, Any] | None = None,
+    skip_invalid: bool = False,
+    **fields: Any,
+) -> pd.DataFrame:
+    """What to order on a date, by default today, under the best plan: a row for each item, with a `quantity`.
+
+    `source`, `reading` and the fields are as for `load`. `stock` is a file or a DataFrame with each item's `on_hand`,
+    `on_order` and `owed`, unless `source` has them. Reviews are counted from `first_order`; without it, all are due.
+    """
+    settled = validated(Reading, reading or {}, "reading")
+    days = order_days(date, first_order, settled.dates)
+    position = load_position(problem, source, stock, fields, settled, group_by, skip_invalid)
+    results = list(solve_each(position.batch, None, {}, Budget(), 0))
+    return pd.DataFrame(todays_order(position, results, *days).lines)
+
+
+def order_days(date: Any, first_order: Any, dates: str | None) -> tuple[datetime.date, datetime.date]:
+    def day(value: Any, flag: str) -> datetime.date:
+        first, last = days_of(as_text(value), dates, flag)
+        if first != last:
+            raise InputError(f"{flag} {value}: is not one day; write it as {first}")
+        return first
+
+    today = datetime.date.today() if date is None else day(date, "--date")
+    first = today if first_order is None else day(first_order, "--first-order")
+    if first > today:
+        raise InputError(f"--first-order {first} is after the date of this order, {today}")
+    return today, first
+
+
+def load_position(
+    problem: str,
+    source: Any,
+    stock: Any,
+    fields: Mapping[str, Any],
+    reading: Reading,
+    group_by: str | None,
+    skip_invalid: bool,
+    period: str | None = None,
+) -> Position:
+    """Each field, column and condition goes to the plan or to the order, or to both."""
+    model = registry.find("problem", problem)
+    if not can(model, Orderable):
+        able = ", ".join(entry.name for entry in registry.entries("problem") if can(entry.plugin, Orderable))
+        raise InputError(f"{problem} cannot say what to order; these can: {able}")
+    known = {*table_fields(model), *model.model_fields}
+    chosen = {name: header for name, header in reading.columns.items() if name in FIELDS}
+    if group_by and "supplier" not in chosen:
+        chosen["supplier"] = group_by
+    table, spare = None, []
+    if is_table(model, source):
+        table = (
+            history_table(source, reading) if series_field(model) else item_table(model, source, reading.but(where=[]))
+        )
+        spare = [at for name, at in term_columns(table, chosen).items() if name not in ("description", "lead_time")]
+
+    def is_planned(name: str, header: str) -> bool:
+        is_here = table is not None and (not header or table.column(header) is not None)
+        return name not in FIELDS or (name in known and (is_here or stock is None))
+
+    where = (
+        applying(table, reading.where) if table and stock is not None else [] if stock is not None else reading.where
+    )
+    plan = reading.but(columns={n: h for n, h in reading.columns.items() if is_planned(n, h)}, where=where)
+    own = {name: value for name, value in fields.items() if name in known or name not in FIELDS}
+    batch = load_batch(
+        problem, table or source, own, plan, group_by if listed_field(model) else None, skip_invalid, period, spare
+    )
+    names, items = _items_of(model, batch)
+    given = {name: value for name, value in fields.items() if name in FIELDS and not isinstance(value, list)}
+    rest = reading.but(
+        columns=chosen, where=[each for each in reading.where if each not in where], time_unit=batch.time_unit
+    )
+    found = read_terms(items, [name for own in names for name in own], stock, given, rest, skip_invalid)
+    terms = iter(found.terms)
+    return Position(batch, [[(name, next(terms)) for name in own] for own in names], found.notes)
+
+
+def _items_of(model: type[Problem], batch: Batch) -> tuple[list[list[str]], Table]:
+    """The names of each instance's items, and a table with a row for each. An instance file has prices at most."""
+    listed = listed_field(model)
+    label = next((name for name, f in parameters(listed.nested[0]).items() if f.is_text), "") if listed else ""
+    if batch.table is not None:
+        rows = np.array([row for own in batch.rows for row in own], dtype=int)
+        return [[batch.names[row] for row in own] for own in batch.rows], batch.table.take(rows)
+    [(_, instance)] = batch.instances
+    entries = getattr(instance, listed.name) if listed else [instance]
+    names = [getattr(entry, label, None) or str(number) for number, entry in enumerate(entries, start=1)]
+    facts = {name: [getattr(entry, name, None) for entry in entries] for name in ("unit_cost", "min_order")}
+    facts = {name: own for name, own in facts.items() if any(own) and not any(isinstance(value, list) for value in own)}
+    rows = list(zip(names, *facts.values(), strict=True))
+    return [names], Table.of(batch.source, ["item", *facts], rows, range(1, len(rows) + 1))
+
+
+def todays_order(position: Position, results: list[Result | None], today: datetime.date, first: datetime.date) -> Order:
+    batch, lines = position.batch, []
+    if batch.time_unit is None and first != today:
+        raise InputError("--first-order needs the plan's unit of time; give --time-unit day, week, month or year")
+    if batch.time_unit is None:
+        warn("nothing tells the plan's unit of time, so deliveries and reviews have no dates; give --time-unit")
+    _check_forecasts(batch, today)
+    for (name, instance), result, items in zip(batch.instances, results, position.items, strict=True):
+        # An item that is left out must not bring on an order of the others.
+        positions = [terms.position if terms else 1e15 for _, terms in items]
+        needs = [Need(-each) for each in positions]
+        if instance is not None and result is not None:
+            if result.status == "infeasible":
+                raise InputError(
+                    f"{batch.source}: the plan{f' of {name!r}' * bool(name)} is infeasible, so nothing is ordered"
+                )
+            needs = [Need(*need) for need in instance.order_now(result.solution, positions)]  # type: ignore[attr-defined]
+        own = [
+            _line(item, terms, need, today, first, batch.time_unit)
+            for (item, terms), need in zip(items, needs, strict=True)
+            if terms
+        ]
+        if batch.label is None and len({line["supplier"] for line in own} - {None}) > 1:
+            warn(
+                f"{batch.source}: the items of several suppliers are planned as one family; --group-by plans each apart"
+            )
+        lines += own
+    spelt: dict[str, str | None] = {}  # "Acme" and "ACME" are one supplier
+    for line in lines:
+        line["supplier"] = spelt.setdefault(" ".join((line["supplier"] or "").casefold().split()), line["supplier"])
+    places = {supplier: at for at, supplier in enumerate(spelt.values())}
+    return Order(today, sorted(lines, key=lambda line: places[line["supplier"]]))
+
+
+def _check_forecasts(batch: Batch, today: datetime.date) -> None:
+    starts = [found.day for label in batch.periods[:2] if (found := any_stamp(label)) and found.day]
+    if len(starts) == 2 and not starts[0] - (starts[1] - starts[0]) <= today < starts[1]:
+        warn(
+            f"{batch.source}: the first period, {batch.periods[0]}, is taken as that of the order, on {today}; --since starts later"
+        )
+
+
+def _line(item: str, terms: Terms, need: Need, today: datetime.date, first: datetime.date, unit: str | None) -> Line:
+    due, following = (
+        reviews(first, today, need.review_interval, unit) if need.review_interval and unit else (True, None)
+    )
+    needed = max(float(need.quantity), 0.0) if due else 0.0
+    quantity = terms.rounded(needed)
+    lead_time = need.lead_time if terms.lead_time is None else terms.lead_time
+    return {
+        "supplier": terms.supplier,
+        "item": item,
+        "description": terms.description,
+        "quantity": quantity,
+        "packs": quantity // terms.pack_size if terms.pack_size > 1 else None,
+        "unit_cost": terms.unit_cost,
+        "value": None if terms.unit_cost is None else round(quantity * terms.unit_cost, 2),
+        "order_date": today if quantity else None,
+        "due_date": after(today, lead_time, unit) if quantity and unit else None,
+        **{name: getattr(terms, name) for name in ("on_hand", "on_order", "owed")},
+        "needed": needed,
+        "next_review": following,
+    }

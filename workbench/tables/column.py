@@ -1,0 +1,128 @@
+"""A column as its distinct cells and a code for each row, so that a cell is interpreted once however often it occurs."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+
+class Pool(Protocol):
+    """The cells that a column's codes point to. It may hold repeats, and cells that no row has."""
+
+    def __len__(self) -> int: ...
+
+    def pick(self, entries: np.ndarray) -> tuple[list[Any], np.ndarray]:
+        """The distinct cells among these entries, and the place of each entry among them."""
+
+    def matching(self, pattern: str) -> np.ndarray:
+        """Which are text with a match, in any case. The pattern must suit both `re` and RE2."""
+
+    def equal(self, cell: Any) -> np.ndarray: ...
+
+    def without(self, pattern: str) -> "Pool":
+        """With the match cut out of each text."""
+
+
+class Column:
+    """Cells are text, numbers, dates, or None where blank."""
+
+    def __init__(self, pool: Pool, codes: np.ndarray) -> None:
+        self._pool, self._codes = pool, codes
+        self._distinct: list[Any] | None = None
+
+    @classmethod
+    def of(cls, cells: Iterable[Any]) -> "Column":
+        distinct, codes = encode(cells)
+        return cls.coded(distinct, codes)
+
+    @classmethod
+    def coded(cls, cells: Sequence[Any], codes: np.ndarray) -> "Column":
+        return cls(_Listed(cells), narrow(codes, len(cells)))
+
+    @property
+    def distinct(self) -> list[Any]:
+        if self._distinct is None:
+            used = np.zeros(len(self._pool), dtype=bool)
+            used[self._codes] = True
+            self._distinct, places = self._pool.pick(np.flatnonzero(used))
+            if len(self._distinct) < len(used):
+                recode = narrow(np.zeros(len(used)), len(self._distinct))
+                recode[used] = places
+                self._codes = recode[self._codes]
+            self._pool = _Listed(self._distinct)
+        return self._distinct
+
+    @property
+    def codes(self) -> np.ndarray:
+        """Places in `distinct`, in the narrowest type that holds them."""
+        _ = self.distinct
+        return self._codes
+
+    def __len__(self) -> int:
+        return len(self._codes)
+
+    def __getitem__(self, row: int) -> Any:
+        if self._distinct is None:
+            return self._pool.pick(self._codes[[row]])[0][0]
+        return self._distinct[self._codes[row]]
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.distinct.__getitem__, self.codes.tolist())
+
+    def take(self, rows: np.ndarray | slice) -> "Column":
+        return Column(self._pool, self._codes[rows])
+
+    def map(self, function: Callable[[Any], Any]) -> "Column":
+        return Column.coded([function(cell) for cell in self.distinct], self.codes)
+
+    def each(self, function: Callable[[Any], Any], dtype: type = bool) -> np.ndarray:
+        """The function's value in each row."""
+        return np.array([function(cell) for cell in self.distinct], dtype=dtype)[self.codes]
+
+    # These three never list the cells, which in a long column of invoice numbers or times would take all the memory.
+
+    def matching(self, pattern: str) -> np.ndarray:
+        return self._pool.matching(pattern)[self._codes]
+
+    def equal(self, cell: Any) -> np.ndarray:
+        return self._pool.equal(cell)[self._codes]
+
+    def without(self, pattern: str) -> "Column":
+        return Column(self._pool.without(pattern), self._codes)
+
+
+class _Listed:
+    def __init__(self, cells: Sequence[Any]) -> None:
+        self.cells = cells
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def pick(self, entries: np.ndarray) -> tuple[list[Any], np.ndarray]:
+        return encode(map(self.cells.__getitem__, entries.tolist()))
+
+    def matching(self, pattern: str) -> np.ndarray:
+        search = re.compile(pattern, re.IGNORECASE).search
+        return np.array([isinstance(cell, str) and bool(search(cell)) for cell in self.cells], dtype=bool)
+
+    def equal(self, cell: Any) -> np.ndarray:
+        return np.array([own == cell for own in self.cells], dtype=bool)
+
+    def without(self, pattern: str) -> Pool:
+        cut = re.compile(pattern).sub
+        return _Listed([cut("", cell) if isinstance(cell, str) else cell for cell in self.cells])
+
+
+def encode(cells: Iterable[Any]) -> tuple[list[Any], np.ndarray]:
+    """
+    >>> encode("abab")
+    (['a', 'b'], array([0, 1, 0, 1], dtype=uint8))
+    """
+    cells = list(cells)
+    places = {cell: at for at, cell in enumerate(dict.fromkeys(cells))}
+    return list(places), np.fromiter(map(places.__getitem__, cells), np.min_scalar_type(len(places)), len(cells))
+
+
+def narrow(codes: np.ndarray, count: int) -> np.ndarray:
+    return codes.astype(np.min_scalar_type(count), copy=False)

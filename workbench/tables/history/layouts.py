@@ -1,0 +1,253 @@
+"""Which way a history runs: items in rows, items in columns, or a row for each transaction."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.core.errors import InputError
+from workbench.tables.headers import UNIT_WORDS, words
+from workbench.tables.history.dates import IN_ORDER, Dates, find_dates, year_column
+from workbench.tables.history.runs import NAMES, NUMBERS, Run, choose_run, find_runs, is_regular
+from workbench.tables.meaning import clues
+from workbench.tables.meaning.amounts import Amounts
+from workbench.tables.meaning.header_rows import lacks_header
+from workbench.tables.meaning.matching import chosen_columns
+from workbench.tables.meaning.naming import is_named, item_of_list, item_of_transactions
+from workbench.tables.meaning.numerals import holds_numbers, is_blank, is_measure, likely_numbers
+from workbench.tables.meaning.periods import TIME_OF_DAY, Stamp, any_stamp
+from workbench.tables.table import Reading, Table, named
+
+FIELDS = ("item", "date", "year", "quantity", "unit_cost")
+_NAME_THEM = "--column item=HEADER --column date=HEADER --column quantity=HEADER"
+_FEW = 8
+"""With more columns of numbers than transactions have, the headers are items whatever they say."""
+_about_the_day = clues.Clue("weekday holiday festivo", "hour hora")
+
+
+@dataclass(frozen=True)
+class InRows:
+    run: Run
+    item: int | None
+    year: int | None
+
+
+@dataclass(frozen=True)
+class InColumns:
+    dates: Dates
+    items: list[int]
+
+
+@dataclass(frozen=True)
+class Transactions:
+    dates: Dates
+    item: int | None
+    quantity: int
+
+
+Layout = InRows | InColumns | Transactions
+
+
+class Survey:
+    """Weighs the headers and the values. Where two layouts fit, it refuses."""
+
+    def __init__(
+        self, table: Table, reading: Reading, period: str | None, forecast: bool, taken: Collection[str]
+    ) -> None:
+        self.table, self.reading, self.period, self.forecast = table, reading, period, forecast
+        columns = dict(reading.columns)
+        if (measure := columns.get("quantity")) and not any(words(measure) == words(own) for own in table.headers):
+            if any(run.measure for run in find_runs(table, ())):
+                del columns["quantity"]  # it is the words beside the periods
+        self.chosen = chosen_columns(table, FIELDS, columns)
+        self.chosen |= {f"--{header}": table.require(header, "--column") for header in taken if header}
+
+    def layout(self) -> Layout:
+        table, asked = self.table, self.reading.layout
+        runs = find_runs(table, self.chosen.values())
+        if asked is None and {"date", "quantity"} & self.chosen.keys():
+            runs = []
+        if asked == "rows" and not runs:
+            raise InputError(
+                f"{table.source}: --layout rows needs periods as headers, and these are {named(table.headers)}"
+            )
+        if runs and asked in (None, "rows") and (asked or self._runs_win(runs)):
+            return self._in_rows(runs)
+        dates = self._dates()
+        is_data = (
+            dates is not None
+            and not dates.is_named
+            and any(any_stamp(table.headers[at]) for at in dates.parts.values())
+        )
+        if asked == "columns" and (
+            dates is None or (dates.certainty == NUMBERS and not dates.is_named and table.headers[0])
+        ):
+            dates = IN_ORDER
+        elif dates is None:
+            raise self._no_history()
+        elif is_data:
+            raise self._no_header()
+        return self._by_dates(dates)
+
+    def _dates(self, besides: tuple[int, ...] = ()) -> Dates | None:
+        if self.reading.columns.get("date") == "":
+            return None
+        taken = {*besides, *(at for name, at in self.chosen.items() if name not in ("date", "year"))}
+        return find_dates(self.table, self.chosen.get("date"), self.reading.columns.get("year"), taken, self.period)
+
+    def _runs_win(self, runs: list[Run]) -> bool:
+        """Whether the headers are periods, rather than the codes of items or a first row of data."""
+        table = self.table
+        run = max(runs, key=lambda run: (run.certainty == NAMES, len(run.columns)))
+        inside = {at for each in runs for at in each.columns}
+        others = [at for at in range(len(table.headers)) if at not in inside]
+        has_item = "item" in self.reading.columns or any(is_named(table.headers[at]) for at in others)
+        if run.certainty == NAMES and (has_item or run.kind != "quarter" or len(run.columns) > 4):
+            return True
+        dates = self._dates(tuple(inside))
+        if dates and dates.kind == "year" and not dates.parts.keys() - {"date"} and run.kind not in (None, "year"):
+            return True
+        if dates and (dates.is_named or dates.certainty > run.certainty):
+            if not has_item:
+                return False
+            if Amounts(table, others).named_quantities(self.forecast):
+                return self._undecided(run) if 2 * len(run.columns) > len(table.headers) else False
+        if run.certainty > NUMBERS:
+            return self._undecided(run) if dates and not has_item and dates.certainty == run.certainty else True
+        # Plain numbers must follow one another, beside a column that names the items.
+        if not is_regular(run.texts):
+            if not has_item:
+                raise self._no_header() if lacks_header(table) else self._no_history()
+            return self._undecided(run)
+        labels = [at for at in others if at < run.columns[0] and not holds_numbers(table, at)]
+        telling = len(run.columns) > 4 or run.kind is not None or any(not table.headers[at] for at in labels)
+        return True if has_item or (labels and telling) else self._undecided(run)
+
+    def _undecided(self, run: Run) -> bool:
+        raise InputError(
+            f"{self.table.source}: the headers {named([self.table.headers[at] for at in run.columns], 4)} may be "
+            "periods, or items, or there may be no header. Give --layout rows if each row is an item, "
+            "--layout columns if each column is, or --layout transactions"
+        )
+
+    def _in_rows(self, runs: list[Run]) -> InRows:
+        table = self.table
+        run = choose_run(table, runs, self.reading, self.period, self.forecast)
+        taken = {at for each in runs for at in each.columns}
+        year = self.chosen.get("year")
+        if "year" not in self.reading.columns and not any(
+            (each := any_stamp(text)) and (each.day or each.year) for text in run.texts
+        ):
+            year = year_column(table, taken | set(self.chosen.values())) if run.kind != "year" else None
+        taken |= set() if year is None else {year}
+        item = self.chosen.get("item")
+        if "item" not in self.reading.columns and (item := item_of_list(table, taken)) is None:
+            item = next(
+                (at for at in range(run.columns[0]) if at not in taken and not clues.field_of(table.headers[at])), None
+            )
+        return InRows(run, item, year)
+
+    def _by_dates(self, dates: Dates) -> Layout:
+        table, asked = self.table, self.reading.layout
+        spare = [at for at in range(len(table.headers)) if at not in {*dates.columns, *self.chosen.values()}]
+        days = np.zeros(table.sample.height, dtype=np.int64)
+        for at in dates.parts.values():
+            days = np.unique(
+                days * len(days) + table.sample.columns[at].without(TIME_OF_DAY).codes, return_inverse=True
+            )[1]
+        amounts = Amounts(table, spare)
+        series = [at for at in spare if self._could_be_item(at, at in amounts.columns)]
+        if asked == "columns" or (asked is None and self._has_items_in_columns(dates, amounts, spare, series, days)):
+            if not series:
+                raise InputError(f"{table.source}: there is no column of quantities beside {dates.describe(table)}")
+            return InColumns(dates, _without_total(table, series))
+        item = self.chosen.get("item")
+        if "item" not in self.reading.columns:
+            counted = [at for product in amounts.products for at in product]
+            item = item_of_transactions(table, {*dates.columns, *self.chosen.values(), *counted}, days)
+        quantity = self.chosen["quantity"] if "quantity" in self.chosen else amounts.quantity(item, self.forecast)
+        if quantity is None:
+            raise self._no_history()
+        unknown = [
+            at for at in spare if at != quantity and not clues.field_of(table.headers[at]) and not amounts.is_money(at)
+        ]
+        if item is None and unknown and "item" not in self.reading.columns:
+            raise InputError(
+                f"{table.source}: none of {named(table.headers)} is known as the item. "
+                "Give --column item=HEADER, or --column item= if all rows are of one item"
+            )
+        return Transactions(dates, item, quantity)
+
+    def _could_be_item(self, at: int, numeric: bool) -> bool:
+        header = self.table.headers[at]
+        is_other = clues.field_of(header) or _about_the_day(header) or header.casefold() in UNIT_WORDS
+        is_total = all(clues.summary(word) or word in ("grand", "gran", "general", "sub") for word in words(header))
+        return not (is_other or is_total) and (
+            numeric or is_named(header) or all(map(is_blank, self.table.sample.columns[at].distinct))
+        )
+
+    def _has_items_in_columns(
+        self, dates: Dates, amounts: Amounts, spare: list[int], series: list[int], days: np.ndarray
+    ) -> bool:
+        table = self.table
+        if self.chosen.keys() & {"item", "quantity"} or amounts.named_quantities(self.forecast):
+            return False
+        if len(series) < _FEW and (
+            any(clues.sales(table.headers[at]) and len(words(table.headers[at])) == 1 for at in series)
+            or any(clues.price(table.headers[p.price]) for p in amounts.products)
+        ):
+            return False
+        if any(is_named(table.headers[at]) for at in spare):
+            return False
+        labels = [
+            at
+            for at in spare
+            if at not in amounts.columns and at not in series and not _about_the_day(table.headers[at])
+        ]
+        labels = [
+            at
+            for at in labels
+            if len(own := table.sample.columns[at]) and len(own.distinct) > 1 and own.equal(None).mean() < 0.5
+        ]
+        labels += [at for at in series[:_FEW] if len(series) < _FEW and _is_no_series(table, at)]
+        repeats = days.max() + 1 < len(days)
+        if len(series) < 2 or (repeats and (dates.kind == "day" or "year" in dates.parts or labels)):
+            return not (labels or repeats)
+        if labels and "item" not in self.reading.columns:
+            raise InputError(
+                f"{table.source}: the items may be in the column '{table.headers[labels[0]]}', or be the columns "
+                f"{named([table.headers[at] for at in series], 4)}. Give --layout transactions or --layout columns"
+            )
+        return True
+
+    def _no_header(self) -> InputError:
+        return InputError(
+            f"{self.table.source}: there is no header: the first row, {named(self.table.headers, 6)}, looks like data. "
+            "Add a row that names the columns. If these are the headers, say which way they run with --layout"
+        )
+
+    def _no_history(self) -> InputError:
+        if lacks_header(self.table):
+            return self._no_header()
+        return InputError(
+            f"{self.table.source}: found no history in the columns {named(self.table.headers)}. It needs periods as "
+            "headers (2025-01, week 1), or a column of periods beside a column for each item, or transactions, whose "
+            f"columns {_NAME_THEM} name. With a column for each item and a row for each period, --layout columns does "
+            "without dates"
+        )
+
+
+def _is_no_series(table: Table, at: int) -> bool:
+    """Whether numbers are codes, or count the rows."""
+    steps = np.abs(np.diff(likely_numbers(table.sample, at)))
+    is_code = clues.code(header := table.headers[at]) and not any(map(str.isdigit, header))
+    return is_code or not is_measure(table, at) or (len(steps) > 4 and bool((steps == 1).all()))
+
+
+def _without_total(table: Table, series: list[int]) -> list[int]:
+    """A last column that is the sum of the others is no item, whatever it is called."""
+    if not 2 < len(series) <= 2000 or any(map(str.isdigit, table.headers[series[-1]])):
+        return series
+    head = table.take(slice(50))
+    *parts, last = (np.nan_to_num(likely_numbers(head, at)) for at in series)
+    return series[:-1] if (last >= 10).sum() > 2 and np.allclose(sum(parts), last, rtol=1e-4) else series

@@ -1,0 +1,239 @@
+"""Periods as headers: the one run of columns, of one kind and one measure, that holds the demand."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench.core.errors import InputError, warn
+from workbench.tables.headers import shape, words
+from workbench.tables.meaning import clues
+from workbench.tables.meaning.matching import column_flag
+from workbench.tables.meaning.numerals import holds_numbers, likely_numbers, spelling
+from workbench.tables.meaning.periods import Stamp, any_stamp, dated, is_year, read_stamps, spacing, split_heading
+from workbench.tables.table import Reading, Table, named
+from workbench.tables.units import PER_YEAR
+
+NUMBERS, LETTERS, NAMES = range(3)
+"""How surely a text is a period: 7; W7 or a run such as 202501; week 7. The first two could as well be the codes of items."""
+
+
+@dataclass(frozen=True)
+class Run:
+    columns: list[int]
+    texts: list[str]
+    """The period in each header."""
+    kind: str | None
+    measure: str
+    """The words beside the periods."""
+
+    @property
+    def certainty(self) -> int:
+        return certainty(self.texts)
+
+
+def certainty(texts: Collection[str]) -> int:
+    if all(spelling(text) and not text[-1].isalpha() for text in texts):
+        is_packed = len(texts) > 2 and all(len(text) in (6, 8) for text in texts)
+        return LETTERS if is_packed and is_regular(sorted(texts)) else NUMBERS
+    return LETTERS if all(re.fullmatch(r"[^\W\d][ _-]?\d+", text) for text in texts) else NAMES
+
+
+def find_runs(table: Table, taken: Collection[int]) -> list[Run]:
+    groups: dict[tuple[str | None, str], list[tuple[int, str]]] = {}
+    for at, header in enumerate(table.headers):
+        if at not in taken and (parts := split_heading(header)) and (found := any_stamp(parts[0])):
+            kind = "year" if is_year(parts[0]) else found.kind
+            # 2025-13 is a week only among its like, which `read_stamps` decides.
+            kind = "month" if kind == "week" and not any(map(str.isalpha, parts[0])) else kind
+            groups.setdefault((kind, parts[1]), []).append((at, parts[0]))
+    for (kind, measure), [(at, text), *more] in list(groups.items()):  # "Demand Jan" may head Feb and Mar
+        rest = groups.get((kind, ""), [])
+        if not more and rest and rest[0][0] == at + 1 and (clues.counts(measure) or clues.sales(measure)):
+            rest[:0] = [(at, text)] * (not clues.summary(measure) and text not in dict(rest).values())
+    runs = [Run([at for at, _ in own], [text for _, text in own], *key) for key, own in groups.items()]
+    return [run for run in _with_months_as_days(runs) if len(run.columns) > 1 and (not run.measure or _is_measure(run))]
+
+
+def _with_months_as_days(runs: list[Run]) -> list[Run]:
+    """A spreadsheet turns some months into their first days."""
+    merged = {(run.kind, run.measure): run for run in runs}
+    for days in (run for run in runs if run.kind == "day" and ("month", run.measure) in merged):
+        stamps, months = [any_stamp(text) for text in days.texts], merged["month", days.measure]
+        if all(each and each.day and each.day.day == 1 for each in stamps):
+            texts = [f"{each.day:%Y-%m}" for each in stamps if each and each.day]
+            pairs = sorted(zip(months.columns + days.columns, months.texts + texts, strict=True))
+            merged["month", days.measure] = replace(
+                months, columns=[at for at, _ in pairs], texts=[t for _, t in pairs]
+            )
+            del merged["day", days.measure]
+    return list(merged.values())
+
+
+def _is_measure(run: Run) -> bool:
+    """ "Sales 1" and "Stock Jan" name periods. "Address 1" and "Last 6 months" do not."""
+    stamps = [any_stamp(text) or Stamp(None) for text in run.texts]
+    if clues.summary(run.measure):
+        return False
+    if run.kind in (None, "year") and not (
+        clues.counts(run.measure) or clues.sales(run.measure) or clues.forecast(run.measure)
+    ):
+        return False
+    return any(each.day for each in stamps) or is_regular(run.texts)
+
+
+def is_regular(texts: list[str]) -> bool:
+    """Whether they follow one another, give or take a gap or a new year."""
+    read = read_stamps(texts, "dmy", "")
+    stamps = [read[text] or Stamp(None) for text in texts]
+    if days := [each.day for each in stamps if each.day]:
+        steps = [abs((later - day).days) for day, later in itertools.pairwise(days)]
+        return (
+            len(days) == len(stamps)
+            and (spacing(days) != "day" or 3 * steps.count(1) >= 2 * len(steps))
+            and max(steps, default=0) < 400
+        )
+    steps = [later.number - one.number for one, later in itertools.pairwise(stamps)]
+    ahead = steps.count(1) + sum(
+        one.number in (12, 52, 53) and later.number == 1 for one, later in itertools.pairwise(stamps)
+    )
+    return 3 * max(ahead, steps.count(-1)) >= 2 * len(steps)
+
+
+def choose_run(table: Table, runs: list[Run], reading: Reading, period: str | None, forecast: bool) -> Run:
+    if wanted := reading.columns.get("quantity"):
+        if not (chosen := [run for run in runs if words(run.measure) == words(wanted)]):
+            measures = named(list(dict.fromkeys(run.measure for run in runs if run.measure))) or "none"
+            raise InputError(
+                f"{table.source}: --column quantity={wanted}: no such column. The words beside the periods are {measures}"
+            )
+        runs = chosen
+    runs = _of_one_measure(table, _of_one_kind(table, runs, period), forecast, bool(wanted))
+    return _once(table, runs[0])
+
+
+def _of_one_kind(table: Table, runs: list[Run], period: str | None) -> list[Run]:
+    """Longer periods beside shorter ones are their totals."""
+    longest = max(runs, key=lambda run: len(run.columns))
+    runs = [
+        run
+        for run in runs
+        if run.certainty == NAMES or run.kind == "quarter" or 2 * len(run.columns) > len(longest.columns)
+    ]
+    kinds = sorted({run.kind for run in runs}, key=lambda kind: -PER_YEAR.get(str(kind), 0))
+    finest = [run for run in runs if run.kind == kinds[0]]
+    if period in kinds and kinds[0] != period:
+        return [run for run in runs if run.kind == period]
+    if period is None and longest.kind not in (kinds[0], "year", "quarter"):
+        raise InputError(
+            f"{table.source}: the headers have both {kinds[0]}s and {longest.kind or 'period'}s. Choose with --period"
+        )
+    return finest
+
+
+def _of_one_measure(table: Table, runs: list[Run], forecast: bool, chosen: bool) -> list[Run]:
+    def is_other(run: Run) -> bool:
+        header = table.headers[run.columns[0]]
+        planned = clues.forecast(run.measure) and not forecast and len(runs) > 1
+        return (
+            clues.money(header)
+            or clues.not_demand(run.measure)
+            or planned
+            or (clues.amount(run.measure) and len(runs) > 1)
+        )
+
+    fitting = [run for run in runs if chosen or not is_other(run)]
+    fitting = [run for run in fitting if forecast and clues.forecast(run.measure)] or fitting
+    if len(fitting) > 1 and all(run.texts == fitting[0].texts for run in fitting):
+        fitting = (
+            [run for run in fitting if not run.measure] or [r for r in fitting if clues.counts(r.measure)] or fitting
+        )
+    if len(fitting) != 1:
+        rivals = fitting or runs
+        headers, measure = named([table.headers[run.columns[0]] for run in rivals]), max(run.measure for run in rivals)
+        cause = "each start a run of periods" if fitting else "and the like do not seem to count units of demand"
+        raise InputError(
+            f"{table.source}: {headers} {cause}. Name the words beside the periods, as in {column_flag('quantity', measure or 'WORDS')}"
+        )
+    return fitting
+
+
+def _once(table: Table, run: Run) -> Run:
+    """The same months twice are two years, unless the second lot is the first times a price."""
+    half = len(run.columns) // 2
+    if half > 1 and run.texts[:half] == run.texts[half:]:
+        values = np.array([likely_numbers(table.sample, at) for at in run.columns])
+        with np.errstate(all="ignore"):
+            ratios = np.ma.masked_invalid(values[half:] / values[:half])
+        varies = np.ma.masked_invalid(values[:half]).ptp(axis=0) > 0
+        if varies.any() and (ratios.ptp(axis=0) < 0.01 * ratios.max(axis=0)).all() and not np.ma.allclose(ratios, 1):
+            raise InputError(
+                f"{table.source}: the periods appear twice, and one lot is the other times a price. Remove the columns of money"
+            )
+    return run
+
+
+def stamps_of(table: Table, run: Run, order: str | None) -> list[Stamp]:
+    read = read_stamps(run.texts, order, f"{table.source}: the header")
+    stamps = [found for text in run.texts if (found := read[text])]
+    unread = [at for at, text in zip(run.columns, run.texts, strict=True) if read[text] is None]
+    if unread := unread or _lookalikes(table, run, stamps):
+        raise InputError(
+            f"{table.source}: the header '{table.headers[unread[0]]}' is not a period like those beside it"
+        )
+    try:
+        return _with_years(stamps)
+    except ValueError:
+        raise InputError(
+            f"{table.source}: the headers number the {run.kind}s beyond a year's, but only some have a year"
+        ) from None
+
+
+def _lookalikes(table: Table, run: Run, stamps: list[Stamp]) -> list[int]:
+    """Columns that were meant as periods. To pass over them would be to lose their demand."""
+    [(usual, _)] = Counter(shape(table.headers[at]) for at in run.columns).most_common(1)
+    beside = set(range(max(0, run.columns[0] - 1), min(len(table.headers), run.columns[-1] + 2))) - set(run.columns)
+    broken = any(later.number - one.number not in (1, -1, -11, 11) for one, later in itertools.pairwise(stamps))
+    return [
+        at
+        for at in sorted(beside)
+        if shape(header := table.headers[at]) == usual
+        and not split_heading(header)
+        and not clues.summary(header)
+        and holds_numbers(table, at)
+        and ("9" in usual or (broken and run.columns[0] < at < run.columns[-1]))
+    ]
+
+
+def _with_years(stamps: list[Stamp]) -> list[Stamp]:
+    """A year that is written once holds until the numbers start again."""
+    years = [each.year or (each.day.year if each.day else 0) for each in stamps]
+    if all(years) or not any(years) or not all(each.number for each in stamps):
+        return stamps
+    steps = [later.number - one.number for one, later in itertools.pairwise(stamps)]
+    way = 1 if 2 * sum(step > 0 for step in steps) >= len(steps) else -1
+    turns = [way * (way * step <= 0) for step in steps]
+    for at, turn in enumerate(turns):
+        years[at + 1] = years[at + 1] or (years[at] and years[at] + turn)
+    for at, turn in reversed(list(enumerate(turns))):
+        years[at] = years[at] or years[at + 1] - turn
+    return [dated(each.kind, year, each.number) for each, year in zip(stamps, years, strict=True)]
+
+
+def other_periods(table: Table, run: Run, item: int | None) -> list[int]:
+    """The columns of totals and of other measures. They are no facts about the items, and are named if in doubt."""
+    own = {*run.columns, *([] if item is None else [item])}
+    headings = {at: split_heading(header) for at, header in enumerate(table.headers) if at not in own}
+    others = {at for at, parts in headings.items() if parts and (not parts[1] or clues.summary(parts[1]))}
+    others |= {at for other in find_runs(table, own) for at in other.columns}
+    among = sorted(set(range(run.columns[0], run.columns[-1])) - own - others)
+    if among := [
+        table.headers[at]
+        for at in among
+        if not clues.summary(table.headers[at]) and any(table.sample.columns[at].distinct)
+    ]:
+        warn(f"{table.source}: not read as periods, though they stand among them: {named(among)}")
+    return sorted(others)

@@ -1,0 +1,261 @@
+"""From a table of a known layout to demand by item and period."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.core.errors import InputError, warn
+from workbench.tables.column import Column
+from workbench.tables.files.text import MOST_CELLS
+from workbench.tables.history.dates import Dates, row_stamps
+from workbench.tables.history.history import History, Origin
+from workbench.tables.history.layouts import InColumns, InRows, Layout, Transactions
+from workbench.tables.history.movements import Signs, refuse_mixtures
+from workbench.tables.history.runs import other_periods, stamps_of
+from workbench.tables.history.timeline import Calendar, Timeline
+from workbench.tables.meaning import clues
+from workbench.tables.meaning.amounts import has_currency
+from workbench.tables.meaning.faults import Faults
+from workbench.tables.meaning.naming import is_named
+from workbench.tables.meaning.numerals import Numbers, is_measure, read_numbers
+from workbench.tables.meaning.periods import any_stamp, dated, is_year
+from workbench.tables.table import Table, named
+
+_BLOCK = 1_000_000
+_BUSY = 30
+"""With so many rows in a usual period, one without any is more likely missing than idle."""
+
+Entries = Callable[[], Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]]
+"""Yields the positions of items, those of periods, and the quantities there."""
+
+
+class Tally:
+    def __init__(self, table: Table, calendar: Calendar, skip_invalid: bool) -> None:
+        self.table, self.calendar, self.reading, self.skip_invalid = table, calendar, calendar.reading, skip_invalid
+        self.faults, self.notes = Faults(table), list(table.notes)
+
+    def of(self, layout: Layout) -> History:
+        if isinstance(layout, InRows):
+            return self._in_rows(layout)
+        return self._in_columns(layout) if isinstance(layout, InColumns) else self._transactions(layout)
+
+    def _in_rows(self, layout: InRows) -> History:
+        table, run, item, year = self.table, layout.run, layout.item, layout.year
+        stamps, unused = stamps_of(table, run, self.reading.dates), other_periods(table, run, item)
+        spare = self._spare(item, year, *run.columns, *unused)
+        years = Column.of([0] * table.height)
+        if year is not None:
+            years = table.columns[year].map(lambda cell: is_year(cell) and (found := any_stamp(cell)) and found.number)
+            self.faults.add_where(~years.each(bool), year, "is not a year")
+            stamps = [
+                dated(each.kind, own or max(years.distinct), each.number) for own in years.distinct for each in stamps
+            ]
+        distinct = stamps if year is None else list(dict.fromkeys(stamps))
+        line = self.calendar.timeline(distinct, complete=True)
+        places = line.places if year is None else line.places[[distinct.index(each) for each in stamps]]
+        places = places.reshape(len(years.distinct), -1)
+        columns = {at: own for at, own in zip(run.columns, places.T, strict=True) if own.max() >= 0}
+        numbers = self._quantities(list(columns), spare)
+        rows = np.flatnonzero(self._sound())
+        refuse_mixtures(table, spare, np.ones(table.height, dtype=bool), self.reading)
+        codes, names = _row_names(table, item, years if year is not None else None, spare, rows)
+        owners = np.full(table.height, -1)
+        owners[rows] = (owned := Column.of(names)).codes
+
+        def entries() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+            for at, own in columns.items():
+                yield owners[rows], own[years.codes[rows]], numbers[at].array[rows]
+
+        self.notes.append(
+            f"items in rows{'' if item is None else f', named by {table.headers[item]!r}'}; "
+            f"periods from '{table.headers[min(columns)]}' to '{table.headers[max(columns)]}'"
+            + ("" if year is None else f", of the year in '{table.headers[year]}'")
+        )
+        if unused:
+            self.notes.append(f"left out as totals or other measures: {named([table.headers[at] for at in unused])}")
+        history = self._add_up(
+            Origin(table, owners, spare), owned.distinct, line, entries, _type_for(numbers, line), True
+        )
+        return replace(history, codes=list(dict(zip(names, codes, strict=True)).values()))
+
+    def _in_columns(self, layout: InColumns) -> History:
+        table, spare = self.table, self._spare(*layout.dates.columns, *layout.items)
+        numbers = self._quantities(layout.items, [])
+        line, places = self._dated_rows(layout.dates, complete=True)
+        names = _told_apart(
+            table, [table.headers[at] for at in layout.items], [f"column {at + 1}" for at in layout.items]
+        )
+
+        def entries() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+            for owner, at in enumerate(layout.items):
+                yield np.full(table.height, owner), places, numbers[at].array
+
+        self.notes.append(
+            f"items in columns, from '{names[0]}' to '{names[-1]}'; periods in {layout.dates.describe(table)}"
+        )
+        origin = Origin(table, np.where(places >= 0, 0, -1), spare, places, layout.items[0])
+        if len(names) > 1:
+            origin = Origin(table, np.full(table.height, -1), [])
+            self.notes += [f"not used: {named([table.headers[at] for at in spare])}"] * bool(spare)
+        return self._add_up(origin, names, line, entries, _type_for(numbers, line), True)
+
+    def _transactions(self, layout: Transactions) -> History:
+        table, item, quantity = self.table, layout.item, layout.quantity
+        spare = self._spare(item, quantity, *layout.dates.parts.values())
+        labels = Column.coded([table.headers[quantity]], np.zeros(table.height)) if item is None else table.labels(item)
+        self.faults.add_where(labels.equal(None), item, "missing (the item)")
+        [numbers] = self._quantities([quantity], spare).values()
+        line, places = self._dated_rows(layout.dates, complete=False)
+        if self.reading.issues != "negative":
+            refuse_mixtures(table, spare, (numbers.distinct > 0)[numbers.codes], self.reading)
+        # An item is kept even if all its rows fall outside the periods: its demand within them is zero.
+        sound = self.faults.sound()
+        first = np.full(len(labels.distinct), table.height, dtype=np.int32)
+        np.minimum.at(first, labels.codes[sound], np.arange(table.height, dtype=np.int32)[sound])
+        order = np.argsort(first)[: np.count_nonzero(first < table.height)]
+        names, positions = [labels.distinct[code] for code in order], np.full(len(first), -1, dtype=np.int32)
+        positions[order] = np.arange(len(order))
+        owners = np.where(sound, positions[labels.codes], np.int32(-1))
+        spellings = {name.casefold(): name for name in names}
+        if alike := [name for name in names if spellings[name.casefold()] != name]:
+            warn(f"{table.source}: these differ from another item only in case, and are kept apart: {named(alike)}")
+
+        def entries() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+            for rows in (slice(start, start + _BLOCK) for start in range(0, table.height, _BLOCK)):
+                yield owners[rows], places[rows], numbers.distinct[numbers.codes[rows]]
+
+        counts = np.bincount(places[places >= 0], minlength=len(line.labels))
+        if line.period != "day" and np.median(counts) >= _BUSY and not counts.all():
+            idle = [label for label, count in zip(line.labels, counts, strict=True) if not count]
+            warn(
+                f"{table.source}: there is no row at all for {named(idle)}, which counts as no demand; is the export whole?"
+            )
+        roles = {
+            "item": item is not None and f"'{table.headers[item]}'",
+            "date": layout.dates.describe(table),
+            "quantity": f"'{table.headers[quantity]}'",
+        }
+        described = ", ".join(f"{header} is the {role}" for role, header in roles.items() if header)
+        self.notes += [
+            f"{counts.sum():,} transactions, {line.span}: {described}",
+            f"a {line.period or 'period'} without any is zero",
+        ]
+        return self._add_up(Origin(table, owners, spare, places, quantity), names, line, entries, np.float64, False)
+
+    def _spare(self, *used: int | None) -> list[int]:
+        return sorted(set(range(len(self.table.headers))).difference(used))
+
+    def _quantities(self, columns: list[int], others: list[int]) -> dict[int, Numbers]:
+        """The `others` may tell the decimal mark."""
+        table = self.table
+        if "quantity" not in self.reading.columns and all(has_currency(table, at) for at in columns[:3]):
+            raise InputError(
+                f"{table.source}: '{table.headers[columns[0]]}' holds money, and a plan needs units; export the quantities"
+            )
+        witnesses = [at for at in others if is_measure(table, at) and not is_named(table.headers[at])]
+        numbers = read_numbers(table, columns, witnesses)
+        for at, own in numbers.items():
+            self.faults.add_column(at, own.faults | dict.fromkeys([*own.percents, *own.units], "is not a quantity"))
+            if (huge := np.abs(own.distinct) > 1e15).any():
+                self.faults.add_where(huge[own.codes], at, "is not a quantity")
+        return numbers
+
+    def _sound(self) -> np.ndarray:
+        self.faults.settle(self.skip_invalid)
+        return self.faults.sound()
+
+    def _dated_rows(self, dates: Dates, complete: bool) -> tuple[Timeline, np.ndarray]:
+        """With each row's period, or −1."""
+        stamps, codes = row_stamps(self.table, dates, self.reading.dates, self.faults)
+        sound = self._sound()
+        if complete and self.reading.layout == "columns" and all(each and each.kind == "day" for each in stamps):
+            complete = len(stamps) == len(codes)  # several rows of a day, by hour or by shop, add up
+        if complete:
+            line = self.calendar.timeline([each for code in codes[sound] if (each := stamps[code])], complete=True)
+            places = np.full(len(codes), -1)
+            places[sound] = line.places
+            return line, places
+        first = np.full(len(stamps), len(codes), dtype=np.int32)
+        np.minimum.at(first, codes[sound], np.arange(len(codes), dtype=np.int32)[sound])
+        used = np.argsort(first)[: np.count_nonzero(first < len(codes))]
+        distinct = {each: None for code in used if (each := stamps[code])}
+        line = self.calendar.timeline(list(distinct), complete=False)
+        known = dict(zip(distinct, line.places.tolist(), strict=True))
+        by_code = np.array([known.get(each, -1) if each else -1 for each in stamps], dtype=np.int32)
+        return line, np.where(sound, by_code[codes], np.int32(-1))
+
+    def _add_up(
+        self, origin: Origin, names: list[str], line: Timeline, entries: Entries, dtype: type, is_grid: bool
+    ) -> History:
+        """In a grid, a period that is not listed is missing. Anywhere, a blank leaves its period unknown."""
+        shape, source = (len(line.labels), len(names)), self.table.source
+        if shape[0] * shape[1] > MOST_CELLS:
+            raise InputError(
+                f"{source}: {len(names):,} items by {len(line.labels):,} {line.period}s, {line.span}, are more than the "
+                f"limit of {MOST_CELLS:,} cells; check the dates, or give a longer --period"
+            )
+        cells, signs = np.full(shape[0] * shape[1], np.nan if is_grid else 0, dtype), Signs()
+
+        def placed() -> Iterator[tuple[np.ndarray, np.ndarray]]:
+            for owners, places, values in entries():
+                kept = slice(None) if places.min() >= 0 else places >= 0
+                yield places[kept].astype(np.int64) * len(names) + owners[kept], values[kept]
+
+        for targets, values in placed():
+            signs.add(values)
+            cells[targets] = 0
+        reverses = signs.are_reversed(self.reading, source, self.notes)
+        listed = np.zeros(len(line.labels), dtype=bool)
+        for targets, values in placed():
+            if self.reading.blanks == "zero":
+                listed[targets[~np.isnan(values)] // len(names)] = True
+                values = np.nan_to_num(values)
+            np.add.at(cells, targets, (np.maximum(-values, 0) if reverses else values).astype(dtype, copy=False))
+        demand, labels = cells.reshape(shape).T, line.labels
+        if is_grid and listed.any() and not self.calendar.forecast:  # months still to come are blank, but not zero
+            span = slice(int(listed.argmax()), len(listed) - int(listed[::-1].argmax()))
+            if empty := labels[: span.start] + labels[span.stop :]:
+                self.notes.append(f"left out, as no item has a value: {named(empty)}")
+            demand, labels = demand[:, span], labels[span]
+        return History(origin, names, demand, line.period, labels, 0 if reverses else int(signs.counts[1]), self.notes)
+
+
+def _type_for(numbers: dict[int, Numbers], line: Timeline) -> type:
+    """Half the memory where that loses nothing: a wide file has only two or three bytes for a cell."""
+    places = line.places[line.places >= 0]
+    with np.errstate(over="ignore"):
+        exact = all(
+            np.array_equal(own.distinct, own.distinct.astype(np.float32), equal_nan=True) for own in numbers.values()
+        )
+    return np.float32 if exact and len(np.unique(places)) == len(places) <= len(line.labels) else np.float64
+
+
+def _row_names(
+    table: Table, item: int | None, years: Column | None, spare: list[int], rows: np.ndarray
+) -> tuple[list[str], list[str]]:
+    """The codes, and names that are unique but for the years of one item."""
+    numbers = [f"row {number}" for number in table.row_numbers[rows]]
+    labels = [None if years is None else "demand"] * len(rows) if item is None else list(table.labels(item).take(rows))
+    codes = [label or number for label, number in zip(labels, numbers, strict=True)]
+    within = [0] * len(rows) if years is None else list(years.take(rows))
+    if len(set(zip(codes, within, strict=True))) == len(codes):
+        return codes, codes
+    texts = (at for at in spare[:30] if not is_measure(table, at) or clues.other_party(table.headers[at]))
+    marks = ([mark or "" for mark in table.labels(at).take(rows)] for at in texts)
+    apart = next((own for own in marks if len(set(zip(codes, within, own, strict=True))) == len(codes)), numbers)
+    return codes, _told_apart(table, codes, apart, within)
+
+
+def _told_apart(table: Table, codes: list[str], marks: list[str], within: list[int] | None = None) -> list[str]:
+    """A plan and its replay match items by name, so each needs one of its own."""
+    counts = Counter(zip(codes, within or [0] * len(codes), strict=True))
+    twice = dict.fromkeys(code for (code, _), count in counts.items() if count > 1)
+    names = [f"{code} ({mark})" if code in twice else code for code, mark in zip(codes, marks, strict=True)]
+    if twice:
+        example = next(name for name, code in zip(names, codes, strict=True) if code in twice)
+        warn(
+            f"{table.source}: names repeat: {named(list(twice))}. Each is planned as an item of its own, such as '{example}'"
+        )
+    return names

@@ -1,0 +1,101 @@
+"""A second table, such as an item list or a stock report, matched to known items by their codes."""
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.core.errors import InputError
+from workbench.tables.files.formats import grids
+from workbench.tables.meaning import clues
+from workbench.tables.meaning.filtering import applying, kept_rows
+from workbench.tables.meaning.layout import lay_out
+from workbench.tables.meaning.matching import undecided
+from workbench.tables.meaning.naming import is_named, item_of_list
+from workbench.tables.table import Reading, Table, named, spell_rows
+
+
+class Joined(NamedTuple):
+    table: Table
+    key: int
+    rows: np.ndarray
+    """For each name, its row; −1 if it has none."""
+    conditions: list[str]
+    """Those of `--where` that were about this table, and have been applied."""
+
+    @property
+    def unmatched(self) -> list[str]:
+        """The codes that only this table has."""
+        labels = self.table.labels(self.key)
+        return sorted(set(filter(None, labels.distinct)) - set(labels.take(self.rows[self.rows >= 0]).distinct))
+
+
+def join(source: Any, names: Sequence[str], reading: Reading, beside: str) -> Joined:
+    """The sheet and the column are those that hold the names. `beside` is the table that the names are from.
+
+    A path may end in #SHEET.
+    """
+    sheet = None
+    if isinstance(source, str | Path) and not Path(source).exists() and "#" in str(source):
+        source, _, sheet = str(source).rpartition("#")
+    found = [grid for grid in grids(source, Reading(sheet=sheet), _recognise) if grid.height > (not grid.headers)]
+    if not (found := [grid for grid in found if grid.source != beside] or found):
+        raise InputError(f"{source}: the table has no rows of data")
+    tables = [lay_out(dataclasses.replace(grid, decimal=reading.decimal), _recognise, stacked=True) for grid in found]
+    keyed = [(table, key) for table in tables if (key := _key(table, names)) is not None]
+    if len(keyed) > 1:
+        sheets = "; ".join(table.source for table, _ in keyed)
+        raise InputError(f"several sheets list the items: {sheets}. Choose one by writing the file as {source}#SHEET")
+    if not keyed:
+        raise InputError(f"{tables[0].source}: no column holds the items of {beside}, such as {named(names, 3)}")
+    [(table, key)] = keyed
+    table = kept_rows(table, conditions := applying(table, reading.where))
+    return Joined(table, key, _rows(table, key, names), conditions)
+
+
+def _recognise(header: str) -> bool:
+    return is_named(header) or clues.field_of(header) is not None
+
+
+def _loosely(code: str) -> str:
+    """A spreadsheet drops the zeros in front of a number."""
+    return code.lstrip("0") or "0" if code.isdecimal() else " ".join(code.casefold().split())
+
+
+def _key(table: Table, names: Sequence[str]) -> int | None:
+    wanted = set(map(_loosely, names))
+    hits = {
+        at: len(wanted.intersection(map(_loosely, filter(None, table.labels(at).distinct))))
+        for at, header in enumerate(table.headers[:100])
+        if clues.field_of(header) in (None, "description")
+    }
+    if not (most := max(hits.values(), default=0)):
+        return None
+    usual = item_of_list(table, ())
+    if usual is not None and 2 * hits.get(usual, 0) >= most:
+        return usual
+    best = [at for at, count in hits.items() if count == most]
+    if len({tuple(table.texts(at)) for at in best}) > 1:
+        raise InputError(str(undecided(table, "the code", best)).partition("Choose")[0] + "Call the right one 'item'")
+    return best[0]
+
+
+def _rows(table: Table, key: int, names: Sequence[str]) -> np.ndarray:
+    exact: dict[str, list[int]] = {}
+    for row, code in enumerate(table.texts(key)):
+        exact.setdefault(code or "", []).append(row)
+    loose: dict[str, list[int]] = {}
+    for code in exact.keys() - {"", *names}:
+        loose.setdefault(_loosely(code), []).extend(exact[code])
+    rows = np.full(len(names), -1)
+    for at, name in enumerate(names):
+        own = sorted(exact.get(name) or loose.get(_loosely(name), []))
+        if len(own) > 1 and len({table.row(row) for row in own}) > 1:
+            raise InputError(
+                f"{table.source}: '{name}' is in {spell_rows(table.row_numbers[own])}, which differ. "
+                "Leave one row for each item, or choose with --where HEADER=VALUE"
+            )
+        rows[at] = own[0] if own else -1
+    return rows
