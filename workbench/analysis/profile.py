@@ -16,21 +16,9 @@ def profile(demand: np.ndarray, prices: np.ndarray | None = None) -> pd.DataFram
 
     Standard deviations are those of a sample. Without prices, ABC classes go by quantity.
     """
-    items = pd.concat(map(_described, _blocks(demand)), ignore_index=True)
-    values = items["demand"].to_numpy()
-    items.insert(3, "abc", abc_classes(values if prices is None else values * prices))
-    return items
-
-
-def _blocks(demand: np.ndarray) -> list[np.ndarray]:
-    """A few items at a time, as copies of a long history would not fit in memory."""
-    return np.array_split(demand, min(len(demand), 1 + demand.size // 1_000_000))
-
-
-def _described(demand: np.ndarray) -> pd.DataFrame:
-    demand = np.maximum(np.ascontiguousarray(demand, dtype=float), 0)
-    periods, mean, variance = _moments(demand, ~np.isnan(demand))
-    busy, size, size_variance = _moments(demand, demand > 0)
+    periods, mean, variance, busy, size, size_variance = map(
+        np.concatenate, zip(*map(_both_moments, _blocks(demand)), strict=True)
+    )
     interval = periods / np.where(busy > 0, busy, np.nan)
     cv2 = np.where(busy == 1, 0, size_variance / size**2)
     pattern = np.select([periods == 0, busy == 0], [5, 4], 2 * (interval >= LONG_INTERVAL) + (cv2 >= HIGH_CV2))
@@ -44,6 +32,7 @@ def _described(demand: np.ndarray) -> pd.DataFrame:
             "demand": mean,
             "demand_sd": sd,
             "distribution": laws,
+            "abc": abc_classes(mean if prices is None else mean * prices),
             "pattern": np.array(PATTERNS)[pattern],
             "periods": periods,
             "mean_interval": interval,
@@ -53,7 +42,9 @@ def _described(demand: np.ndarray) -> pd.DataFrame:
 
 
 def is_fractional(demand: np.ndarray) -> np.ndarray:
-    return np.concatenate([(np.abs(block - np.round(block)) > 1e-9).any(axis=1) for block in _blocks(demand)])
+    return np.concatenate(
+        [((np.abs(block - np.rint(block)) > 1e-9) & (block > 0)).any(axis=1) for block in _blocks(demand)]
+    )
 
 
 def abc_classes(values: np.ndarray) -> list[str | None]:
@@ -70,8 +61,22 @@ def abc_classes(values: np.ndarray) -> list[str | None]:
     return [None if missing else "ABC"[rank] for rank, missing in zip(ranks, np.isnan(values), strict=True)]
 
 
+def _blocks(demand: np.ndarray) -> list[np.ndarray]:
+    """A few items at a time, as copies of a long history would not fit in memory."""
+    return np.array_split(demand, max(1, min(len(demand), demand.size // 200_000)))
+
+
+def _both_moments(demand: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Of all the periods that have a value, and of those with demand."""
+    demand = np.array(demand, dtype=float, order="C")
+    known, values = ~np.isnan(demand), np.fmax(demand, 0, out=demand)
+    return *_moments(values, known), *_moments(values, values > 0)
+
+
 def _moments(values: np.ndarray, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    count = counted.sum(axis=1)
-    mean = values.sum(axis=1, where=counted) / np.where(count > 0, count, np.nan)
-    squares = ((values - mean[:, None]) ** 2).sum(axis=1, where=counted)
-    return count, mean, squares / np.where(count > 1, count - 1, np.nan)
+    """The values that are not counted must be zero."""
+    count = np.count_nonzero(counted, axis=1)
+    mean = values.sum(axis=1) / np.where(count > 0, count, np.nan)
+    deviations = values - mean[:, None]
+    deviations *= counted
+    return count, mean, np.einsum("ij,ij->i", deviations, deviations) / np.where(count > 1, count - 1, np.nan)

@@ -24,7 +24,8 @@ def load(problem: str, source: Any = None, /, *, reading: Mapping[str, Any] | No
 
     Keywords give further fields. They take the place of the same fields in a TOML or JSON file, and fill what a
     table leaves blank. `reading` settles what a table leaves open, with the keys `sheet`, `encoding`, `decimal`,
-    `columns` (field to header), `units` (field to unit of time), `time_unit` and `where`; and for forecasts, those of `profile`.
+    `columns` (field to header), `units` (field to unit of time), `time_unit` and `where`; and for a table of
+    forecasts, those of `profile`.
     """
     return only_instance(load_batch(problem, source, fields, validated(Reading, reading or {}, "reading")))
 

@@ -1,4 +1,4 @@
-"""A table of items with the history to replay it against. One set of options serves both, and need be given only once."""
+"""A table of items with the history to replay it against. One set of options serves both."""
 
 import warnings
 from dataclasses import dataclass

@@ -58,8 +58,10 @@ def _sentence(order: Order, supplier: str | None, lines: list[Line]) -> str:
         value = f", worth {sum(line['value'] or 0 for line in lines):,.2f}" * (unpriced < len(lines))
         lacking = f" without the {unpriced:,} that have no price" * (0 < unpriced < len(lines))
         text = f"Order{source} on {order.date}: {n.counted(len(lines), 'line')}{value}{lacking}."
-    days = [line["next_review"] for line in order.lines if line["supplier"] == supplier and line["next_review"]]
-    return f"{text} The next review is on {min(days)}." if days else text
+    reviewed = [line for line in order.lines if line["supplier"] == supplier and line["next_review"]]
+    if reviewed and (latest := max(line["last_review"] for line in reviewed)) < order.date:
+        text += f" The last review was on {latest}; if it was missed, give --date {latest}."
+    return f"{text} The next review is on {min(line['next_review'] for line in reviewed)}." if reviewed else text
 
 
 def _value(lines: list[Line]) -> float | None:

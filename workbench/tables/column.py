@@ -1,4 +1,4 @@
-"""A column as its distinct cells and a code for each row, so that a cell is interpreted once however often it occurs."""
+"""A column as its distinct cells and a code for each row, so that each cell is interpreted only once."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -44,12 +44,12 @@ class Column:
     def distinct(self) -> list[Any]:
         if self._distinct is None:
             used = np.zeros(len(self._pool), dtype=bool)
-            used[self._codes] = True
+            used.put(self._codes, True)
             self._distinct, places = self._pool.pick(np.flatnonzero(used))
             if len(self._distinct) < len(used):
                 recode = narrow(np.zeros(len(used)), len(self._distinct))
                 recode[used] = places
-                self._codes = recode[self._codes]
+                self._codes = recode.take(self._codes)
             self._pool = _Listed(self._distinct)
         return self._distinct
 
@@ -83,13 +83,17 @@ class Column:
     # These three never list the cells, which in a long column of invoice numbers or times would take all the memory.
 
     def matching(self, pattern: str) -> np.ndarray:
-        return self._pool.matching(pattern)[self._codes]
+        return self._lean().matching(pattern)[self._codes]
 
     def equal(self, cell: Any) -> np.ndarray:
-        return self._pool.equal(cell)[self._codes]
+        return self._lean().equal(cell)[self._codes]
 
     def without(self, pattern: str) -> "Column":
-        return Column(self._pool.without(pattern), self._codes)
+        return Column(self._lean().without(pattern), self._codes)
+
+    def _lean(self) -> Pool:
+        """A few rows of a long column need not search its whole pool."""
+        return _Listed(self.distinct) if 20 * len(self) < len(self._pool) else self._pool
 
 
 class _Listed:

@@ -142,8 +142,8 @@ def saved(rows, pick):
     return "h.csv"
 
 
-def is_read(seed, layout):
-    """False for a refusal. Any answer must be the right one."""
+def profiled(seed, layout):
+    """The known history, and its profile or else None for a refusal."""
     rng = np.random.default_rng(seed)
 
     def pick(*options):
@@ -151,23 +151,23 @@ def is_read(seed, layout):
 
     known = known_history(rng)
     try:
-        items = wb.profile(saved(layout(known, pick), pick), period="month").set_index("item")
+        return known, wb.profile(saved(layout(known, pick), pick), period="month").set_index("item")
     except wb.InputError:
-        return False
-    assert sorted(items.index) == sorted(known.codes)
-    items = items.loc[known.codes]
-    assert items["periods"].tolist() == [len(known.months)] * len(known.codes)
-    assert items["demand_per_month"].tolist() == pytest.approx(known.demand.mean(axis=1))
-    assert items["demand_sd_per_month"].tolist() == pytest.approx(known.demand.std(axis=1, ddof=1))
-    return True
+        return known, None
 
 
 @settings(max_examples=150)
 @given(seed=st.integers(0, 2**32), layout=st.sampled_from([in_rows, in_columns, as_transactions]))
 def test_a_history_gives_its_own_profile_or_a_refusal(seed, layout):
-    assert is_read(seed, layout) in (True, False)
+    known, items = profiled(seed, layout)
+    if items is not None:
+        assert sorted(items.index) == sorted(known.codes)
+        items = items.loc[known.codes]
+        assert items["periods"].tolist() == [len(known.months)] * len(known.codes)
+        assert items["demand_per_month"].tolist() == pytest.approx(known.demand.mean(axis=1))
+        assert items["demand_sd_per_month"].tolist() == pytest.approx(known.demand.std(axis=1, ddof=1))
 
 
 @pytest.mark.parametrize("layout", [in_rows, in_columns, as_transactions])
 def test_most_are_not_refused(layout):
-    assert sum(is_read(seed, layout) for seed in range(30)) >= 20
+    assert sum(profiled(seed, layout)[1] is not None for seed in range(25)) >= 19

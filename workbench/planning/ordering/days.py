@@ -24,7 +24,7 @@ def after(day: datetime.date, time: float, unit: str) -> datetime.date | None:
     """
     try:
         if math.isclose(time, round(time), abs_tol=1e-9):
-            return day + round(time) * relativedelta(**_STEPS[unit])  # type: ignore[arg-type]
+            return day + round(time) * relativedelta(**_STEPS[unit])
         return day + datetime.timedelta(round(round(time * factor(1, unit, "day"), 6)))
     except (OverflowError, ValueError):
         return None
@@ -32,12 +32,12 @@ def after(day: datetime.date, time: float, unit: str) -> datetime.date | None:
 
 def reviews(
     first: datetime.date, today: datetime.date, interval: float, unit: str
-) -> tuple[bool, datetime.date | None]:
-    """Whether one falls on today, and the day of the next. They are counted from the first, so rounding never adds up."""
+) -> tuple[datetime.date, datetime.date | None]:
+    """The latest up to today, and the next. They are counted from the first, so that rounding never adds up."""
     days = interval * factor(1, unit, "day")
     if days <= 1:
-        return True, today + datetime.timedelta(1)
-    count, due = max(0, int(0.99 * (today - first).days / days) - 1), False
+        return today, after(today, 1, "day")
+    count, latest = max(0, int(0.99 * (today - first).days / days) - 1), first
     while (day := after(first, count * interval, unit)) and day <= today:
-        count, due = count + 1, day == today
-    return due, day
+        count, latest = count + 1, day
+    return latest, day

@@ -10,7 +10,6 @@ import pandas as pd
 
 from workbench.core.errors import InputError, warn
 from workbench.core.model.budget import Budget
-from workbench.core.model.declaration import parameters
 from workbench.core.model.fallbacks import can
 from workbench.core.model.ordering import Need, Orderable
 from workbench.core.model.problem import Problem
@@ -30,7 +29,7 @@ from workbench.tables.table import Reading, Table, as_text
 
 Line = dict[str, Any]
 SENT = ("supplier", "item", "description", "quantity", "packs", "unit_cost", "value", "order_date", "due_date")
-WORKINGS = ("on_hand", "on_order", "owed", "needed", "next_review")
+"""The keys of a line that are for the supplier. The others are the workings."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Position:
 class Order:
     date: datetime.date
     lines: list[Line]
-    """One for each item, by supplier, with the keys of SENT and WORKINGS. The quantity may be zero."""
+    """One for each item, by supplier. The quantity may be zero."""
 
     def by_supplier(self) -> dict[str | None, list[Line]]:
         """The lines to send."""
@@ -144,19 +143,17 @@ def load_position(
 
 
 def _items_of(model: type[Problem], batch: Batch) -> tuple[list[list[str]], Table]:
-    """The names of each instance's items, and a table with a row for each. An instance file has prices at most."""
-    listed = listed_field(model)
-    label = next((name for name, f in parameters(listed.nested[0]).items() if f.is_text), "") if listed else ""
+    """The names of each instance's items, and a table with a row for each. An instance file has few of the terms."""
     if batch.table is not None:
         rows = np.array([row for own in batch.rows for row in own], dtype=int)
         return [[batch.names[row] for row in own] for own in batch.rows], batch.table.take(rows)
-    [(_, instance)] = batch.instances
-    entries = getattr(instance, listed.name) if listed else [instance]
-    names = [getattr(entry, label, None) or str(number) for number, entry in enumerate(entries, start=1)]
+    [(_, instance)], listed = batch.instances, listed_field(model)
+    entries = getattr(instance, listed.name) if listed and "item" in listed.nested[0].model_fields else [instance]
+    names = [getattr(entry, "item", None) or str(number) for number, entry in enumerate(entries, start=1)]
     facts = {name: [getattr(entry, name, None) for entry in entries] for name in ("unit_cost", "min_order")}
-    facts = {name: own for name, own in facts.items() if any(own) and not any(isinstance(value, list) for value in own)}
-    rows = list(zip(names, *facts.values(), strict=True))
-    return [names], Table.of(batch.source, ["item", *facts], rows, range(1, len(rows) + 1))
+    facts = {name: own for name, own in facts.items() if any(own) and not any(isinstance(each, list) for each in own)}
+    cells = list(zip(names, *facts.values(), strict=True))
+    return [names], Table.of(batch.source, ["item", *facts], cells, range(1, len(cells) + 1))
 
 
 def todays_order(position: Position, results: list[Result | None], today: datetime.date, first: datetime.date) -> Order:
@@ -197,15 +194,16 @@ def _check_forecasts(batch: Batch, today: datetime.date) -> None:
     starts = [found.day for label in batch.periods[:2] if (found := any_stamp(label)) and found.day]
     if len(starts) == 2 and not starts[0] - (starts[1] - starts[0]) <= today < starts[1]:
         warn(
-            f"{batch.source}: the first period, {batch.periods[0]}, is taken as that of the order, on {today}; --since starts later"
+            f"{batch.source}: the first period, {batch.periods[0]}, is taken as that of the order, on "
+            f"{today}; --since starts later"
         )
 
 
 def _line(item: str, terms: Terms, need: Need, today: datetime.date, first: datetime.date, unit: str | None) -> Line:
-    due, following = (
-        reviews(first, today, need.review_interval, unit) if need.review_interval and unit else (True, None)
+    latest, following = (
+        reviews(first, today, need.review_interval, unit) if need.review_interval and unit else (None, None)
     )
-    needed = max(float(need.quantity), 0.0) if due else 0.0
+    needed = max(float(need.quantity), 0.0) if latest in (None, today) else 0.0
     quantity = terms.rounded(needed)
     lead_time = need.lead_time if terms.lead_time is None else terms.lead_time
     return {
@@ -220,5 +218,6 @@ def _line(item: str, terms: Terms, need: Need, today: datetime.date, first: date
         "due_date": after(today, lead_time, unit) if quantity and unit else None,
         **{name: getattr(terms, name) for name in ("on_hand", "on_order", "owed")},
         "needed": needed,
+        "last_review": latest,
         "next_review": following,
     }

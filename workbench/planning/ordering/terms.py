@@ -78,7 +78,8 @@ def read_terms(
         joined = join(stock, names, reading, items.source)
         if stray := [condition for condition in reading.where if condition not in joined.conditions]:
             raise InputError(f"--where {stray[0]}: neither {items.source} nor {joined.table.source} has such a column")
-        absent = joined.rows < 0
+        listed = joined.rows >= 0
+        absent = ~listed & ("on_hand" not in given)
         _check_coverage(
             joined.table.source, [name for name, lacks in zip(names, absent, strict=True) if lacks], skip_invalid
         )
@@ -90,10 +91,15 @@ def read_terms(
             notes.append(f"{joined.table.source}: not in the plan, so not ordered: {named(unplanned)}")
         own = term_columns(joined.table, reading.columns, [name for name in FIELDS if name != "lead_time"])
         own = {name: at for name, at in own.items() if at != joined.key}
-        sources.append((joined.table.take(joined.rows[~absent]), np.flatnonzero(~absent), own))
+        sources.append((joined.table.take(joined.rows[listed]), np.flatnonzero(listed), own))
     located = {name for *_, columns in sources for name in columns}
     for name in (name for name, header in reading.columns.items() if header and name not in located):
         sources[-1][0].require(reading.columns[name], f"--column {name}")
+    if stock is None and "on_hand" not in {*located, *given}:
+        raise InputError(
+            f"{items.source}: no column tells the stock on hand. Give --stock FILE, a table of it by item; "
+            "or name a column with --column on_hand=HEADER"
+        )
     parts = []
     for table, owners, columns in sources:
         # What neither table has is asked of the last, so that it is missed once.
@@ -114,7 +120,7 @@ def read_terms(
 def _check_coverage(source: str, absent: list[str], skip_invalid: bool) -> None:
     message = f"{source}: has no row for {len(absent):,} item(s) of the plan: {named(absent)}."
     if absent and not skip_invalid:
-        raise InputError(f"{message} Add them, with 0 if there is no stock; --skip-invalid goes on without them")
+        raise InputError(f"{message} Give -p on_hand=0 if they have no stock, or --skip-invalid to go on without them")
     if absent:
         warn(f"{message} They are not ordered")
 
@@ -139,7 +145,7 @@ def _validated(parts: list[tuple[Records, np.ndarray]], absent: np.ndarray) -> l
     rows = [dict(zip(owners.tolist(), range(len(owners)), strict=True)) for _, owners in parts]
     terms: list[Terms | None] = [None] * len(absent)
     for item in np.flatnonzero(~absent).tolist():
-        own = [(records, places[item]) for (records, _), places in zip(parts, rows, strict=True)]
+        own = [(records, places[item]) for (records, _), places in zip(parts, rows, strict=True) if item in places]
         try:
             entry = Terms.model_validate(shared | {k: v for records, row in own for k, v in records.rows[row].items()})
             terms[item] = None if any(row in records.faults.rows for records, row in own) else entry

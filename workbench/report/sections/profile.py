@@ -25,7 +25,8 @@ def findings(history: History, items: pd.DataFrame) -> list[str]:
     lines = [f"{n.counted(len(items), 'item')} over {n.counted(demand.shape[1], period)}. ABC classes go by {basis}."]
     if history.blanks.any():
         lines.append(
-            f"{n.counted(int(history.blanks.sum()), period)} in {n.counted(int((history.blanks > 0).sum()), 'item')} had no "
+            f"{n.counted(int(history.blanks.sum()), period)} in "
+            f"{n.counted(int((history.blanks > 0).sum()), 'item')} had no "
             "value: missing, not zero. If a blank or a dash means no demand, give --blanks zero."
         )
     if history.returns:

@@ -42,7 +42,7 @@ def solved(batch: Batch, results: Results) -> list[tuple[str, Problem, Result]]:
 def plan_rows(batch: Batch, results: Results) -> Rows:
     rows, alone = [], batch.label is not None and not is_grouped(batch)
     for (name, instance), result in zip(batch.instances, results, strict=True):
-        own = instance.plan(result.solution) if instance and result else [{"status": "no demand"}]
+        own: Rows = instance.plan(result.solution) if instance and result else [{"status": "no demand"}]
         if batch.periods and result:
             own = [row | {"period": batch.periods[row["period"] - 1]} if "period" in row else row for row in own]
         if alone and result and len(own) == 1:

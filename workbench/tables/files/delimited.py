@@ -46,7 +46,7 @@ def delimited_grid(blocks: Iterator[str], source: str, recognise: Recognise) -> 
 
 
 class _Parser:
-    """Arrow parses the blocks that are plain. Any other is halved, until what is odd in it is short enough for `csv`."""
+    """Arrow parses the blocks that are plain. Any other is halved, until its odd part is short enough for `csv`."""
 
     def __init__(self, text: str, blocks: Iterator[str], delimiter: str, source: str) -> None:
         self.waiting, self.blocks, self.delimiter, self.source = deque([text]), blocks, delimiter, source
@@ -76,8 +76,9 @@ class _Parser:
         lines = deque(_lines(block))
 
         def feed() -> Iterator[str]:  # a cell of several lines may go on in the next block
-            while lines or lines.extend(_lines(self._next_block())) or lines:
+            while lines:
                 yield lines.popleft()
+                lines.extend(() if lines else _lines(self._next_block()))
 
         reader, before = csv.reader(feed(), delimiter=self.delimiter, skipinitialspace=True), self.line
         rows, numbers = [], []

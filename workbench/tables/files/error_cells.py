@@ -122,7 +122,7 @@ def _workbook_stream(raw: bytes) -> bytes:
 
 
 def _chain(body: bytes, size: int, table: bytes, at: int) -> bytes:
-    following, sectors = np.frombuffer(table, "<i4", len(table) // 4).tolist(), []
+    following, sectors = np.frombuffer(table, "<i4", len(table) // 4).tolist(), list[bytes]()
     while 0 <= at < len(following) and len(sectors) * size < len(body):
         sectors.append(body[at * size : (at + 1) * size])
         at = following[at]

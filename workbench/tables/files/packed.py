@@ -65,7 +65,9 @@ def parse_plain(block: str, delimiter: str, lines_before: int) -> Piece | None:
             pa.BufferReader(raw),
             arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(raw) + 1),
             arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string())), check_utf8=False
+            ),
         )
     except (pa.ArrowException, csv.Error):
         return None

@@ -132,7 +132,8 @@ def _averaged(origin: Origin, numbers: Numbers, at: int, is_price: bool, count: 
     if numbers.faults:
         row, cause = next(iter(numbers.faults.items()))
         warn(
-            f"{table.source}: {table.place(row, at)}: {cause}; {len(numbers.faults):,} such cell(s) are not in the average"
+            f"{table.source}: {table.place(row, at)}: {cause}; {len(numbers.faults):,} such cell(s) are not "
+            "in the average"
         )
     values = numbers.array
     weights = ((origin.owners >= 0) & (values > 0 if is_price else values >= 0)).astype(float)

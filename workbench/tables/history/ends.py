@@ -55,7 +55,8 @@ def whole_periods(
         )
     if kept := [end for end, doubt in zip(("first", "last"), doubtful & ~part, strict=True) if doubt]:
         warn(
-            f"{dates}, so the {' and the '.join(kept)} {period} may be incomplete, but counts as whole; --since and --until leave it out"
+            f"{dates}, so the {' and the '.join(kept)} {period} may be incomplete, but counts as whole; --since and "
+            "--until leave it out"
         )
     return low + int(part[0]), high - int(part[1])
 

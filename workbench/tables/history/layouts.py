@@ -15,7 +15,7 @@ from workbench.tables.meaning.header_rows import lacks_header
 from workbench.tables.meaning.matching import chosen_columns
 from workbench.tables.meaning.naming import is_named, item_of_list, item_of_transactions
 from workbench.tables.meaning.numerals import holds_numbers, is_blank, is_measure, likely_numbers
-from workbench.tables.meaning.periods import TIME_OF_DAY, Stamp, any_stamp
+from workbench.tables.meaning.periods import TIME_OF_DAY, any_stamp
 from workbench.tables.table import Reading, Table, named
 
 FIELDS = ("item", "date", "year", "quantity", "unit_cost")
@@ -56,9 +56,9 @@ class Survey:
     ) -> None:
         self.table, self.reading, self.period, self.forecast = table, reading, period, forecast
         columns = dict(reading.columns)
-        if (measure := columns.get("quantity")) and not any(words(measure) == words(own) for own in table.headers):
-            if any(run.measure for run in find_runs(table, ())):
-                del columns["quantity"]  # it is the words beside the periods
+        measure = words(columns.get("quantity", ""))
+        if measure and measure not in map(words, table.headers) and any(run.measure for run in find_runs(table, ())):
+            del columns["quantity"]  # it is the words beside the periods
         self.chosen = chosen_columns(table, FIELDS, columns)
         self.chosen |= {f"--{header}": table.require(header, "--column") for header in taken if header}
 
@@ -79,9 +79,10 @@ class Survey:
             and not dates.is_named
             and any(any_stamp(table.headers[at]) for at in dates.parts.values())
         )
-        if asked == "columns" and (
-            dates is None or (dates.certainty == NUMBERS and not dates.is_named and table.headers[0])
-        ):
+        if (
+            asked == "columns"
+            and (dates is None or (dates.certainty == NUMBERS and not dates.is_named and table.headers[0]))
+        ) or (dates is None and self.forecast and self._is_one_series()):
             dates = IN_ORDER
         elif dates is None:
             raise self._no_history()
@@ -94,6 +95,11 @@ class Survey:
             return None
         taken = {*besides, *(at for name, at in self.chosen.items() if name not in ("date", "year"))}
         return find_dates(self.table, self.chosen.get("date"), self.reading.columns.get("year"), taken, self.period)
+
+    def _is_one_series(self) -> bool:
+        """A lone column of forecasts needs no dates."""
+        columns = range(len(self.table.headers))
+        return not any(map(is_named, self.table.headers)) and bool(Amounts(self.table, columns).named_quantities(True))
 
     def _runs_win(self, runs: list[Run]) -> bool:
         """Whether the headers are periods, rather than the codes of items or a first row of data."""

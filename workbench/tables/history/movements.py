@@ -69,7 +69,8 @@ def refuse_mixtures(table: Table, columns: Iterable[int], positive: np.ndarray, 
             )
         if void:
             warn(
-                f"{table.source}: rows that are '{void[0]}' count as demand; --where \"{header}!={void[0]}\" leaves them out"
+                f"{table.source}: rows that are '{void[0]}' count as demand; --where \"{header}!={void[0]}\" "
+                "leaves them out"
             )
 
 

@@ -41,7 +41,7 @@ def read_history(
     forecast: bool = False,
     taken: Collection[str] = (),
 ) -> History:
-    """From a path, a DataFrame or a `history_table`. The caller knows the headers that are `taken` to hold no demand."""
+    """From a path, a DataFrame or a `history_table`. The columns that are `taken` hold no demand."""
     table = read_table(history_table(source, reading), reading)
     layout = Survey(table, reading, period, forecast, taken).layout()
     history = Tally(table, Calendar(table.source, reading, period, forecast), skip_invalid).of(layout)
@@ -51,14 +51,16 @@ def read_history(
     for cells in demand.T:  # a period at a time, as a copy of the whole might not fit
         if reading.blanks == "zero":
             np.nan_to_num(cells, copy=False)
-        totals.append(np.nansum(cells, dtype=float))
+        totals.append(np.fmax(cells, 0).sum(dtype=float))
         unsold &= ~(cells > 0)
-        blanks += np.isnan(cells) & ~(unsold & (reading.start == "first-sale"))
+        if (blank := np.isnan(cells)).any():
+            blanks += blank & ~unsold if reading.start == "first-sale" else blank
     if reading.blanks == "zero":
         notes.append("a blank is zero")
     if reading.start == "first-sale":
         notes.append(
-            f"each item starts at its first sale, which for {_start_late(demand, ~unsold):,} is after {history.labels[0]}"
+            f"each item starts at its first sale, which for {_start_late(demand, ~unsold):,} is after "
+            f"{history.labels[0]}"
         )
     if not forecast and not reading.until:
         doubt_ends(np.array(totals), history.labels, table.source)
@@ -66,7 +68,7 @@ def read_history(
 
 
 def _start_late(demand: np.ndarray, sells: np.ndarray) -> int:
-    """Blanks the periods before each first sale, and counts the items that had any. One that never sells keeps its zeros."""
+    """Blanks the periods before each first sale, and counts the late items. One that never sells keeps its zeros."""
     waiting, late = sells.copy(), int((sells & ~(demand[:, 0] > 0)).sum())
     for cells in demand.T:
         waiting &= ~(cells > 0)

@@ -18,7 +18,7 @@ from workbench.tables.table import Reading, Table, named
 from workbench.tables.units import PER_YEAR
 
 NUMBERS, LETTERS, NAMES = range(3)
-"""How surely a text is a period: 7; W7 or a run such as 202501; week 7. The first two could as well be the codes of items."""
+"""How surely texts are periods: 7; W7, or a run from 202501; week 7. The first two could be the codes of items."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,8 @@ def choose_run(table: Table, runs: list[Run], reading: Reading, period: str | No
         if not (chosen := [run for run in runs if words(run.measure) == words(wanted)]):
             measures = named(list(dict.fromkeys(run.measure for run in runs if run.measure))) or "none"
             raise InputError(
-                f"{table.source}: --column quantity={wanted}: no such column. The words beside the periods are {measures}"
+                f"{table.source}: --column quantity={wanted}: no such column. The words beside the periods "
+                f"are {measures}"
             )
         runs = chosen
     runs = _of_one_measure(table, _of_one_kind(table, runs, period), forecast, bool(wanted))
@@ -156,7 +157,8 @@ def _of_one_measure(table: Table, runs: list[Run], forecast: bool, chosen: bool)
         headers, measure = named([table.headers[run.columns[0]] for run in rivals]), max(run.measure for run in rivals)
         cause = "each start a run of periods" if fitting else "and the like do not seem to count units of demand"
         raise InputError(
-            f"{table.source}: {headers} {cause}. Name the words beside the periods, as in {column_flag('quantity', measure or 'WORDS')}"
+            f"{table.source}: {headers} {cause}. Name the words beside the periods, as in "
+            f"{column_flag('quantity', measure or 'WORDS')}"
         )
     return fitting
 
@@ -171,7 +173,8 @@ def _once(table: Table, run: Run) -> Run:
         varies = np.ma.masked_invalid(values[:half]).ptp(axis=0) > 0
         if varies.any() and (ratios.ptp(axis=0) < 0.01 * ratios.max(axis=0)).all() and not np.ma.allclose(ratios, 1):
             raise InputError(
-                f"{table.source}: the periods appear twice, and one lot is the other times a price. Remove the columns of money"
+                f"{table.source}: the periods appear twice, and one lot is the other times a price. Remove "
+                "the columns of money"
             )
     return run
 
@@ -230,10 +233,10 @@ def other_periods(table: Table, run: Run, item: int | None) -> list[int]:
     others = {at for at, parts in headings.items() if parts and (not parts[1] or clues.summary(parts[1]))}
     others |= {at for other in find_runs(table, own) for at in other.columns}
     among = sorted(set(range(run.columns[0], run.columns[-1])) - own - others)
-    if among := [
+    if doubtful := [
         table.headers[at]
         for at in among
         if not clues.summary(table.headers[at]) and any(table.sample.columns[at].distinct)
     ]:
-        warn(f"{table.source}: not read as periods, though they stand among them: {named(among)}")
+        warn(f"{table.source}: not read as periods, though they stand among them: {named(doubtful)}")
     return sorted(others)

@@ -1,18 +1,18 @@
 """From a table of a known layout to demand by item and period."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from workbench.core.errors import InputError, warn
 from workbench.tables.column import Column
-from workbench.tables.files.text import MOST_CELLS
 from workbench.tables.history.dates import Dates, row_stamps
 from workbench.tables.history.history import History, Origin
 from workbench.tables.history.layouts import InColumns, InRows, Layout, Transactions
-from workbench.tables.history.movements import Signs, refuse_mixtures
+from workbench.tables.history.matrix import Entries, Quantities, add_up
+from workbench.tables.history.movements import refuse_mixtures
 from workbench.tables.history.runs import other_periods, stamps_of
 from workbench.tables.history.timeline import Calendar, Timeline
 from workbench.tables.meaning import clues
@@ -26,9 +26,6 @@ from workbench.tables.table import Table, named
 _BLOCK = 1_000_000
 _BUSY = 30
 """With so many rows in a usual period, one without any is more likely missing than idle."""
-
-Entries = Callable[[], Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]]
-"""Yields the positions of items, those of periods, and the quantities there."""
 
 
 class Tally:
@@ -64,9 +61,13 @@ class Tally:
         owners = np.full(table.height, -1)
         owners[rows] = (owned := Column.of(names)).codes
 
-        def entries() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        def entries() -> Iterator[Entries]:
             for at, own in columns.items():
-                yield owners[rows], own[years.codes[rows]], numbers[at].array[rows]
+                values = numbers[at].array if len(rows) == table.height else numbers[at].array[rows]
+                if year is None:
+                    yield Entries(int(own[0]), slice(None), values)
+                else:
+                    yield Entries(own[years.codes[rows]], owners[rows], values)
 
         self.notes.append(
             f"items in rows{'' if item is None else f', named by {table.headers[item]!r}'}; "
@@ -76,7 +77,7 @@ class Tally:
         if unused:
             self.notes.append(f"left out as totals or other measures: {named([table.headers[at] for at in unused])}")
         history = self._add_up(
-            Origin(table, owners, spare), owned.distinct, line, entries, _type_for(numbers, line), True
+            Origin(table, owners, spare), owned.distinct, line, Quantities(entries, numbers.values(), True)
         )
         return replace(history, codes=list(dict(zip(names, codes, strict=True)).values()))
 
@@ -88,9 +89,9 @@ class Tally:
             table, [table.headers[at] for at in layout.items], [f"column {at + 1}" for at in layout.items]
         )
 
-        def entries() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        def entries() -> Iterator[Entries]:
             for owner, at in enumerate(layout.items):
-                yield np.full(table.height, owner), places, numbers[at].array
+                yield Entries(places, np.full(table.height, owner), numbers[at].array)
 
         self.notes.append(
             f"items in columns, from '{names[0]}' to '{names[-1]}'; periods in {layout.dates.describe(table)}"
@@ -99,7 +100,7 @@ class Tally:
         if len(names) > 1:
             origin = Origin(table, np.full(table.height, -1), [])
             self.notes += [f"not used: {named([table.headers[at] for at in spare])}"] * bool(spare)
-        return self._add_up(origin, names, line, entries, _type_for(numbers, line), True)
+        return self._add_up(origin, names, line, Quantities(entries, numbers.values(), True))
 
     def _transactions(self, layout: Transactions) -> History:
         table, item, quantity = self.table, layout.item, layout.quantity
@@ -112,25 +113,26 @@ class Tally:
             refuse_mixtures(table, spare, (numbers.distinct > 0)[numbers.codes], self.reading)
         # An item is kept even if all its rows fall outside the periods: its demand within them is zero.
         sound = self.faults.sound()
-        first = np.full(len(labels.distinct), table.height, dtype=np.int32)
-        np.minimum.at(first, labels.codes[sound], np.arange(table.height, dtype=np.int32)[sound])
-        order = np.argsort(first)[: np.count_nonzero(first < table.height)]
-        names, positions = [labels.distinct[code] for code in order], np.full(len(first), -1, dtype=np.int32)
+        order = _by_first_row(labels.codes[sound])
+        names, positions = [labels.distinct[code] for code in order], np.full(len(labels.distinct), -1, dtype=np.int32)
         positions[order] = np.arange(len(order))
         owners = np.where(sound, positions[labels.codes], np.int32(-1))
         spellings = {name.casefold(): name for name in names}
         if alike := [name for name in names if spellings[name.casefold()] != name]:
             warn(f"{table.source}: these differ from another item only in case, and are kept apart: {named(alike)}")
 
-        def entries() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        def entries() -> Iterator[Entries]:
             for rows in (slice(start, start + _BLOCK) for start in range(0, table.height, _BLOCK)):
-                yield owners[rows], places[rows], numbers.distinct[numbers.codes[rows]]
+                yield Entries(places[rows], owners[rows], numbers.distinct[numbers.codes[rows]])
 
         counts = np.bincount(places[places >= 0], minlength=len(line.labels))
         if line.period != "day" and np.median(counts) >= _BUSY and not counts.all():
-            idle = [label for label, count in zip(line.labels, counts, strict=True) if not count]
+            idle = named([label for label, count in zip(line.labels, counts, strict=True) if not count])
+            warn(f"{table.source}: there is no row at all for {idle}, which counts as no demand; is the export whole?")
+        if line.labels[0].startswith(("month", "week")) and _comes_round(owners[:_BLOCK], places[:_BLOCK]):
             warn(
-                f"{table.source}: there is no row at all for {named(idle)}, which counts as no demand; is the export whole?"
+                f"{table.source}: an item has the same {line.period} more than once, and those rows are added up. "
+                "If they are of different years, the table needs a column that says so; --column year=HEADER names it"
             )
         roles = {
             "item": item is not None and f"'{table.headers[item]}'",
@@ -142,7 +144,9 @@ class Tally:
             f"{counts.sum():,} transactions, {line.span}: {described}",
             f"a {line.period or 'period'} without any is zero",
         ]
-        return self._add_up(Origin(table, owners, spare, places, quantity), names, line, entries, np.float64, False)
+        return self._add_up(
+            Origin(table, owners, spare, places, quantity), names, line, Quantities(entries, [numbers], False)
+        )
 
     def _spare(self, *used: int | None) -> list[int]:
         return sorted(set(range(len(self.table.headers))).difference(used))
@@ -152,7 +156,8 @@ class Tally:
         table = self.table
         if "quantity" not in self.reading.columns and all(has_currency(table, at) for at in columns[:3]):
             raise InputError(
-                f"{table.source}: '{table.headers[columns[0]]}' holds money, and a plan needs units; export the quantities"
+                f"{table.source}: '{table.headers[columns[0]]}' holds money, and a plan needs units; export "
+                "the quantities"
             )
         witnesses = [at for at in others if is_measure(table, at) and not is_named(table.headers[at])]
         numbers = read_numbers(table, columns, witnesses)
@@ -177,59 +182,29 @@ class Tally:
             places = np.full(len(codes), -1)
             places[sound] = line.places
             return line, places
-        first = np.full(len(stamps), len(codes), dtype=np.int32)
-        np.minimum.at(first, codes[sound], np.arange(len(codes), dtype=np.int32)[sound])
-        used = np.argsort(first)[: np.count_nonzero(first < len(codes))]
-        distinct = {each: None for code in used if (each := stamps[code])}
+        distinct = {each: None for code in _by_first_row(codes[sound]) if (each := stamps[code])}
         line = self.calendar.timeline(list(distinct), complete=False)
         known = dict(zip(distinct, line.places.tolist(), strict=True))
         by_code = np.array([known.get(each, -1) if each else -1 for each in stamps], dtype=np.int32)
         return line, np.where(sound, by_code[codes], np.int32(-1))
 
-    def _add_up(
-        self, origin: Origin, names: list[str], line: Timeline, entries: Entries, dtype: type, is_grid: bool
-    ) -> History:
-        """In a grid, a period that is not listed is missing. Anywhere, a blank leaves its period unknown."""
-        shape, source = (len(line.labels), len(names)), self.table.source
-        if shape[0] * shape[1] > MOST_CELLS:
-            raise InputError(
-                f"{source}: {len(names):,} items by {len(line.labels):,} {line.period}s, {line.span}, are more than the "
-                f"limit of {MOST_CELLS:,} cells; check the dates, or give a longer --period"
-            )
-        cells, signs = np.full(shape[0] * shape[1], np.nan if is_grid else 0, dtype), Signs()
-
-        def placed() -> Iterator[tuple[np.ndarray, np.ndarray]]:
-            for owners, places, values in entries():
-                kept = slice(None) if places.min() >= 0 else places >= 0
-                yield places[kept].astype(np.int64) * len(names) + owners[kept], values[kept]
-
-        for targets, values in placed():
-            signs.add(values)
-            cells[targets] = 0
-        reverses = signs.are_reversed(self.reading, source, self.notes)
-        listed = np.zeros(len(line.labels), dtype=bool)
-        for targets, values in placed():
-            if self.reading.blanks == "zero":
-                listed[targets[~np.isnan(values)] // len(names)] = True
-                values = np.nan_to_num(values)
-            np.add.at(cells, targets, (np.maximum(-values, 0) if reverses else values).astype(dtype, copy=False))
-        demand, labels = cells.reshape(shape).T, line.labels
-        if is_grid and listed.any() and not self.calendar.forecast:  # months still to come are blank, but not zero
-            span = slice(int(listed.argmax()), len(listed) - int(listed[::-1].argmax()))
-            if empty := labels[: span.start] + labels[span.stop :]:
-                self.notes.append(f"left out, as no item has a value: {named(empty)}")
-            demand, labels = demand[:, span], labels[span]
-        return History(origin, names, demand, line.period, labels, 0 if reverses else int(signs.counts[1]), self.notes)
+    def _add_up(self, origin: Origin, names: list[str], line: Timeline, quantities: Quantities) -> History:
+        return add_up(origin, names, line, quantities, self.calendar, self.notes)
 
 
-def _type_for(numbers: dict[int, Numbers], line: Timeline) -> type:
-    """Half the memory where that loses nothing: a wide file has only two or three bytes for a cell."""
-    places = line.places[line.places >= 0]
-    with np.errstate(over="ignore"):
-        exact = all(
-            np.array_equal(own.distinct, own.distinct.astype(np.float32), equal_nan=True) for own in numbers.values()
-        )
-    return np.float32 if exact and len(np.unique(places)) == len(places) <= len(line.labels) else np.float64
+def _by_first_row(codes: np.ndarray) -> np.ndarray:
+    """Those that occur, in the order of their first rows."""
+    first = np.full(int(codes.max()) + 1, len(codes), dtype=np.int32)
+    np.minimum.at(first, codes, np.arange(len(codes), dtype=np.int32))
+    return np.argsort(first)[: np.count_nonzero(first < len(codes))]
+
+
+def _comes_round(owners: np.ndarray, places: np.ndarray) -> bool:
+    """Whether an item returns to a period that it has left."""
+    order = np.argsort(owners, kind="stable")
+    visits = owners[order].astype(np.int64) * (int(places.max()) + 2) + places[order]
+    visits = visits[np.diff(visits, prepend=-2) != 0]
+    return len(np.unique(visits)) < len(visits)
 
 
 def _row_names(
@@ -256,6 +231,7 @@ def _told_apart(table: Table, codes: list[str], marks: list[str], within: list[i
     if twice:
         example = next(name for name, code in zip(names, codes, strict=True) if code in twice)
         warn(
-            f"{table.source}: names repeat: {named(list(twice))}. Each is planned as an item of its own, such as '{example}'"
+            f"{table.source}: names repeat: {named(list(twice))}. Each is planned as an item of its own, "
+            f"such as '{example}'"
         )
     return names

@@ -67,7 +67,8 @@ class Calendar:
                 )
             fate = "zero" if self.reading.blanks == "zero" else "missing"
             warn(
-                f"{self.source}: {absent:,} {period or 'period'}(s) from {line.span} are not listed, and count as {fate}"
+                f"{self.source}: {absent:,} {period or 'period'}(s) from {line.span} are not listed, and "
+                f"count as {fate}"
             )
         return line
 
@@ -115,7 +116,8 @@ class Calendar:
         if native == "day" and len(distinct) > 2 and (apart := spacing(distinct)) != "day":
             if PER_YEAR[apart] < PER_YEAR[period] and len(distinct) > 3:
                 warn(
-                    f"{self.source}: all dates are whole {apart}s apart; if they stand for {apart}s, give --period {apart}"
+                    f"{self.source}: all dates are whole {apart}s apart; if they stand for {apart}s, give "
+                    f"--period {apart}"
                 )
             native = apart if apart == period or PER_YEAR[period] < PER_YEAR[apart] <= 12 else native
         # A week that is known by one of its days may start on any, so it is in or out with that day.
@@ -135,7 +137,8 @@ class Calendar:
         gap = int(np.diff(np.unique(numbers[inside])).max(initial=0))
         if gap > max(12, (high - low) / 2) and not complete:
             warn(
-                f"{self.source}: nothing happens for {gap - 1:,} {period}s between {distinct[0]} and {distinct[-1]}; is a date mistyped?"
+                f"{self.source}: nothing happens for {gap - 1:,} {period}s between {distinct[0]} and {distinct[-1]}; "
+                "is a date mistyped?"
             )
         if complete and native != period:
             self._warn_of_holes(distinct, native)

@@ -70,7 +70,8 @@ def warn_of_defaults(
             f"These unused columns hold numbers: {named(headers)}. Name one with --column {field_name}=HEADER, or give"
         )
         warn(
-            f"{table.source}: for want of a column, {taken}. {column if headers else 'To say so or otherwise, give'} -p {field_name}=VALUE"
+            f"{table.source}: for want of a column, {taken}. {column if headers else 'To say so or otherwise, give'} "
+            f"-p {field_name}=VALUE"
         )
 
 

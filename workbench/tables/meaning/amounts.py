@@ -46,7 +46,17 @@ class Amounts:
 
     @cached_property
     def products(self) -> list[Product]:
-        """Each column that is a quantity times a price."""
+        """Each column that is a quantity times a price. One that is called a quantity may be boxes times a weight."""
+        return [
+            each
+            for each in self._products
+            if clues.price(self.headers[each.price])
+            or not clues.counts(header := self.headers[each.money])
+            or clues.amount(header)
+        ]
+
+    @cached_property
+    def _products(self) -> list[Product]:
         hints = clues.counts, clues.sales, clues.money, clues.amount
         likely = sorted(self.columns, key=lambda at: not any(hint(self.headers[at]) for hint in hints))[:_MOST_COLUMNS]
         values = {at: own[:: 1 + len(own) // _MOST_ROWS] for at in likely for own in [np.abs(self.values(at))]}
@@ -55,9 +65,7 @@ class Amounts:
             for quantity, price in itertools.permutations(likely, 2)
             if self._is_price_of(price, quantity, values)
             for money in likely
-            if money not in (quantity, price)
-            and (clues.price(self.headers[price]) or not clues.counts(self.headers[money]))
-            and _is_product(values[money], values[quantity], values[price])
+            if money not in (quantity, price) and _is_product(values[money], values[quantity], values[price])
         ]
 
     def _is_price_of(self, price: int, quantity: int, values: dict[int, np.ndarray]) -> bool:
@@ -90,7 +98,11 @@ class Amounts:
             return self._unnamed_quantity([at for at in free if not clues.code(self.headers[at])], item)
         # "Consumption" with cents, in step with a count, is that count's value, or else its weight.
         suspects = [at for at in rivals if _has_cents(self.values(at)) and QUANTITY.rank(self.headers[at]) != 0]
-        if counted := self._counts_behind(suspects, free, item):
+        factored = [
+            each for each in self._products if each.money in rivals and QUANTITY.rank(self.headers[each.money]) != 0
+        ]
+        suspects += [each.money for each in factored]
+        if counted := self._counts_behind(suspects, free, item) or [each.quantity for each in factored]:
             named_so = [at for at in counted if at in hinted and not any(_weight(self.headers[m]) for m in suspects)]
             rivals, hinted = named_so or counted + suspects, []
         if any(not np.array_equal(self.values(at), self.values(rivals[0]), equal_nan=True) for at in rivals):
@@ -141,7 +153,8 @@ class Amounts:
             )
         if not clues.sales(header) or prices:
             warn(
-                f"{self.table.source}: '{header}' is taken to count units; if it does not, give --column quantity=HEADER"
+                f"{self.table.source}: '{header}' is taken to count units; if it does not, give --column "
+                "quantity=HEADER"
             )
         return at
 

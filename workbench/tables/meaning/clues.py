@@ -29,7 +29,8 @@ money = Clue(
 amount = Clue("amount value valor total", "amt")
 forecast = Clue("forecast pronostico prevision requirement budget", "fcst plan planned")
 not_demand = Clue(
-    "stock inventor onhand onorder balance existencia saldo reorder return devolu receiv receipt safety cumul backorder",
+    "stock inventor onhand onorder balance existencia saldo reorder return devolu receiv receipt safety "
+    "cumul backorder",
     "hand min max minimum maximum moq pack lot lead target ytd size weight",
 )
 code = Clue("code codigo number numero reference referencia", "id no nr nbr num ref key cod clave")
@@ -65,6 +66,8 @@ _FIELDS = {
 @functools.lru_cache(maxsize=4096)
 def field_of(header: str) -> str | None:
     """The fact about an item, other than its code and its demand, that the header is known to name."""
+    if not any(map(str.isalpha, header)):
+        return None
     return next(
         (name for name, known in _FIELDS.items() if any(means(header, s) for s in (name, *known.synonyms))), None
     )

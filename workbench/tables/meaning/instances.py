@@ -174,7 +174,7 @@ def _blame(problem: type[Problem], table: Table, records: Records, row: int, nam
     declared, record = table_fields(problem), records.given | records.rows[row]
     if name is None and (first := cause.partition(" ")[0]) in declared:
         name = first
-    for product, mark in ((own, mark_of(field, RateOn)) for own, field in declared.items()):
+    for product, mark in ((own, mark_of(each, RateOn)) for own, each in declared.items()):
         if mark and name in (product, mark.rate) and product not in record and record.get(mark.rate) is not None:
             if mark.base not in record:
                 name, cause = mark.base, f"missing (the price that {mark.rate} applies to)"

@@ -18,7 +18,8 @@ def lay_out(grid: Table, recognise: Recognise, stacked: bool = False) -> Table:
         grid = _with_headers(grid, recognise, stacked)
     if not grid.height:
         raise InputError(f"{grid.source}: the table has no rows of data")
-    if not (found := summary_rows(grid, trusted=profiled_period(grid) is not None)):
+    ours = ~grid.columns[grid.headers.index("pattern")].equal(None) if profiled_period(grid) else None
+    if not (found := summary_rows(grid, trusted=ours)):
         return grid
     notes = [f"left out as {kind}: {spell_rows(grid.row_numbers[rows])}" for kind, rows in found.items()]
     return _without(grid, [row for rows in found.values() for row in rows], *notes)

@@ -64,7 +64,7 @@ class Numbers:
 
     @property
     def array(self) -> np.ndarray:
-        return self.distinct[self.codes]
+        return self.distinct.take(self.codes)
 
     @functools.cached_property
     def values(self) -> list[float | None]:

@@ -92,7 +92,7 @@ def split_heading(header: str) -> tuple[str, str] | None:
     tokens = _tokens(re.sub(r"(?<=[^\W\d]{3})\.\d$", "", header))  # as pandas marks a header that repeats
     months = [token for token in tokens if token in _MONTHS]
     kinds = [token for token in tokens if token in _KINDS]
-    name = (months or sorted(kinds, key=lambda kind: _KINDS[kind] == "year") or [None])[0]
+    name = (months or sorted(kinds, key=lambda kind: _KINDS[kind] == "year") or [""])[0]
     period = " ".join(token for token in tokens if token.isdigit() or token == name)
     label = " ".join(token for token in tokens if not token.isdigit() and token not in (name, *kinds))
     return (period, label) if is_period(period) else None

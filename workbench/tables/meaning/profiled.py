@@ -10,7 +10,7 @@ from workbench.tables.units import PER_YEAR
 
 STATISTICS = ("distribution", "abc", "pattern", "periods", "mean_interval", "cv2")
 RECORD = "history_read_as"
-"""The header of a column with the history's name and options, the same in each row so that rows may be sorted or cut."""
+"""The column with the history's name and options. Each row has them, so that rows may be sorted or cut."""
 
 _SKIP = "--skip-invalid"
 

@@ -68,7 +68,7 @@ def read_records(
         blank = [table.row_numbers[row] for row, value in enumerate(values) if value is None and row not in causes]
         if name in fields and not blank:
             warn(f"{table.source}: '{table.headers[at]}' gives {name} in every row, so {fields[name]} is not used")
-        elif blank and name not in fields and field.number and not field.required:
+        elif blank and name not in fields and field.number and not field.required and name not in _bases(declared):
             warn(
                 f"{table.source}: column '{table.headers[at]}' is blank in {len(blank):,} row(s), from row {blank[0]}; "
                 f"{'the default' if field.default is None else field.default} is used there"

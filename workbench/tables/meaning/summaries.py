@@ -16,7 +16,7 @@ from workbench.tables.meaning.numerals import likely_numbers, spelling
 from workbench.tables.table import Table, as_text
 from workbench.tables.units import UNIT_WORDS
 
-_MOST_DOUBTS = 50
+_MOST_DOUBTS, _FOOT = 50, 6
 _PADDING = {"sub", "grand", "gran", "general", "overall", "all", "per", "of", "item", "items", *UNIT_WORDS}
 
 
@@ -41,41 +41,45 @@ _STATISTICS = (
 _ANY = rf"\b({'|'.join(statistic.pattern for statistic in _STATISTICS)})\b"
 
 
-def summary_rows(table: Table, trusted: bool = False) -> dict[str, list[int]]:
-    """By kind. A `trusted` table is one that we wrote, so only what was added to it and works out is left out."""
-    named = np.logical_or.reduce([column.matching(_ANY) for column in table.columns[:3]])
-    sums, found = _Sums(table, named), dict[str, list[int]]()
-    since = doubts = 0
-    if named.any():
-        plain = np.logical_or.reduce(
-            [column.each(lambda cell: _is_pure(as_text(cell))) for column in table.take(named).columns[:3]]
-        )
-        sizes = sum(~column.equal(None) * 1 for column in table.columns)
-        rows = np.flatnonzero(named)
-        rows = rows[plain | (sizes[rows] < np.median(sizes)) | (rows >= table.height - len(_STATISTICS))]
-        sums.data[named] = True
-        sums.data[rows] = False
-        for at in rows.tolist():
-            label, statistic = _label(table.row(at))
-            above = at - 1 - int(sums.data[:at][::-1].argmax()) if sums.data[:at].any() else None
-            sparse, pure = above is not None and sizes[at] < sizes[above], _is_pure(label)
-            spans = [slice(since, at), slice(at)] if above is not None else [slice(at + 1, None)] * (table.height > 2)
-            if trusted and table.row(at)[table.headers.index("pattern")] is not None:
-                holds = False
-            elif not (holds := pure and sparse) and doubts < _MOST_DOUBTS:
-                holds = any(sums.work_out(at, span, statistic, strictly=not (pure or sparse)) for span in spans)
-                doubts += not holds
-                if not holds and pure and not sums.data[at:].any():
-                    warn(
-                        f"{table.source}: row {table.row_numbers[at]} is called '{label}' but does not work out as such from the others, so it is kept as data"
-                    )
-            if holds:
-                found.setdefault(statistic.kind, []).append(at)
-                since = at + 1 if statistic.kind == "totals" else since
-            else:
-                sums.data[at] = True
-    if not trusted and not named[-1] and table.height > 2 and _is_unnamed_total(table, sums):
+def summary_rows(table: Table, trusted: np.ndarray | None = None) -> dict[str, list[int]]:
+    """By kind. The `trusted` rows are data, whatever they are called."""
+    doubted = np.ones(table.height, dtype=bool) if trusted is None else ~trusted
+    named = doubted & np.logical_or.reduce([column.matching(_ANY) for column in table.columns[:3]])
+    found = _named_summaries(table, np.flatnonzero(named)) if named.any() else {}
+    data = np.ones(table.height, dtype=bool)
+    data[[row for rows in found.values() for row in rows]] = False
+    if doubted[-1] and not named[-1] and table.height > 2 and _is_unnamed_total(table, _Sums(table, data)):
         found.setdefault("totals", []).append(table.height - 1)
+    return found
+
+
+def _named_summaries(table: Table, rows: np.ndarray) -> dict[str, list[int]]:
+    sizes = np.zeros(table.height, dtype=np.int32)
+    for column in table.columns:
+        sizes += ~column.equal(None)
+    # A product with such a word in its name may have a great many rows, all of them full.
+    pure = [column.each(lambda cell: _is_pure(as_text(cell))) for column in table.take(rows).columns[:3]]
+    rows = rows[np.logical_or.reduce(pure) | (sizes[rows] < np.median(sizes)) | (rows >= table.height - _FOOT)]
+    sums, found = _Sums(table, np.isin(np.arange(table.height), rows, invert=True)), dict[str, list[int]]()
+    since, doubts, above = 0, 0, -1
+    for at in rows.tolist():
+        label, statistic = _label(table.row(at))
+        above = at - 1 if at and sums.data[at - 1] else above
+        sparse, is_pure = above >= 0 and sizes[at] < sizes[above], _is_pure(label)
+        spans = [slice(since, at), slice(at)] if above >= 0 else [slice(at + 1, None)] * (table.height > 2)
+        if not (holds := is_pure and sparse) and doubts < _MOST_DOUBTS:
+            holds = any(sums.work_out(at, span, statistic, strictly=not (is_pure or sparse)) for span in spans)
+            doubts += not holds
+        if holds:
+            found.setdefault(statistic.kind, []).append(at)
+            since = at + 1 if statistic.kind == "totals" else since
+            continue
+        if is_pure and table.height - at <= _FOOT and not sums.data[at:].any():
+            warn(
+                f"{table.source}: row {table.row_numbers[at]} is called '{label}', but does not work out as that of "
+                "the others, so it is kept as data"
+            )
+        sums.data[at] = True
     return found
 
 
@@ -94,7 +98,7 @@ def _is_pure(label: str) -> bool:
 
 
 def _bessel(values: np.ndarray) -> float:
-    count = np.count_nonzero(~np.isnan(values))
+    count = int(np.count_nonzero(~np.isnan(values)))
     return float(np.sqrt(count / max(count - 1, 1)))
 
 
@@ -111,8 +115,8 @@ def _is_unnamed_total(table: Table, sums: "_Sums") -> bool:
 
 
 class _Sums:
-    def __init__(self, table: Table, named: np.ndarray) -> None:
-        self.table, self.data = table, ~named
+    def __init__(self, table: Table, data: np.ndarray) -> None:
+        self.table, self.data = table, data
         self.numbers = functools.lru_cache(maxsize=max(1, 10_000_000 // table.height))(
             functools.partial(likely_numbers, table)
         )
@@ -131,7 +135,7 @@ class _Sums:
                 if strictly and not agreeing[-1]:
                     return False
         if strictly or statistic.kind != "totals":
-            return len(agreeing) > strictly and 2 * sum(agreeing) > len(agreeing)
+            return bool(len(agreeing) > strictly and 2 * sum(agreeing) > len(agreeing))
         return any(agreeing)
 
 
