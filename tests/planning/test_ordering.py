@@ -8,7 +8,6 @@ import pytest
 
 import workbench as wb
 
-
 quietly = pytest.mark.filterwarnings("ignore::workbench.core.errors.WorkbenchWarning")
 
 # With no uncertainty, North's best cycle is 10 days with B on every third order: levels 150 and 35. South's is 20 days.

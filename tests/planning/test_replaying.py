@@ -75,7 +75,7 @@ def test_an_awkward_profile_reads_back(cli, write, items):
         twice,N,2,1,1,1,0.5,,
         blank,N,2,1,1,1,,,
         idle,S,2,1,1,1,0,0,0
-        Total,N,2,9,9,9,90,1,7
+        Total,N,2,9,9,9,90,1,8
         """
     cli("profile", write("h.csv", history), "--out", items)
     names = ["=A", "twice (row 3)", "twice (row 4)", "Total"]

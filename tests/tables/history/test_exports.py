@@ -42,12 +42,17 @@ READ = {
         {"P1": (35, 3)},
     ),
     "money under a name for units": (
-        "Date,SKU,Stk,Preis,Consumption value|2025-01-01,A,2,2.5,5|2025-02-01,A,4,2.25,9", {"A": (3, 2)}
+        "Date,SKU,Stk,Preis,Consumption value|2025-01-01,A,2,2.5,5|2025-02-01,A,4,2.25,9",
+        {"A": (3, 2)},
     ),
     "sales in step with a count": (
-        "Date,SKU,Stk,Sales|2025-01-01,A,2,200|2025-02-01,A,4,400|2025-03-01,A,3,300", {"A": (3, 3)}
+        "Date,SKU,Stk,Sales|2025-01-01,A,2,200|2025-02-01,A,4,400|2025-03-01,A,3,300",
+        {"A": (3, 3)},
     ),
-    "cases times a pack are no money": ("Date,SKU,Cases,Pack,Units|2025-01-01,A,2,12,24|2025-02-01,A,4,12,48", {"A": (36, 2)}),
+    "cases times a pack are no money": (
+        "Date,SKU,Cases,Pack,Units|2025-01-01,A,2,12,24|2025-02-01,A,4,12,48",
+        {"A": (36, 2)},
+    ),
     "in and out": ("Date,SKU,Qty In,Qty Out|2025-01-01,A,100,0|2025-01-05,A,0,10|2025-02-27,A,0,20", {"A": (15, 2)}),
     "a tidy table": ("id,date,value|M1,2025-01-01,8|M1,2025-02-01,4", {"M1": (6, 2)}),
     "year and month": ("Year,Month,SKU,Quantity|" + TWO_YEARS, {"A": (100, 24)}),
@@ -61,8 +66,14 @@ READ = {
         "B,2,2,4,2,6|Grand Total,3,4,7,5,12",
         {"A": (2, 3), "B": (2, 3)},
     ),
-    "units and value under each month": ("SKU,Jan,,Feb,|,Qty,Value,Qty,Value|A,1,10,3,30|B,4,8,6,12", {"A": (2, 2), "B": (5, 2)}),
-    "months under each measure": (",Units,,Sales,|SKU,Jan,Feb,Jan,Feb|A,1,3,10,30|B,4,6,8,12", {"A": (2, 2), "B": (5, 2)}),
+    "units and value under each month": (
+        "SKU,Jan,,Feb,|,Qty,Value,Qty,Value|A,1,10,3,30|B,4,8,6,12",
+        {"A": (2, 2), "B": (5, 2)},
+    ),
+    "months under each measure": (
+        ",Units,,Sales,|SKU,Jan,Feb,Jan,Feb|A,1,3,10,30|B,4,6,8,12",
+        {"A": (2, 2), "B": (5, 2)},
+    ),
     "numbers under years": ("SKU,2024,,2025,|,11,12,1,2|A,1,2,3,6|B,1,1,1,1", {"A": (3, 4), "B": (1, 4)}),
     "a stock code": (
         "InvoiceNo,StockCode,Description,Quantity,InvoiceDate|1,10001,RED MUG,10,2025-01-02 08:26:00|"
@@ -83,10 +94,13 @@ READ = {
     "an item in two shops": ("SKU,Shop,Jan,Feb|A,N,1,3|A,S,3,5", {"A (N)": (2, 2), "A (S)": (4, 2)}),
     "all issues negative": ("SKU,Jan,Feb|A,-1,-3|B,0,-2", {"A": (2, 2), "B": (1, 2)}),
     "averages": ("SKU,Jan,Feb,Mar|A,10,20,30|B,5,6,7|Average,7.5,13,18.5|Max,10,20,30", {"A": (20, 3), "B": (6, 3)}),
-    "rounded averages and a total": ("SKU,Jan,Feb|A,1,2|B,2,2|C,2,4|Total,5,8|Promedio,1.7,2.7", {"A": (1.5, 2), "B": (2, 2), "C": (3, 2)}),
+    "rounded averages and a total": (
+        "SKU,Jan,Feb|A,1,2|B,2,2|C,2,4|Total,5,8|Promedio,1.7,2.7",
+        {"A": (1.5, 2), "B": (2, 2), "C": (3, 2)},
+    ),
     "a total by another name": ("SKU,Jan,Feb,Mar|A,10,20,30|B,5,6,7|Gesamt,15,26,37", {"A": (20, 3), "B": (6, 3)}),
     "an item called Media": ("SKU,Jan,Feb|A,1,3|B,3,5|Media,30,2", {"A": (2, 2), "B": (4, 2), "Media": (16, 2)}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", READ)
@@ -124,14 +138,39 @@ def test_stacked_headers_keep_their_names_and_units(read):
         ("1,2,3|0,0,5|10,3,5", "--layout columns", {"layout": "columns"}, {"1": (5, 2), "2": (1.5, 2), "3": (5, 2)}),
         ("SKU,36,38,40|A,1,2,3", "--layout rows", {"layout": "rows"}, {"A": (2, 3)}),
         (MOVEMENTS, "--issues negative", {"issues": "negative"}, {"A": (30, 3)}),
-        ("Date,SKU,Kind,Qty|2025-01-01,A,IN,99|2025-01-05,A,OUT,10|2025-02-27,A,OUT,20", '--where "Kind=OUT"', {"where": "kind=out"}, {"A": (15, 2)}),
+        (
+            "Date,SKU,Kind,Qty|2025-01-01,A,IN,99|2025-01-05,A,OUT,10|2025-02-27,A,OUT,20",
+            '--where "Kind=OUT"',
+            {"where": "kind=out"},
+            {"A": (15, 2)},
+        ),
         ("SKU,Measure,Jan,Feb|A,Sales,1,3|A,Forecast,8,8", "--where", {"where": ["Measure!=Forecast"]}, {"A": (2, 2)}),
-        ("SKU,Ordered Jan,Ordered Feb,Shipped Jan,Shipped Feb|A,5,5,1,3", "quantity=shipped", {"columns": {"quantity": "Shipped"}}, {"A": (2, 2)}),
-        ("Date,Dept,Weekly_Sales,SKU|2025-01-01,1,20.25,A|2025-02-01,1,9.75,A", "looks like money", {"columns": {"quantity": "Weekly_Sales"}}, {"A": (15, 2)}),
-        ("YEAR,MONTH,ITEM CODE,RETAIL SALES,WAREHOUSE SALES|2020,1,9,1,2|2020,2,9,1,4", "could each be quantity", {"columns": {"quantity": "warehouse sales"}}, {"9": (3, 2)}),
-        ("Order Date,Ship Date,SKU,Qty|2025-01-01,2025-02-01,A,2|2025-02-01,2025-04-01,A,4", "could each be date", {"columns": {"date": "Ship Date"}}, {"A": (2, 3)}),
+        (
+            "SKU,Ordered Jan,Ordered Feb,Shipped Jan,Shipped Feb|A,5,5,1,3",
+            "quantity=shipped",
+            {"columns": {"quantity": "Shipped"}},
+            {"A": (2, 2)},
+        ),
+        (
+            "Date,Dept,Weekly_Sales,SKU|2025-01-01,1,20.25,A|2025-02-01,1,9.75,A",
+            "looks like money",
+            {"columns": {"quantity": "Weekly_Sales"}},
+            {"A": (15, 2)},
+        ),
+        (
+            "YEAR,MONTH,ITEM CODE,RETAIL SALES,WAREHOUSE SALES|2020,1,9,1,2|2020,2,9,1,4",
+            "could each be quantity",
+            {"columns": {"quantity": "warehouse sales"}},
+            {"9": (3, 2)},
+        ),
+        (
+            "Order Date,Ship Date,SKU,Qty|2025-01-01,2025-02-01,A,2|2025-02-01,2025-04-01,A,4",
+            "could each be date",
+            {"columns": {"date": "Ship Date"}},
+            {"A": (2, 3)},
+        ),
     ],
-)  # fmt: skip
+)
 def test_what_fits_two_readings_is_refused_with_the_option_that_settles_it(read, text, message, option, expected):
     with pytest.raises(wb.InputError, match=message):
         read(text)
@@ -180,13 +219,19 @@ def test_a_part_period_is_left_out_and_named(read, text, options, expected, left
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("datum,A|" + "|".join(f"2019-{month:02}-01,{20 if month == 10 else 100 + month}" for month in range(1, 11)), "--until"),
+        (
+            "datum,A|" + "|".join(f"2019-{month:02}-01,{20 if month == 10 else 100 + month}" for month in range(1, 11)),
+            "--until",
+        ),
         ("SKU,Month,Qty|" + "|".join(f"A,{month % 12 + 1},100" for month in range(24)), "different years"),
         ("Date,SKU,Status,Qty|2025-01-01,A,Shipped,1|2025-02-01,A,Cancelled,1", '--where "Status!=Cancelled"'),
         ("Date,SKU,Units Sold,Units Ordered|2025-01-01,A,1,5|2025-02-01,A,2,7", "not 'Units Ordered'"),
-        ("Month,SKU,Qty|" + "|".join(f"2020-0{month},A{item},1" for month in (1, 2, 4) for item in range(30)), "no row at all for '2020-03'"),
+        (
+            "Month,SKU,Qty|" + "|".join(f"2020-0{month},A{item},1" for month in (1, 2, 4) for item in range(30)),
+            "no row at all for '2020-03'",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_doubt_is_voiced(read, text, doubt):
     assert doubt in read(text)[1]
 
