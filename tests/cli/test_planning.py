@@ -96,6 +96,10 @@ def test_the_buyers_guide_runs_as_written(cli, root):
     for command in commands:
         ending = cli(*shlex.split(command))
         assert ending.status == 0, ending.err
+    sent = re.findall(r"^\| (\d{4}) \| (.*) \|$", guide, re.MULTILINE)
+    assert len(sent) == 4
+    for item, cells in sent:
+        assert " ".join([item, *cells.split(" | ")]) in " ".join(ending.out.split())
 
 
 def realised(ending, key="estimates"):

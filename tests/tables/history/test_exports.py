@@ -30,7 +30,7 @@ def daily(first, last, step=1, weekdays=7):
 
 
 TWO_YEARS = "|".join(f"{2024 + month // 12},{month % 12 + 1},A,100" for month in range(24))
-MOVEMENTS = "Material,Posting Date,Type,Quantity|A,2025-01-03,101,100|A,2025-01-10,261,-30|A,2025-02-10,261,-40|A,2025-03-30,261,-20"
+MOVEMENTS = "Material,Date,Quantity|A,2025-01-03,100|A,2025-01-10,-30|A,2025-02-10,-40|A,2025-03-30,-20"
 STACKED = (
     "SKU nr,cost price,lead time,DEMAND (UNITS),,2012,2013,2013|,per unit,,week 50,week 51,week 52,Week 1,Week 2|"
     ",(Euro),(weeks),,,,,|,,16w/asia,,,,,|1,1.87,7,10,1140,0,0,50|2,2.00,16,0,5,0,5,0"
@@ -56,6 +56,10 @@ READ = {
     "in and out": ("Date,SKU,Qty In,Qty Out|2025-01-01,A,100,0|2025-01-05,A,0,10|2025-02-27,A,0,20", {"A": (15, 2)}),
     "a tidy table": ("id,date,value|M1,2025-01-01,8|M1,2025-02-01,4", {"M1": (6, 2)}),
     "year and month": ("Year,Month,SKU,Quantity|" + TWO_YEARS, {"A": (100, 24)}),
+    "years of two digits": ("Yr,Month,SKU,Qty|24,12,A,1|25,1,A,2|25,2,A,6", {"A": (3, 3)}),
+    "years under an unknown name": ("Jahr,Month,SKU,Quantity|" + TWO_YEARS, {"A": (100, 24)}),
+    "a demand that looks like a year": ("Month,A,B|Jan,2000,1|Feb,2010,3", {"A": (2005, 2), "B": (2, 2)}),
+    "a duration is no date": ("Year,Month,SKU,Shelf life days,Qty|2024,1,A,30,1|2024,2,A,30,3", {"A": (2, 2)}),
     "year, month and day": ("year,month,day,item,qty|2024,1,1,A,1|2024,1,31,A,2|2024,2,29,A,5", {"A": (4, 2)}),
     "months over a new year": ("SKU,Month,Qty|A,Nov,1|A,Dec,2|A,Jan,3|A,Feb,6", {"A": (3, 4)}),
     "a row for each year": ("SKU,Year,Nov,Dec|A,2023,1,2|A,2024,3,6|B,2024,4,4", {"A": (3, 4), "B": (4, 2)}),
@@ -184,6 +188,8 @@ def test_what_fits_two_readings_is_refused_with_the_option_that_settles_it(read,
         ("2025-01-03,A,5|2025-02-03,B,6|2025-03-03,A,7", "there is no header"),
         ("A,10,20,30|B,5,6,7", "there is no header"),
         ("SKU,2022,2023,2024|A,1,2,3", "the history is by year"),
+        ("Year,Month,SKU,Qty|2024,11,A,1|2024,12,A,1|2024,31,A,1|2025,1,A,1", "row 4, column 'Month'"),
+        ("Year,Month,SKU,Qty|2023/24,1,A,1|2024/25,1,A,1", "is not a date"),
         ("SKU,Jan,Feb|A,$10,$30", "holds money"),
         ("SKU,Jan,Feb,Jan,Feb|A,1,2,10,20|B,4,5,8,10", "times a price"),
         ("Date,SKU,Price,Sales|2025-01-01,A,20,200|2025-02-01,A,20,400|2025-03-01,B,7,21", "looks like money"),

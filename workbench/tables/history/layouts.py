@@ -74,19 +74,11 @@ class Survey:
         if runs and asked in (None, "rows") and (asked or self._runs_win(runs)):
             return self._in_rows(runs)
         dates = self._dates()
-        is_data = (
-            dates is not None
-            and not dates.is_named
-            and any(any_stamp(table.headers[at]) for at in dates.parts.values())
-        )
-        if (
-            asked == "columns"
-            and (dates is None or (dates.certainty == NUMBERS and not dates.is_named and table.headers[0]))
-        ) or (dates is None and self.forecast and self._is_one_series()):
-            dates = IN_ORDER
-        elif dates is None:
+        if self._runs_in_order(dates):
+            return self._by_dates(IN_ORDER)
+        if dates is None:
             raise self._no_history()
-        elif is_data:
+        if not dates.is_named and any(any_stamp(table.headers[at]) for at in dates.parts.values()):
             raise self._no_header()
         return self._by_dates(dates)
 
@@ -96,10 +88,14 @@ class Survey:
         taken = {*besides, *(at for name, at in self.chosen.items() if name not in ("date", "year"))}
         return find_dates(self.table, self.chosen.get("date"), self.reading.columns.get("year"), taken, self.period)
 
-    def _is_one_series(self) -> bool:
-        """A lone column of forecasts needs no dates."""
-        columns = range(len(self.table.headers))
-        return not any(map(is_named, self.table.headers)) and bool(Amounts(self.table, columns).named_quantities(True))
+    def _runs_in_order(self, dates: Dates | None) -> bool:
+        """Whether the rows are the periods, with nothing to date them: on request, or in a lone column of forecasts."""
+        table = self.table
+        if self.reading.layout == "columns":
+            return dates is None or (dates.certainty == NUMBERS and not dates.is_named and bool(table.headers[0]))
+        if dates is not None or not self.forecast or any(map(is_named, table.headers)):
+            return False
+        return bool(Amounts(table, range(len(table.headers))).named_quantities(forecast=True))
 
     def _runs_win(self, runs: list[Run]) -> bool:
         """Whether the headers are periods, rather than the codes of items or a first row of data."""
@@ -141,10 +137,9 @@ class Survey:
         run = choose_run(table, runs, self.reading, self.period, self.forecast)
         taken = {at for each in runs for at in each.columns}
         year = self.chosen.get("year")
-        if "year" not in self.reading.columns and not any(
-            (each := any_stamp(text)) and (each.day or each.year) for text in run.texts
-        ):
-            year = year_column(table, taken | set(self.chosen.values())) if run.kind != "year" else None
+        has_years = run.kind == "year" or any(each and (each.day or each.year) for each in map(any_stamp, run.texts))
+        if "year" not in self.reading.columns and not has_years:
+            year = year_column(table, {*taken, *self.chosen.values()})
         taken |= set() if year is None else {year}
         item = self.chosen.get("item")
         if "item" not in self.reading.columns and (item := item_of_list(table, taken)) is None:
@@ -198,24 +193,13 @@ class Survey:
         table = self.table
         if self.chosen.keys() & {"item", "quantity"} or amounts.named_quantities(self.forecast):
             return False
-        if len(series) < _FEW and (
-            any(clues.sales(table.headers[at]) and len(words(table.headers[at])) == 1 for at in series)
-            or any(clues.price(table.headers[p.price]) for p in amounts.products)
-        ):
+        has_sales = any(len(words(table.headers[at])) == 1 and clues.sales(table.headers[at]) for at in series)
+        has_money = any(clues.price(table.headers[product.price]) for product in amounts.products)
+        if any(is_named(table.headers[at]) for at in spare) or (len(series) < _FEW and (has_sales or has_money)):
             return False
-        if any(is_named(table.headers[at]) for at in spare):
-            return False
-        labels = [
-            at
-            for at in spare
-            if at not in amounts.columns and at not in series and not _about_the_day(table.headers[at])
-        ]
-        labels = [
-            at
-            for at in labels
-            if len(own := table.sample.columns[at]) and len(own.distinct) > 1 and own.equal(None).mean() < 0.5
-        ]
-        labels += [at for at in series[:_FEW] if len(series) < _FEW and _is_no_series(table, at)]
+        numeric = {*amounts.columns, *series}
+        labels = [at for at in spare if at not in numeric and _tells_rows_apart(table, at)]
+        labels += [at for at in series if _is_no_series(table, at)] if len(series) < _FEW else []
         repeats = days.max() + 1 < len(days)
         if len(series) < 2 or (repeats and (dates.kind == "day" or "year" in dates.parts or labels)):
             return not (labels or repeats)
@@ -241,6 +225,12 @@ class Survey:
             f"columns {_NAME_THEM} name. With a column for each item and a row for each period, --layout columns does "
             "without dates"
         )
+
+
+def _tells_rows_apart(table: Table, at: int) -> bool:
+    """As a column of items would, and one of occasional remarks would not."""
+    cells = table.sample.columns[at]
+    return len(cells.distinct) > 1 and cells.equal(None).mean() < 0.5 and not _about_the_day(table.headers[at])
 
 
 def _is_no_series(table: Table, at: int) -> bool:

@@ -20,7 +20,7 @@ from workbench.tables.meaning.amounts import has_currency
 from workbench.tables.meaning.faults import Faults
 from workbench.tables.meaning.naming import is_named
 from workbench.tables.meaning.numerals import Numbers, is_measure, read_numbers
-from workbench.tables.meaning.periods import any_stamp, dated, is_year
+from workbench.tables.meaning.periods import dated, year_of
 from workbench.tables.table import Table, named
 
 _BLOCK = 1_000_000
@@ -44,10 +44,12 @@ class Tally:
         spare = self._spare(item, year, *run.columns, *unused)
         years = Column.of([0] * table.height)
         if year is not None:
-            years = table.columns[year].map(lambda cell: is_year(cell) and (found := any_stamp(cell)) and found.number)
+            years = table.columns[year].map(lambda cell: year_of(cell) or 0)
             self.faults.add_where(~years.each(bool), year, "is not a year")
             stamps = [
-                dated(each.kind, own or max(years.distinct), each.number) for own in years.distinct for each in stamps
+                dated(each.kind, own or max(years.distinct) or 2000, each.number)
+                for own in years.distinct
+                for each in stamps
             ]
         distinct = stamps if year is None else list(dict.fromkeys(stamps))
         line = self.calendar.timeline(distinct, complete=True)

@@ -62,6 +62,8 @@ def stamp(cell: Any, order: str = "dmy") -> Stamp | None:
     >>> [str(stamp(text).day) for text in ("03/02/24 10:30", "5 de enero de 2024", "ene-24", "2024-W05")]
     ['2024-02-03', '2024-01-05', '2024-01-01', '2024-01-29']
     """
+    if (split := re.fullmatch(r"(\d\d(\d\d))/(\d\d)", as_text(cell))) and int(split[3]) == int(split[2]) + 1 > 12:
+        return Stamp("year", None, int(split[1]), int(split[1]))  # 2023/24, which is no calendar year
     tokens = _tokens(cell)
     digits = [token for token in tokens if token.isascii() and token.isdigit()]
     names = [token for token in tokens if token not in digits]
@@ -165,6 +167,18 @@ def any_stamp(cell: Any) -> Stamp | None:
 def is_year(cell: Any) -> bool:
     found = stamp(cell)
     return found is not None and found.kind in (None, "year") and found.number in YEARS
+
+
+def year_of(cell: Any) -> int | None:
+    """In a column that is known to hold years.
+
+    >>> [year_of(cell) for cell in (2024.0, "FY24", "24", "2023/24")]
+    [2024, 2024, 2024, None]
+    """
+    found = stamp(cell)
+    if found is None or found.kind not in (None, "year") or found.year:
+        return None
+    return _year(f"{found.number:02}") if found.number < 100 else found.number if found.number in YEARS else None
 
 
 def read_stamps(cells: Iterable[Any], order: str | None, where: str) -> dict[Any, Stamp | None]:

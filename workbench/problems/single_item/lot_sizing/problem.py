@@ -34,7 +34,7 @@ class LotSizing(Problem):
 }"""
     table_row = LotSizingRow
     assumptions = (
-        "Demand is known, there is no opening stock, and an order of any size stands in the period it arrives.",
+        "Demand is known, there is no opening stock, and an order of any size is shown in the period of its arrival.",
     )
 
     demand: Annotated[list[Amount], ByPeriod()] = Field(min_length=1, max_length=50_000, description="in each period")
@@ -110,7 +110,7 @@ class LotSizing(Problem):
         return [
             f"Order in {metrics['orders']} of the {len(self.demand)} periods. "
             f"Set-ups cost {metrics['ordering_cost']:.6g}, holding {metrics['stock_cost']:.6g}{purchases}."
-        ] + [f"Place each order {self.lead_time} period(s) before the one in which it stands."] * bool(self.lead_time)
+        ] + [f"Place each order {self.lead_time} period(s) before the one in which it is shown."] * bool(self.lead_time)
 
     def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
         """Today is the first period. Stock changes which lots are best, so what it leaves uncovered is planned anew."""
