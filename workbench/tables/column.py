@@ -23,6 +23,9 @@ class Pool(Protocol):
     def without(self, pattern: str) -> "Pool":
         """With the match cut out of each text."""
 
+    def plain_numbers(self, mark: str) -> np.ndarray | None:
+        """Of each text with only digits, a sign and this decimal mark; else NaN. None if that saves nothing."""
+
 
 class Column:
     """Cells are text, numbers, dates, or None where blank."""
@@ -80,7 +83,7 @@ class Column:
         """The function's value in each row."""
         return np.array([function(cell) for cell in self.distinct], dtype=dtype)[self.codes]
 
-    # These three never list the cells, which in a long column of invoice numbers or times would take all the memory.
+    # These never list the cells, which in a long column of invoice numbers or times would take all the memory.
 
     def matching(self, pattern: str) -> np.ndarray:
         return self._lean().matching(pattern)[self._codes]
@@ -90,6 +93,10 @@ class Column:
 
     def without(self, pattern: str) -> "Column":
         return Column(self._lean().without(pattern), self._codes)
+
+    def plain_numbers(self, mark: str) -> np.ndarray | None:
+        values = self._lean().plain_numbers(mark)
+        return None if values is None else values[self._codes]
 
     def _lean(self) -> Pool:
         """A few rows of a long column need not search its whole pool."""
@@ -116,6 +123,9 @@ class _Listed:
     def without(self, pattern: str) -> Pool:
         cut = re.compile(pattern).sub
         return _Listed([cut("", cell) if isinstance(cell, str) else cell for cell in self.cells])
+
+    def plain_numbers(self, mark: str) -> None:
+        return None
 
 
 def encode(cells: Iterable[Any]) -> tuple[list[Any], np.ndarray]:

@@ -118,7 +118,10 @@ class Table:
         return list(self.labels(column))
 
     def labels(self, column: int) -> Column:
-        return self.columns[column].map(lambda cell: None if cell is None else as_text(cell))
+        cells = self.columns[column]
+        if {*map(type, cells.distinct)} <= {str, type(None)}:
+            return cells
+        return cells.map(lambda cell: None if cell is None else as_text(cell))
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"row {self.row_numbers[row]}" + ("" if column is None else f", column '{self.headers[column]}'")

@@ -65,3 +65,14 @@ def test_a_long_frame_is_read_like_a_short_one(monkeypatch):
     short = wb.profile(sales(), period="month")
     monkeypatch.setattr(formats, "_LONG_FRAME", 10)
     pd.testing.assert_frame_equal(wb.profile(sales(), period="month"), short)
+
+
+@pytest.mark.parametrize("decimal", ".,")
+def test_numbers_that_all_differ_are_read_at_once_but_no_less_strictly(cli, decimal):
+    table = sales().assign(Qty=np.random.default_rng(0).gamma(2, 10, 432))
+    text = table.to_csv(index=False, sep=";", decimal=decimal)
+    Path("h.csv").write_text(text + "1;2025-02-02;A;2 kg\n")
+    means = [item["demand_per_month"] for item in cli("profile", "h.csv", "--period", "month", "--json").json["items"]]
+    assert means == pytest.approx((table.groupby("SKU")["Qty"].sum() + np.array([2, 0])).to_numpy() / 3)
+    Path("h.csv").write_text(text + "1;2025-02-02;A;1.2.3\n")
+    assert "row 434, column 'Qty': '1.2.3'" in cli("profile", "h.csv", "--period", "month").err

@@ -103,6 +103,16 @@ READ = {
         {"A": (1.5, 2), "B": (2, 2), "C": (3, 2)},
     ),
     "a total by another name": ("SKU,Jan,Feb,Mar|A,10,20,30|B,5,6,7|Gesamt,15,26,37", {"A": (20, 3), "B": (6, 3)}),
+    "a grade called Media": (
+        "SKU,Grade,Note,Jan,Feb|A,Alta,x,1,3|B,Baja,y,3,5|C,Media,,2,4",
+        {"A": (2, 2), "B": (4, 2), "C": (3, 2)},
+    ),
+    "a product called Max": (
+        "Product,Note,Price,Jan,Feb|A,x,2,1,3|B,y,2,3,5|Cola Max,,2,3,1",
+        {"A": (2, 2), "B": (4, 2), "Cola Max": (2, 2)},
+    ),
+    "totals of split years": ("SKU,2025-01,2025-02,2023/24,2024/25|A,1,3,70,80", {"A": (2, 2)}),
+    "years and months with points": ("Year,Month,SKU,Qty|2024.0,12.0,A,1|2025.0,1.0,A,3", {"A": (2, 2)}),
     "an item called Media": ("SKU,Jan,Feb|A,1,3|B,3,5|Media,30,2", {"A": (2, 2), "B": (4, 2), "Media": (16, 2)}),
 }
 

@@ -118,5 +118,5 @@ def _fit(text: str, delimiter: str, recognise: Recognise) -> tuple[int, int]:
         rows = []
     if not rows:
         return 0, -(delimiter != ",")
-    known = max(sum(map(recognise, row[:30])) for row in rows[:20])
+    known = max(sum(recognise(cell) for cell in row[:30] if not re.search("[;\t|]", cell)) for row in rows[:20])
     return known if known > 1 else 0, max(Counter(map(len, rows)).values())

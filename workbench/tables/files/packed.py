@@ -38,6 +38,19 @@ class Packed:
     def without(self, pattern: str) -> "Packed":
         return Packed(pc.replace_substring_regex(self.texts, pattern, ""))
 
+    def plain_numbers(self, mark: str) -> np.ndarray | None:
+        """A pool is this long even of a few values, if they recur in each block; its head tells."""
+        head = self.texts[: 2 * _FEW]
+        if len(self) < _FEW or 2 * len(head.unique()) < len(head):
+            return None
+        values = np.empty(len(self))
+        for start in range(0, len(self), _FEW):  # each step copies the text
+            texts = self.texts[start : start + _FEW]
+            plain = pc.if_else(pc.match_substring_regex(texts, f"^-?[0-9]+([{mark}][0-9]+)?$"), texts, None)
+            numbers = pc.replace_substring(plain, ",", ".").cast(pa.float64())
+            values[start : start + _FEW] = numbers.to_numpy(zero_copy_only=False)
+        return values
+
 
 def packed_column(values: Any) -> Column:
     """Of a Series of texts or times."""
@@ -49,12 +62,7 @@ def parse_plain(block: str, delimiter: str, lines_before: int) -> Piece | None:
     """None unless each line is one row, and all are of one width: then Arrow reads them as `csv` would."""
     first = block[: block.find("\n", len(block) - len(block.lstrip("\n")))].strip("\n")
     last = block[block.rfind("\n", 0, len(block.rstrip("\n"))) + 1 :]
-    if (
-        not delimiter.isascii()
-        or not block.endswith("\n")
-        or first.startswith("\ufeff")
-        or _pads_quotes(block, delimiter)
-    ):
+    if not delimiter.isascii() or not block.endswith("\n") or first.startswith("\ufeff"):
         return None
     raw = block.encode()
     try:
@@ -77,6 +85,8 @@ def parse_plain(block: str, delimiter: str, lines_before: int) -> Piece | None:
         return None
     coded = [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
     columns = [(each.dictionary, narrow(each.indices.to_numpy(), len(each.dictionary))) for each in coded]
+    if ' "' in block and any(Packed(texts).matching('^ +"').any() for texts, _ in columns):
+        return None  # Arrow takes a quotation mark after a space for part of the text
     blank = np.ones(len(numbers), dtype=bool)
     for texts, codes in columns:
         if blank.any():
@@ -86,22 +96,19 @@ def parse_plain(block: str, delimiter: str, lines_before: int) -> Piece | None:
     return Piece(numbers, np.full(len(numbers), len(names), dtype=np.int32), columns)
 
 
-def _pads_quotes(block: str, delimiter: str) -> bool:
-    """Arrow takes a quotation mark after a space for part of the text."""
-    return '"' in block and (block.startswith(" ") or any(mark in block for mark in (f'{delimiter} "', '  "', '\n "')))
-
-
 def joined(pieces: list[Piece]) -> list[Column]:
     """It empties the pieces as it goes, so that the text is never held twice."""
     columns = []
     for at in reversed(range(max(len(piece.columns) for piece in pieces))):
         parts = [p.columns.pop() if at < len(p.columns) else ([""], np.zeros(len(p.numbers), np.uint8)) for p in pieces]
         texts = pa.concat_arrays([pa.array(own, pa.string()) if isinstance(own, list) else own for own, _ in parts])
+        parts = [(len(own), codes) for own, codes in parts]
+        pa.default_memory_pool().release_unused()
         texts, places = pc.utf8_trim(texts, BLANKS), np.arange(len(texts), dtype=np.uint32)
         if len(texts) < _FEW:
             coded = texts.dictionary_encode()
             texts, places = coded.dictionary, narrow(coded.indices.to_numpy(), len(coded.dictionary))
-        starts = np.cumsum([0, *(len(own) for own, _ in parts)])
+        starts = np.cumsum([0, *(size for size, _ in parts)])
         codes = np.concatenate([places[start:][own] for start, (_, own) in zip(starts, parts, strict=False)])
         columns.append(Column(Packed(texts), codes))
     pa.default_memory_pool().release_unused()

@@ -14,7 +14,7 @@ from workbench.tables.meaning.amounts import Amounts, is_proportional
 from workbench.tables.meaning.matching import Wanted, find_column
 from workbench.tables.meaning.naming import is_named
 from workbench.tables.meaning.numerals import Numbers, is_blank, is_measure, likely_numbers, read_numbers
-from workbench.tables.table import Reading, Table, named
+from workbench.tables.table import Reading, Table, as_text, named
 
 PRICE = Wanted("unit_cost", c.UNIT_COST)
 _FIRST_ITEMS, _FIRST_ROWS = 500, 20_000
@@ -42,14 +42,12 @@ def with_carried(history: History, reading: Reading) -> History:
     price_header = None
     for at in origin.spare:
         header, fate, values = table.headers[at], "left out, as they vary within an item", None
-        if at in wanted:
-            cells = _cells(table.labels(at), numbers.get(at))
-            if (values := _one_each(cells, origin.owners, count)) is not None:
-                fate = "carried along"
-            elif at in merged and kinds[at] == "description":
-                fate, values = "the commonest in each item", _commonest(cells, origin.owners, count)
-            elif at in merged and at in numbers and not numbers[at].units:
-                fate, values = _averaged(origin, numbers[at], at, at == price, count)
+        if at in steady and (values := _one_each(_cells(table, at, numbers.get(at)), origin.owners, count)) is not None:
+            fate = "carried along"
+        elif kinds[at] == "description":
+            fate, values = "the commonest in each item", _commonest(table.labels(at), origin.owners, count)
+        elif at in merged and at in numbers and not numbers[at].units:
+            fate, values = _averaged(origin, numbers[at], at, at == price, count)
         if values is not None and (header or any(values)):
             name = (
                 "unit_cost"
@@ -86,16 +84,16 @@ def _varies(table: Table, at: int, rows: np.ndarray, owners: np.ndarray) -> bool
     return _one_each(cells, owners[rows], _FIRST_ITEMS) is None
 
 
-def _cells(texts: Column, numbers: Numbers | None) -> Column:
+def _cells(table: Table, at: int, numbers: Numbers | None) -> Column:
     """Numbers lose their dialect, as the table will be written in another. Their units stay with them."""
     if numbers is None:
-        return texts
+        return table.labels(at)
     rows = np.zeros(len(numbers.distinct), dtype=int)
     rows[numbers.codes] = np.arange(len(numbers.codes))
     cells: list[Any] = []
     for row, value in zip(rows.tolist(), numbers.distinct.tolist(), strict=True):
         if np.isnan(value):
-            cells.append(None if is_blank(texts[row]) else texts[row])
+            cells.append(None if is_blank(cell := table.columns[at][row]) else as_text(cell))
         elif row in numbers.percents or row in numbers.units:
             number = f"{100 * value:.12g}%" if row in numbers.percents else f"{value:.12g}"
             cells.append(f"{number} {numbers.units.get(row, '')}".strip())
@@ -136,7 +134,7 @@ def _averaged(origin: Origin, numbers: Numbers, at: int, is_price: bool, count: 
             "in the average"
         )
     values = numbers.array
-    weights = ((origin.owners >= 0) & (values > 0 if is_price else values >= 0)).astype(float)
+    weights = ((origin.owners >= 0) & np.isfinite(values) & (values > 0 if is_price else values >= 0)).astype(float)
     if is_price and origin.quantity is not None:
         fate, units = "averaged by quantity", np.nan_to_num(np.abs(likely_numbers(table, origin.quantity)), copy=False)
         head = slice(_FIRST_ROWS * 10)
@@ -146,7 +144,7 @@ def _averaged(origin: Origin, numbers: Numbers, at: int, is_price: bool, count: 
         weights *= np.maximum(units, 1e-12, out=units)
     if origin.places is not None:
         weights[origin.places < 0] *= 1e-12
-    values = np.nan_to_num(values, copy=False)
+    values = np.nan_to_num(values, copy=False, posinf=0, neginf=0)
     values *= weights
     sums, totals = (np.bincount(origin.owners + 1, own, count + 1)[1:].tolist() for own in (values, weights))
     return fate, [float(f"{own / total:.10g}") if total else None for own, total in zip(sums, totals, strict=True)]

@@ -193,9 +193,10 @@ class Survey:
         table = self.table
         if self.chosen.keys() & {"item", "quantity"} or amounts.named_quantities(self.forecast):
             return False
-        has_sales = any(len(words(table.headers[at])) == 1 and clues.sales(table.headers[at]) for at in series)
+        has_quantity = any(len(words(table.headers[at])) == 1 and clues.sales(table.headers[at]) for at in series)
+        has_quantity |= 0 < sum(clues.counts(table.headers[at]) for at in series) < len(series)
         has_money = any(clues.price(table.headers[product.price]) for product in amounts.products)
-        if any(is_named(table.headers[at]) for at in spare) or (len(series) < _FEW and (has_sales or has_money)):
+        if any(is_named(table.headers[at]) for at in spare) or (len(series) < _FEW and (has_quantity or has_money)):
             return False
         numeric = {*amounts.columns, *series}
         labels = [at for at in spare if at not in numeric and _tells_rows_apart(table, at)]

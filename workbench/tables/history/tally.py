@@ -25,7 +25,8 @@ from workbench.tables.table import Table, named
 
 _BLOCK = 1_000_000
 _BUSY = 30
-"""With so many rows in a usual period, one without any is more likely missing than idle."""
+"""With so many rows in a usual period, one without any is more likely missing than idle. Totals by period
+need fewer, having at most a row for each item."""
 
 
 class Tally:
@@ -46,11 +47,8 @@ class Tally:
         if year is not None:
             years = table.columns[year].map(lambda cell: year_of(cell) or 0)
             self.faults.add_where(~years.each(bool), year, "is not a year")
-            stamps = [
-                dated(each.kind, own or max(years.distinct) or 2000, each.number)
-                for own in years.distinct
-                for each in stamps
-            ]
+            usual = max(years.distinct) or 2000  # for the bad rows, which go no further
+            stamps = [dated(each.kind, own or usual, each.number) for own in years.distinct for each in stamps]
         distinct = stamps if year is None else list(dict.fromkeys(stamps))
         line = self.calendar.timeline(distinct, complete=True)
         places = line.places if year is None else line.places[[distinct.index(each) for each in stamps]]
@@ -128,7 +126,11 @@ class Tally:
                 yield Entries(places[rows], owners[rows], numbers.distinct[numbers.codes[rows]])
 
         counts = np.bincount(places[places >= 0], minlength=len(line.labels))
-        if line.period != "day" and np.median(counts) >= _BUSY and not counts.all():
+        if (
+            line.period != "day"
+            and np.median(counts) >= (_BUSY if layout.dates.kind == "day" else _BUSY / 10)
+            and not counts.all()
+        ):
             idle = named([label for label, count in zip(line.labels, counts, strict=True) if not count])
             warn(f"{table.source}: there is no row at all for {idle}, which counts as no demand; is the export whole?")
         if line.labels[0].startswith(("month", "week")) and _comes_round(owners[:_BLOCK], places[:_BLOCK]):

@@ -1,5 +1,6 @@
 """Instances from a table: one of all its rows, one for each group of rows, or one for each row."""
 
+import functools
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -51,6 +52,7 @@ def listed_field(problem: type[Problem]) -> Parameter | None:
     return next((field for field in parameters(problem).values() if field.is_list and field.nested), None)
 
 
+@functools.lru_cache(maxsize=256)
 def table_fields(problem: type[Problem]) -> dict[str, Parameter]:
     """The fields that a column can hold. Those of the problem itself have one value in each group of rows."""
     if problem.table_row:

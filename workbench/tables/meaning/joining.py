@@ -60,7 +60,8 @@ def _recognise(header: str) -> bool:
 
 
 def _loosely(code: str) -> str:
-    """A spreadsheet drops the zeros in front of a number."""
+    """A spreadsheet drops the zeros in front of a number, and a DataFrame may add one behind."""
+    code = code.removesuffix(".0") if code.removesuffix(".0").isdecimal() else code
     return code.lstrip("0") or "0" if code.isdecimal() else " ".join(code.casefold().split())
 
 

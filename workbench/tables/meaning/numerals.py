@@ -18,6 +18,7 @@ from workbench.tables.headers import COUNTS, CURRENCIES
 from workbench.tables.table import Table, as_text
 from workbench.tables.units import UNIT_WORDS
 
+_LONG = 200_000
 _NO_VALUE = {"na", "n/a", "n.a.", "#n/a", "#n/d", "n/d", "nd", "s/d", "nan", "null", "none", "\\n", "-", "–", "—"}
 _MONEY = rf"[a-z]{{0,3}}\$|[€£¥₹]|s/\.?|{'|'.join(CURRENCIES.split())}"
 _CELL = re.compile(
@@ -112,7 +113,7 @@ def spelling(cell: Any) -> Spelling | None:
 
 def read_numbers(table: Table, columns: Iterable[int], witnesses: Iterable[int] = ()) -> dict[int, Numbers]:
     """A column's own cells tell its decimal mark, or else those of the others and the witnesses. Nothing is guessed."""
-    votes = {at: _votes(table.columns[at]) for at in columns}
+    votes = {at: _all_votes(table, at) for at in columns}
     proven = {
         mark for counts in (*votes.values(), *(_votes(table.sample.columns[at]) for at in witnesses)) for mark in counts
     }
@@ -128,8 +129,8 @@ def read_numbers(table: Table, columns: Iterable[int], witnesses: Iterable[int] 
 
 def likely_numbers(table: Table, at: int) -> np.ndarray:
     """By the likelier decimal mark, with NaN for what is no number: good for judging a column, not for a result."""
-    counts = _votes(column := table.columns[at])
-    return _column(column, table.decimal or ("," if counts[","] > counts["."] else "."), placed=False).array
+    counts = _all_votes(table, at)
+    return _column(table.columns[at], table.decimal or ("," if counts[","] > counts["."] else "."), placed=False).array
 
 
 def holds_numbers(table: Table, at: int) -> bool:
@@ -147,6 +148,11 @@ def is_measure(table: Table, at: int) -> bool:
     return 2 * sum(bool(spelling(cell)) for cell in cells) >= len(cells)
 
 
+def _all_votes(table: Table, at: int) -> Counter[str]:
+    """The sample will do if it shows a mark. A cell with the other is then a fault, wherever it is."""
+    return (len(table.columns[at]) > _LONG and _votes(table.sample.columns[at])) or _votes(table.columns[at])
+
+
 def _votes(column: Column) -> Counter[str]:
     return Counter(found.mark for found in map(spelling, column.distinct) if found and found.mark)
 
@@ -162,6 +168,19 @@ def _refuse_ambiguity(table: Table, at: int, trust_points: bool) -> None:
 
 
 def _column(column: Column, mark: str, placed: bool = True) -> Numbers:
+    """Where there are millions of different numbers, only those that are not plain are read one by one."""
+    if (values := column.plain_numbers(mark)) is None:
+        return _one_by_one(column, mark, placed)
+    odd = np.flatnonzero(np.isnan(values))
+    rest = _one_by_one(column.take(odd), mark, placed)
+    values[odd] = rest.array
+    faults, units = ({int(odd[at]): text for at, text in own.items()} for own in (rest.faults, rest.units))
+    return Numbers(
+        values, np.arange(len(values), dtype=np.uint32), faults, {int(odd[at]) for at in rest.percents}, units
+    )
+
+
+def _one_by_one(column: Column, mark: str, placed: bool) -> Numbers:
     spelt = list(map(spelling, column.distinct))
     labels = Counter(found.label for found in spelt if found and found.label)
     values, causes = np.full(len(spelt), np.nan), {}

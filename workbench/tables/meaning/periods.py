@@ -35,7 +35,7 @@ _PADDING = {
 }
 TIME_OF_DAY = r"[T ,]+\d{1,2}:\d\d.*"
 YEARS = range(1950, 2101)
-_TIME_OF_DAY = re.compile(rf"{TIME_OF_DAY}|(?<=^\d{{5}})[.,]\d+$")
+_TIME_OF_DAY = re.compile(rf"{TIME_OF_DAY}|(?<=^\d{{5}})[.,]\d+$|(?<=\d)\.0$")
 _SERIALS = range(25_000, 60_000)  # the days 1968 to 2064, as spreadsheets count them
 _YEAR_WEEK = "yw"  # in the place of an order: 2024-07 is a week
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
@@ -190,12 +190,20 @@ def read_stamps(cells: Iterable[Any], order: str | None, where: str) -> dict[Any
     if sum(found is None and stamp(cell, _YEAR_WEEK) is not None for cell, found in best.items()) > 1:
         return {cell: stamp(cell, _YEAR_WEEK) for cell in distinct}
     if list(best.values()).count(None) == list(other.values()).count(None):
+        if len(distinct) > 12 and len(monthly := [read for read in readings if _are_monthly(read.values())]) == 1:
+            return monthly[0]  # and not the first twelve days of each January
         for cell in distinct:
             if best[cell] != other[cell]:
                 raise InputError(
                     f"{where}: '{as_text(cell)}' may have the day or the month first. Give --dates dmy or --dates mdy"
                 )
     return best
+
+
+def _are_monthly(stamps: Iterable[Stamp | None]) -> bool:
+    days = {found.day for found in stamps if found and found.day}
+    months = {ordinal(day, "month") for day in days}
+    return len(days) > 12 and spacing(days) == "month" and max(months) - min(months) + 1 == len(months)
 
 
 def spacing(days: Iterable[datetime.date]) -> str:

@@ -17,6 +17,7 @@ from workbench.tables.table import Table, as_text
 from workbench.tables.units import UNIT_WORDS
 
 _MOST_DOUBTS, _FOOT = 50, 6
+_ALSO_NAMES = ("media", "min", "max", "sd", "std")
 _PADDING = {"sub", "grand", "gran", "general", "overall", "all", "per", "of", "item", "items", *UNIT_WORDS}
 
 
@@ -61,20 +62,25 @@ def _named_summaries(table: Table, rows: np.ndarray) -> dict[str, list[int]]:
     pure = [column.each(lambda cell: _is_pure(as_text(cell))) for column in table.take(rows).columns[:3]]
     rows = rows[np.logical_or.reduce(pure) | (sizes[rows] < np.median(sizes)) | (rows >= table.height - _FOOT)]
     sums, found = _Sums(table, np.isin(np.arange(table.height), rows, invert=True)), dict[str, list[int]]()
-    since, doubts, above = 0, 0, -1
+    since, doubts, above, last = 0, 0, -1, np.flatnonzero(sums.data).max(initial=-1)
     for at in rows.tolist():
         label, statistic = _label(table.row(at))
         above = at - 1 if at and sums.data[at - 1] else above
         sparse, is_pure = above >= 0 and sizes[at] < sizes[above], _is_pure(label)
         spans = [slice(since, at), slice(at)] if above >= 0 else [slice(at + 1, None)] * (table.height > 2)
-        if not (holds := is_pure and sparse) and doubts < _MOST_DOUBTS:
-            holds = any(sums.work_out(at, span, statistic, strictly=not (is_pure or sparse)) for span in spans)
+        at_foot, is_total = at > last, statistic.kind == "totals"
+        # Such words are also levels and grades, as in a column of low, average and high.
+        stands_out = is_total or ((at_foot or sparse or above < 0) and _leads(table, at, label))
+        holds = stands_out and is_pure and sparse and (is_total or (at_foot and label.casefold() not in _ALSO_NAMES))
+        if stands_out and not holds and doubts < _MOST_DOUBTS:
+            strictly = not (is_pure or (sparse and is_total)) or statistic.kind == "summaries"
+            holds = any(sums.work_out(at, span, statistic, strictly) for span in spans)
             doubts += not holds
         if holds:
             found.setdefault(statistic.kind, []).append(at)
             since = at + 1 if statistic.kind == "totals" else since
             continue
-        if is_pure and table.height - at <= _FOOT and not sums.data[at:].any():
+        if is_pure and at_foot and stands_out:
             warn(
                 f"{table.source}: row {table.row_numbers[at]} is called '{label}', but does not work out as that of "
                 "the others, so it is kept as data"
@@ -89,6 +95,12 @@ def _label(row: tuple[Any, ...]) -> tuple[str, _Statistic]:
         (label, each) for label in labels for each in _STATISTICS if re.search(rf"\b({each.pattern})\b", label, re.I)
     )
     return next(pairs, ("", _STATISTICS[0]))
+
+
+def _leads(table: Table, at: int, label: str) -> bool:
+    """Whether the label is the row's first cell, and in no other row."""
+    column = next(column for column in table.columns if column[at] is not None)
+    return column[at] == label and np.count_nonzero(column.equal(label)) == 1
 
 
 def _is_pure(label: str) -> bool:
@@ -127,8 +139,9 @@ class _Sums:
         for column, cell in list(enumerate(self.table.row(at)))[:200]:
             if spelling(cell) and (value := self.numbers(column)[at]):
                 others = self.numbers(column)[span][self.data[span]]
-                count = np.count_nonzero(np.nan_to_num(others))
-                is_sum = statistic.kind == "totals"
+                count, is_sum = np.count_nonzero(np.nan_to_num(others)), statistic.kind == "totals"
+                if not is_sum and len(others) > 1 and (others == value).all():
+                    continue  # any row would agree
                 agrees = count >= (min(2, len(others)) if is_sum else 1) and count > 0 and (is_sum or len(others) > 1)
                 slack = 1e-4 * abs(value) + (0 if is_sum else _rounding(value))
                 agreeing.append(agrees and any(abs(way(others) - value) <= slack for way in statistic.ways))
