@@ -240,6 +240,7 @@ def test_a_part_period_is_left_out_and_named(read, text, options, expected, left
             "--until",
         ),
         ("SKU,Month,Qty|" + "|".join(f"A,{month % 12 + 1},100" for month in range(24)), "different years"),
+        ("Month,A,B|" + "|".join(f"{month},1,{5 * (month > 9)}" for month in range(1, 20)), "'B'. If they are new"),
         ("Date,SKU,Status,Qty|2025-01-01,A,Shipped,1|2025-02-01,A,Cancelled,1", '--where "Status!=Cancelled"'),
         ("Date,SKU,Units Sold,Units Ordered|2025-01-01,A,1,5|2025-02-01,A,2,7", "not 'Units Ordered'"),
         (

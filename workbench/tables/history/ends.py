@@ -6,11 +6,12 @@ import numpy as np
 
 from workbench.core.errors import warn
 from workbench.tables.meaning.periods import first_day, last_day, ordinal, period_name
+from workbench.tables.table import named
 
 _DAY = datetime.timedelta(1)
 _FEW = 8
-_HOLIDAYS = 0.1
-"""The share of a period that may be idle at an end, where there are idle days at all."""
+_HOLIDAYS = 0.2
+"""The share of a period that may be idle at an end, if the record has a pause that long elsewhere."""
 
 
 def whole_periods(
@@ -66,7 +67,7 @@ def _usual_pause(days: list[datetime.date], week: list[bool], length: float) -> 
     pauses = np.busday_count(days[:-1], days[1:], week) - 1
     if len(pauses) < _FEW:
         return 2.0 * pauses.max() if len(pauses) else np.inf
-    holidays = min(pauses.max(), _HOLIDAYS * length)
+    holidays = min(pauses.max(), _HOLIDAYS * length * (length > 7))
     return float(max(pauses.mean() + 3 * pauses.std(), np.quantile(pauses, 0.95, method="higher"), holidays))
 
 
@@ -76,4 +77,17 @@ def doubt_ends(totals: np.ndarray, labels: list[str], source: str) -> None:
         warn(
             f"{source}: all items together have {totals[-1]:,.6g} in {labels[-1]}, against a usual "
             f"{np.median(totals):,.6g}. If that period is not over, leave it out with --until"
+        )
+
+
+def doubt_starts(demand: np.ndarray, names: list[str], source: str) -> None:
+    """An item with a long run of zeros, and then one as long of sales, was probably not on offer at first."""
+    if demand.shape[1] < 2 * _FEW:
+        return
+    late = np.flatnonzero((demand[:, :_FEW] == 0).all(axis=1)).tolist()
+    starts = ((at, int((demand[at] > 0).argmax())) for at in late)
+    if new := [names[at] for at, start in starts if (demand[at, start : start + _FEW] > 0).sum() == _FEW]:
+        warn(
+            f"{source}: {len(new):,} item(s) sell steadily, but only after a long run of zeros, which lowers their "
+            f"mean: {named(new, 4)}. If they are new, give --start first-sale; if not, --start first-period"
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.tables.history.dates import DATE
-from workbench.tables.history.ends import doubt_ends
+from workbench.tables.history.ends import doubt_ends, doubt_starts
 from workbench.tables.history.history import History
 from workbench.tables.history.layouts import Survey
 from workbench.tables.history.tally import Tally
@@ -62,6 +62,8 @@ def read_history(
             f"each item starts at its first sale, which for {_start_late(demand, ~unsold):,} is after "
             f"{history.labels[0]}"
         )
+    if not forecast and reading.start is None:
+        doubt_starts(demand, history.names, table.source)
     if not forecast and not reading.until:
         doubt_ends(np.array(totals), history.labels, table.source)
     return replace(history, blanks=blanks)
