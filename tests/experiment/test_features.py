@@ -39,7 +39,8 @@ def test_a_filtered_grid_over_nested_fields(write):
     ("where", "words"),
     [
         ("__import__('os').getcwd()", "not allowed"),
-        ("lead_time ** 9 > 1", "not allowed"),
+        ("lead_time << 9 > 1", "not allowed"),
+        ("lead_time > 9 ** 9 ** 9", "range error"),
         ("leadtime > 1", "Did you mean 'lead_time'"),
         ("lead_time <", "cannot be read"),
         ("1 / lead_time > 0", "division by zero"),
