@@ -7,7 +7,7 @@ stock. It is convex in log T, and slopes and curvatures below are taken with res
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -105,6 +105,21 @@ def curve_at(costs: Costs, multiples: np.ndarray, cycle: float) -> Curve:
         slope += rise
         curvature += bend
     return Curve(cycle, costs.major + ordering, holding, safety, slope, curvature)
+
+
+@jitable
+def changed_curve(costs: Costs, curve: Any, item: int, old: float, new: float) -> Curve:
+    """With one multiple changed, at the same base cycle, in O(1). `curve` has the fields of a Curve."""
+    before = safety_terms(costs.safety[item], old * curve.cycle, costs.lead[item])
+    after = safety_terms(costs.safety[item], new * curve.cycle, costs.lead[item])
+    return Curve(
+        curve.cycle,
+        curve.ordering + costs.order[item] * (old - new) / (old * new),
+        curve.holding + costs.holding[item] * (new - old),
+        curve.safety + (after[0] - before[0]),
+        curve.slope + (after[1] - before[1]),
+        curve.curvature + (after[2] - before[2]),
+    )
 
 
 @jitable

@@ -1,11 +1,8 @@
-"""The optimum, by branch and bound on intervals of the base cycle.
+"""The optimum, by branch and bound on spans of the base cycle.
 
-For a fixed T the items separate, and each item's best multiple can only fall as T grows. So an item with
-the same best multiple at both ends of an interval keeps it throughout. Those items and A/T form a function
-that is convex in log T, which its two end tangents bound from below. Each other item is bounded by its own
-least cost on the interval. Where no other item is left, the interval is solved outright.
-
-All of this holds with `min_order`, which only raises a best multiple. With `cycle_step`, intervals end on steps.
+For a fixed T the items separate. A span on which no item changes its best multiple is solved outright, and any other
+is bounded and split. With `cycle_step`, spans end on steps. Among many items, nearly all spans are ruled out by a
+screen whose time goes by the number of multiples, not of items.
 """
 
 import heapq
@@ -16,17 +13,19 @@ import numpy as np
 from workbench.core.model.budget import Budget
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.compiled import compiled, jitable
 from workbench.core.search.run import Run
-from workbench.problems.multi_item.jrp.bounds import Ideal, ideal, proven_region
-from workbench.problems.multi_item.jrp.cost import SLACK, Costs, best_curve, best_cycle, curve_cost, safety_terms
+from workbench.problems.multi_item.jrp.bounds import ideal, proven_region
+from workbench.problems.multi_item.jrp.cost import SLACK, Costs, best_curve, best_cycle, curve_cost
 from workbench.problems.multi_item.jrp.data import JrpData
 from workbench.problems.multi_item.jrp.solution import joint_solution
+from workbench.problems.multi_item.jrp.spans import examine, ladder_of, ladder_order, screen, table_of
 
 PROOF_TOLERANCE = 1e-11
 """The relative distance between plan and bound at which the plan counts as optimal."""
 MOST_INTERVALS = 500_000
 """Without a budget. Only a major cost that is all but zero needs so many."""
+MANY_ITEMS = 3000
+"""From here on the screen pays."""
 
 
 @register("exact", problem="jrp")
@@ -52,10 +51,15 @@ def optimum(costs: Costs) -> tuple[np.ndarray, float]:
 
 
 def branch_and_bound(costs: Costs, run: Run) -> tuple[np.ndarray, float, bool]:
-    """The best multiples, a lower bound, and whether the two meet."""
+    """The best multiples, a lower bound, and whether the two meet. An evaluation is one span."""
     alone = ideal(costs)
     shortest, longest, _ = proven_region(costs, alone)
-    multiples = np.ones(len(costs.order))
+    table, places, ladder = table_of(costs, alone), np.arange(len(costs.order)), None
+    if len(places) >= MANY_ITEMS:
+        order = ladder_order(table)
+        table, places = table.take(order, axis=1), np.argsort(order)
+        ladder = ladder_of(table)
+    multiples = np.ones(len(places))  # in the table's order
     best, least = multiples.copy(), math.inf
     queue = [(costs.major / longest + float(alone.costs.sum()), shortest, longest)]
     while queue and queue[0][0] < least * (1 - PROOF_TOLERANCE):
@@ -66,59 +70,17 @@ def branch_and_bound(costs: Costs, run: Run) -> tuple[np.ndarray, float, bool]:
             low, high = step * math.ceil(low / step * (1 - SLACK)), step * math.floor(high / step * (1 + SLACK))
             if low > high:
                 continue
-        bound, cost, settled = examine(costs, alone, low, high, multiples)
         run.meter.spend()
-        if settled:
-            cost = curve_cost(best_curve(costs, multiples, high, low, high))
-        if cost < least:
-            best, least = multiples.copy(), cost
-            run.meter.improves(cost)
-        if not settled and bound < least:
+        bound, at_high = screen(table, costs.major, ladder, low, high, multiples) if ladder else (0.0, 0.0)
+        if at_high < least:  # no splitting would let the screen rule this out
+            bound, cost, settled = examine(table, costs.major, low, high, multiples)
+            if settled:
+                bound, cost = math.inf, curve_cost(best_curve(costs, multiples[places], high, low, high))
+            if cost < least:
+                best, least = multiples[places], cost
+                run.meter.improves(cost)
+        if bound < least and low < high:
             middle = math.sqrt(low * high)
             heapq.heappush(queue, (max(bound, inherited), low, middle))
             heapq.heappush(queue, (max(bound, inherited), middle, high))
     return best, min(least, queue[0][0]) if queue else least, True
-
-
-@jitable
-def item_at(costs: Costs, item: int, interval: float) -> tuple[float, float]:
-    """g_i and its slope."""
-    safety, slope, _ = safety_terms(costs.safety[item], interval, costs.lead[item])
-    ordering, holding = costs.order[item] / interval, costs.holding[item] * interval / 2
-    return ordering + holding + safety, holding + slope - ordering
-
-
-@jitable
-def best_multiple(costs: Costs, item: int, own: float, cycle: float) -> tuple[float, float, float]:
-    """The better of the two integers around u*/T that fill `min_order`, with its cost and slope."""
-    below = max(1.0, np.floor(own / cycle), np.ceil(costs.least[item] / cycle * (1 - SLACK)))
-    value, slope = item_at(costs, item, below * cycle)
-    value_above, slope_above = item_at(costs, item, (below + 1) * cycle)
-    return (below, value, slope) if value <= value_above else (below + 1, value_above, slope_above)
-
-
-@compiled
-def examine(costs: Costs, alone: Ideal, low: float, high: float, multiples: np.ndarray) -> tuple[float, float, bool]:
-    """A bound on [low, high], the cost at `high` (whose multiples are filled in), and if those hold throughout."""
-    at_low, at_high = costs.major / low, costs.major / high
-    slope_low, slope_high = -at_low, -at_high
-    cost, others, settled = at_high, 0.0, True
-    for item in range(len(multiples)):
-        own = alone.intervals[item]
-        k_low, g_low, rise_low = best_multiple(costs, item, own, low)
-        k_high, g_high, rise_high = best_multiple(costs, item, own, high)
-        multiples[item] = k_high
-        cost += g_high
-        if k_low == k_high:
-            at_low += g_low
-            at_high += g_high
-            slope_low += rise_low
-            slope_high += rise_high
-        else:
-            settled = False
-            reaches_own = np.floor(own / low) >= max(1.0, np.ceil(own / high))
-            others += alone.costs[item] if reaches_own else min(g_low, g_high)
-    if slope_low >= 0 or slope_high <= 0:
-        return min(at_low, at_high) + others, cost, settled
-    crossing = (at_high - at_low - slope_high * math.log(high / low)) / (slope_low - slope_high)
-    return at_low + slope_low * crossing + others, cost, settled

@@ -10,18 +10,18 @@ import numpy as np
 
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.compiled import compiled
 from workbench.core.search.run import Run
 from workbench.problems.multi_item.jrp.bounds import frugal_multiples
-from workbench.problems.multi_item.jrp.cost import Costs, allowed_cycle, best_cost, best_cycle, cost_at, curve_at
+from workbench.problems.multi_item.jrp.cost import Costs, best_cost, best_cycle
 from workbench.problems.multi_item.jrp.data import JrpData
 from workbench.problems.multi_item.jrp.exact import optimum
+from workbench.problems.multi_item.jrp.improvement import improve
 from workbench.problems.multi_item.jrp.limits import priced
 from workbench.problems.multi_item.jrp.solution import joint_solution
 
 PROOF_TOLERANCE = 1e-10
 MOST_PRICES = 60
-MOST_TO_IMPROVE = 2000  # items; a sweep of single changes takes quadratic time
+MOST_TO_IMPROVE = 2000  # items; each change that is taken needs linear time
 
 
 @register("lagrangian", problem="jrp")
@@ -55,7 +55,7 @@ def relax(costs: Costs, run: Run) -> tuple[np.ndarray, float]:
         else:
             high = price
         if len(multiples) <= MOST_TO_IMPROVE and math.isfinite(best_cost(costs, multiples)):
-            _improve(costs, multiples, best_cycle(costs, multiples))
+            improve(costs, multiples, best_cycle(costs, multiples))
         if (cost := best_cost(costs, multiples)) < least:
             best, least = multiples, cost
         run.meter.improves(least)
@@ -63,22 +63,3 @@ def relax(costs: Costs, run: Run) -> tuple[np.ndarray, float]:
             break
         price = (low + high) / 2 if high < math.inf else 4 * price or float(costs.holding.sum() / costs.use.sum())
     return best, bound
-
-
-@compiled
-def _improve(costs: Costs, multiples: np.ndarray, cycle: float) -> None:
-    """Change single multiples by one while that lowers the cost within the limits."""
-    least = cost_at(costs, multiples, curve_at(costs, multiples, cycle), cycle)
-    improved = True
-    while improved:
-        improved = False
-        for move in range(2 * len(multiples)):
-            item, old = move // 2, multiples[move // 2]
-            multiples[item] = max(1.0, old + 2 * (move % 2) - 1)
-            curve = curve_at(costs, multiples, cycle)
-            moved = allowed_cycle(costs, multiples, curve, 0.0, math.inf)
-            cost = cost_at(costs, multiples, curve, moved)
-            if cost < least * (1 - 1e-12):
-                least, cycle, improved = cost, moved, True
-            else:
-                multiples[item] = old

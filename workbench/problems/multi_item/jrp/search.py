@@ -11,13 +11,12 @@ from workbench.core.search.compiled import jitable
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.multi_item.jrp.cost import (
     Costs,
-    Curve,
     allowed_cycle,
+    changed_curve,
     cost_at,
     curve_at,
     curve_cost,
     most_gain,
-    safety_terms,
 )
 from workbench.problems.multi_item.jrp.solution import joint_solution, review_intervals
 
@@ -64,7 +63,7 @@ class JrpSearch(NamedTuple):
         if not 1 <= multiple <= self.most[item]:
             return math.inf
         now = self.now
-        curve = moved_curve(self, item, multiple)
+        curve = changed_curve(self.costs, now, item, self.multiples[item], multiple)
         change = curve_cost(curve) - now.total
         if now.holds_cycle:
             return change
@@ -154,22 +153,6 @@ class JrpSearch(NamedTuple):
 
     def solution(self) -> Solution:
         return joint_solution(self.ordered, self.now.cycle, self.multiples)
-
-
-@jitable
-def moved_curve(state: JrpSearch, item: int, multiple: float) -> Curve:
-    """The curve after a move, at the present base cycle, in O(1)."""
-    costs, now, old = state.costs, state.now, state.multiples[item]
-    before = safety_terms(costs.safety[item], old * now.cycle, costs.lead[item])
-    after = safety_terms(costs.safety[item], multiple * now.cycle, costs.lead[item])
-    return Curve(
-        now.cycle,
-        now.ordering + costs.order[item] * (old - multiple) / (old * multiple),
-        now.holding + costs.holding[item] * (multiple - old),
-        now.safety + (after[0] - before[0]),
-        now.slope + (after[1] - before[1]),
-        now.curvature + (after[2] - before[2]),
-    )
 
 
 @jitable
