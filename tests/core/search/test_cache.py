@@ -4,7 +4,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
+import pytest
+
 from workbench.core.search.codehash import code_hash
+from workbench.core.search.compiled import compiled, outlined
 
 RULE = """
 import enum, numba
@@ -43,3 +47,23 @@ def test_an_emptied_cache_file_is_compiled_again(tmp_path):
             file.write_bytes(b"")
         assert subprocess.check_output([sys.executable, "-c", script], env=os.environ | cache) == b"3.0\n"
         assert [file.stat().st_size > 0 for file in tmp_path.glob("cache/**/*.nb?")] == [True, True]
+
+
+@outlined
+def _halve(values, times):
+    if times < 0:
+        raise ValueError("negative")
+    values[0] /= 2**times
+    return values[0]
+
+
+@compiled
+def _halve_twice(values, times):
+    return _halve(values, 1) + _halve(values, times)
+
+
+def test_an_outlined_function_serves_python_and_compiled_callers():
+    values = np.array([32.0])
+    assert (_halve(values, 1), _halve_twice(values, 2), values[0]) == (16, 10, 2)
+    with pytest.raises(ValueError, match="negative"):
+        _halve_twice(values, -1)

@@ -18,6 +18,8 @@ import numpy as np
 from llvmlite import ir
 from numba.core import caching, cgutils, errors, types
 from numba.core.types.containers import BaseNamedTuple
+from numba.core.types.misc import VarArg, unliteral
+from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, overload_method, register_jitable, type_callable
 
 from workbench.core.search.clock import clock
@@ -54,7 +56,51 @@ def compiled(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         return dispatcher()(*arguments)
 
+    call.dispatcher = dispatcher  # type: ignore[attr-defined]
     return cast(Function, call)
+
+
+def outlined(function: Function) -> Function:
+    """A `compiled` function that compiled code can call too, through its address.
+
+    Numba optimises a `jitable` helper again with every caller above it, which for a long one takes a minute.
+    """
+    call = compiled(function)
+
+    def choose(_: Any, arguments: Any, keywords: Any) -> Any:
+        return _built(call, tuple(map(unliteral, arguments))).signature
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
+        kind = context.call_conv.get_function_type(signature.return_type, signature.args).as_pointer()
+        known = cgutils.add_global_variable(builder.module, kind, builder.module.get_unique_name(function.__name__))
+        known.linkage, known.initializer = "internal", kind(None)
+        with builder.if_then(cgutils.is_null(builder, builder.load(known)), likely=False):  # once in each process
+            api = context.get_python_api(builder)
+            finder = api.unserialize(api.serialize_object(functools.partial(_address, call, signature.args)))
+            address = api.call_function_objargs(finder, ())
+            with builder.if_then(cgutils.is_null(builder, address), likely=False):
+                context.call_conv.return_exc(builder)
+            builder.store(builder.bitcast(api.long_as_voidptr(address), kind), known)
+        status, value = context.call_conv.call_function(
+            builder, builder.load(known), signature.return_type, signature.args, arguments
+        )
+        with builder.if_then(status.is_error, likely=False):
+            context.call_conv.return_status_propagate(builder, status)
+        return value
+
+    infer_global(call, types.Function(type(function.__name__, (AbstractTemplate,), {"key": call, "generic": choose})))
+    lower_builtin(call, VarArg(types.Any))(generate)
+    return call
+
+
+def _built(call: Any, arguments: tuple[Any, ...]) -> Any:
+    call.dispatcher().compile(arguments)
+    return call.dispatcher().overloads[arguments]
+
+
+def _address(call: Any, arguments: tuple[Any, ...]) -> int:
+    built = _built(call, arguments)
+    return built.library.get_pointer_to_function(built.fndesc.llvm_func_name)
 
 
 def compiled_methods(cls: Class) -> Class:
