@@ -37,6 +37,11 @@ class Share:
 
 
 @dataclass(frozen=True)
+class Option:
+    """Marks a choice about the model. A column that happens to have its name is not taken for it."""
+
+
+@dataclass(frozen=True)
 class RateOn:
     """Marks a field that its declaration can work out from two others, as `rate` × `base`."""
 

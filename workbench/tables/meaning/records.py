@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.core.columns import RateOn
+from workbench.core.columns import Option, RateOn
 from workbench.core.errors import InputError, warn
 from workbench.core.model.declaration import Parameter
 from workbench.tables.headers import says_percent
@@ -37,7 +37,7 @@ def read_records(
     columns = _match(table, declared, fields, reading)
     unused = [header for at, header in enumerate(table.headers) if header and at not in (*columns.values(), *spare)]
     _require(table, declared, columns.keys() | fields.keys(), unused)
-    settled = {*columns, *reading.columns, *_bases(declared)}
+    settled = {*columns, *reading.columns, *_bases(declared), *(n for n, f in declared.items() if mark_of(f, Option))}
     _suggest(table, [field for name, field in declared.items() if name not in settled], unused)
     numbers = read_numbers(table, [at for name, at in columns.items() if declared[name].number])
     clock = Clock(declared, reading, stated_units(table, declared, columns, numbers))
@@ -85,7 +85,7 @@ def _match(
             columns.update({} if at is None else {name: at})
 
     for name in declared:
-        if name not in bases:
+        if name not in bases and not mark_of(declared[name], Option):
             find(name)
     for name, mark in products.items():
         if name in columns and mark.rate not in columns and _is_percentage(table, columns[name]):
