@@ -1,5 +1,5 @@
 """The economic lot scheduling problem."""
 
-from workbench.problems.multi_item.elsp import common_cycle, families, problem
+from workbench.problems.multi_item.elsp import baselines, families, problem
 
-__all__ = ["common_cycle", "families", "problem"]
+__all__ = ["baselines", "families", "problem"]

@@ -28,5 +28,32 @@ class Loaded(Family):
             "setup_time": log_uniform(0.125, 1),
             "holding_cost": log_uniform(3e-6, 3e-3),
         }
-        rows = np.column_stack(list(columns.values())).tolist()
-        return {"items": [dict(zip(columns, row, strict=True)) for row in rows]}
+        return _instance(columns)
+
+
+@register("bomberger", problem="elsp")
+class Bomberger(Family):
+    """The ten items of Bomberger (1966), in days, with all demands scaled to a given load."""
+
+    load: float = Field(0.8824156545, gt=0, lt=1, description="the share of the time that production alone takes")
+    spread: float = Field(
+        0, ge=0, le=10, description="each number is multiplied or divided by up to 1 + this; at 0 they are as published"
+    )
+
+    def generate(self, rng: np.random.Generator) -> dict[str, Any]:
+        prices = np.array([0.0065, 0.1775, 0.1275, 0.1, 2.785, 0.2675, 1.5, 5.9, 0.9, 0.04])
+        published: dict[str, Any] = {
+            "demand": [400, 400, 800, 1600, 80, 80, 24, 340, 340, 400],
+            "production_rate": [30_000, 8000, 9500, 7500, 2000, 6000, 2400, 1300, 2000, 15_000],
+            "setup_cost": [15, 20, 30, 10, 110, 50, 310, 130, 200, 5],
+            "setup_time": [0.125, 0.125, 0.25, 0.125, 0.5, 0.25, 1, 0.5, 0.75, 0.125],
+            "holding_cost": prices * 0.1 / 240,  # 10% in a year of 240 days
+        }
+        columns = {name: (1 + self.spread) ** rng.uniform(-1, 1, 10) * values for name, values in published.items()}
+        columns["demand"] *= self.load / (columns["demand"] / columns["production_rate"]).sum()
+        return _instance(columns)
+
+
+def _instance(columns: dict[str, np.ndarray]) -> dict[str, Any]:
+    rows = np.column_stack(list(columns.values())).tolist()
+    return {"items": [dict(zip(columns, row, strict=True)) for row in rows]}

@@ -9,18 +9,12 @@ from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
 from workbench.core.search.compiled import jitable, record
 from workbench.core.search.operations import compiled_search, random_index
+from workbench.problems.multi_item.elsp.machine import Machine, common_cycle
 
 Move = tuple[int, int, int]  # an item, its new multiple, and its new offset or REPACK
 REPACK = -1
 """In place of an offset: choose all offsets afresh."""
 MULTIPLES, OFFSETS = 0, 1  # the rows of a schedule
-
-
-class Machine(NamedTuple):
-    setup_cost: np.ndarray  # a
-    holding: np.ndarray  # h d (1 − ρ)
-    setup_time: np.ndarray  # s
-    load: np.ndarray  # ρ
 
 
 @compiled_search
@@ -223,12 +217,6 @@ def adopt_multiples(state: ElspSearch) -> None:
                 break
         pack(state)
     adopt(state)
-
-
-def common_cycle(machine: Machine) -> float:
-    """The best basic period with every item in every period."""
-    economic = math.sqrt(2 * machine.setup_cost.sum() / machine.holding.sum())
-    return max(economic, float(machine.setup_time.sum() / (1 - machine.load.sum())))
 
 
 def start_search(machine: Machine, max_multiple: int, slots: int) -> ElspSearch:

@@ -1,0 +1,1 @@
+"""Equal lots, in basic periods."""

@@ -1,0 +1,1 @@
+"""Time-varying lots: any cyclic sequence of runs."""
