@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from workbench.core.errors import InputError, warn
 from workbench.core.model.budget import Budget
+from workbench.core.model.fallbacks import can
 from workbench.core.model.problem import Problem, Solution, cost_of, name_of, sign_of
 from workbench.core.model.result import Result
 from workbench.core.model.validation import validated
@@ -19,6 +20,7 @@ from workbench.core.plugins import registry
 from workbench.core.progress import Watch, best_so_far, watched
 from workbench.core.search.algorithm import Algorithm, Outcome
 from workbench.core.search.moves import MovesSearch
+from workbench.core.search.operations import Sampled
 from workbench.core.search.run import Run
 from workbench.core.search.simple import SimpleProblem
 
@@ -156,6 +158,8 @@ def perform(
         outcome = _no_worse_than(initial, outcome, problem, method, run)
     result = _result(problem, method, run, outcome)
     seen = run.tally.best
+    if run.state is not None and can(problem, Sampled):  # a search flatters its own sample
+        run.meter.points[:, 2] += sign * result.objective - seen
     if sign < 0 and run.state is not None and seen and math.isclose(seen, result.objective, rel_tol=1e-9):
         raise InputError(f"{name_of(problem)} is maximised, so its search state's cost() must be the objective negated")
     return replace(result, trace=_trace(run, result, sign), history=outcome.history) if trace else result

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from workbench.core.contracts.states import close, require
+from workbench.core.contracts.states import close, require, searched_cost
 from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Problem, cost_of
 from workbench.core.model.result import plain
@@ -22,7 +22,7 @@ SHORT = Budget(evaluations=60)
 def reports_the_true_cost(problem: Problem, method: Algorithm) -> None:
     run = Run(1, SHORT)
     outcome = method.solve(problem, run)
-    true, seen = cost_of(problem, outcome.solution), run.meter.tally.best
+    true, seen = (searched_cost if method.searches else cost_of)(problem, outcome.solution), run.meter.tally.best
     if problem.feasible(outcome.solution):
         # An algorithm may polish its last solution, but must not lose its best.
         kept = seen == math.inf or close(true, seen) or (true < seen and not method.searches)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from workbench.core.model.fallbacks import can
-from workbench.core.model.problem import Problem, cost_of
-from workbench.core.search.operations import Restartable, offers
+from workbench.core.model.problem import Problem, Solution, cost_of, sign_of
+from workbench.core.search.operations import Restartable, Sampled, offers
 
 STEPS = 200
 
@@ -20,6 +20,12 @@ def require(condition: object, complaint: str) -> None:
 
 def close(first: float, second: float, size: float = 0.0) -> bool:
     return math.isclose(first, second, rel_tol=1e-8, abs_tol=1e-9 * (abs(size) if math.isfinite(size) else 0) + 1e-12)
+
+
+def searched_cost(problem: Any, solution: Solution) -> float:
+    if can(problem, Sampled):
+        return sign_of(problem) * problem.sampled_objective(solution)
+    return cost_of(problem, solution)
 
 
 def _start(problem: Problem) -> tuple[Any, np.random.Generator]:
@@ -41,7 +47,7 @@ def _wander(state: Any, rng: np.random.Generator, steps: int) -> None:
 
 def _require_true_cost(problem: Problem, state: Any, when: str) -> None:
     if state.cost() < math.inf:
-        true = cost_of(problem, solution := state.solution())
+        true = searched_cost(problem, solution := state.solution())
         require(close(state.cost(), true), f"{when}, cost() is {state.cost():.12g} but the objective gives {true:.12g}")
         require(problem.feasible(solution), f"{when}, cost() is finite but the solution is infeasible")
 
@@ -56,9 +62,9 @@ def price_is_the_change_in_cost(problem: Problem) -> None:
         if price == math.inf:
             continue
         state.delta(state.propose(rng), math.inf)  # algorithms may price other moves before they apply one
-        true_before = cost_of(problem, state.solution())
+        true_before = searched_cost(problem, state.solution())
         state.apply(move)
-        change = cost_of(problem, state.solution()) - true_before
+        change = searched_cost(problem, state.solution()) - true_before
         agrees = before == math.inf or close(price, change, before)
         require(agrees, f"the move {move!r} is priced {price:.12g} but changes the objective by {change:.12g}")
 
@@ -83,11 +89,11 @@ def restoring_works(problem: Problem) -> None:
     kept = []
     for slot in range(3):
         state.save(slot)
-        kept.append((state.cost(), cost_of(problem, state.solution())))
+        kept.append((state.cost(), searched_cost(problem, state.solution())))
         _wander(state, rng, 15)
     for slot in (1, 0, 2, 1, 0):
         state.restore(slot)
-        found = state.cost(), cost_of(problem, state.solution())
+        found = state.cost(), searched_cost(problem, state.solution())
         require(
             all(map(close, found, kept[slot])), f"slot {slot} was saved at cost {kept[slot]} and restored at {found}"
         )

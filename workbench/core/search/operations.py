@@ -28,6 +28,13 @@ class Searchable(Protocol):
         """Why it cannot be searched with these settings, if it cannot."""
 
 
+class Sampled(Protocol):
+    """A problem whose search sees one sample, while its objective comes from others."""
+
+    def sampled_objective(self, solution: Solution) -> float:
+        """What the search state's cost must agree with."""
+
+
 class Restartable(Protocol):
     """A search state that can take the `initial` of `solve`."""
 
