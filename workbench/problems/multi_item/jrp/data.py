@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from workbench.core.columns import TIME
 from workbench.core.model.problem import Problem, Solution
-from workbench.problems.multi_item.fields import Amount, PositiveAmount
+from workbench.problems.multi_item.fields import Amount, PositiveAmount, with_shared_defaults
 from workbench.problems.multi_item.jrp.cost import SLACK, Costs, item_costs, own_intervals
 from workbench.problems.multi_item.jrp.item import ALTERNATIVES, MAJOR_COST, Item
 from workbench.problems.multi_item.jrp.limits import least_use, separate_intervals, within_limits
@@ -33,22 +33,7 @@ class JrpData(Problem):
     @model_validator(mode="before")
     @classmethod
     def _share_defaults(cls, data: Any) -> Any:
-        if not isinstance(data, dict) or not isinstance(data.get("items"), list | tuple):
-            return data
-        shared = {key: value for key, value in data.items() if key in Item.model_fields}
-        if not shared:
-            return data
-
-        def filled(item: Any) -> Any:
-            item = item.model_dump(exclude_unset=True) if isinstance(item, Item) else item
-            if not isinstance(item, dict):
-                return item
-            own = {key: value for key, value in item.items() if value is not None}
-            overruled = {key for pair in ALTERNATIVES if pair & own.keys() for key in pair}
-            return {key: value for key, value in shared.items() if key not in overruled} | own
-
-        rest = {key: value for key, value in data.items() if key not in shared}
-        return rest | {"items": [filled(item) for item in data["items"]]}
+        return with_shared_defaults(data, Item, ALTERNATIVES)
 
     @model_validator(mode="after")
     def _has_a_minimum(self) -> Self:

@@ -1,0 +1,71 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import workbench as wb
+
+
+def by_markov_chain(problem, low, can_order, up_to):
+    states = list(itertools.product(*(range(s + 1, top + 1) for s, top in zip(low, up_to, strict=True))))
+    flows, costs, units = np.zeros((len(states), len(states))), np.zeros(len(states)), np.arange(80)
+    for at, state in enumerate(states):
+        for number, item in enumerate(problem.items):
+            mass, y = stats.poisson.pmf(units, item.demand * item.lead_time), state[number]
+            costs[at] += (item.holding_cost * (y - units).clip(0) + item.backorder_cost * (units - y).clip(0)) @ mass
+            costs[at] += item.shortage_cost * item.demand * mass[units >= y].sum()
+            after = np.array(state) - np.eye(len(state), dtype=int)[number]
+            if after[number] == low[number]:
+                joins = after <= can_order
+                costs[at] += item.demand * (problem.major_cost + joins @ [i.order_cost for i in problem.items])
+                after = np.where(joins, up_to, after)
+            flows[at, states.index(tuple(after))] += item.demand
+            flows[at, at] -= item.demand
+    return np.linalg.lstsq(np.vstack([flows.T, np.ones(len(states))]), np.eye(len(states) + 1)[-1])[0] @ costs
+
+
+@pytest.fixture
+def small():
+    items = [{"demand": 5, "lead_time": 0.5}, {"demand": 2, "shortage_cost": 4}, {"demand": 0.7, "lead_time": 2}]
+    return wb.load(
+        "poisson-jrp", policy="can-order", major_cost=12, order_cost=2, holding_cost=2, backorder_cost=8, items=items
+    )
+
+
+def test_the_interval_holds_the_cost_of_the_markov_chain(small):
+    result = wb.solve(small, budget={"evaluations": 300})
+    true = by_markov_chain(
+        small, *(result.solution[key] for key in ("reorder_points", "can_order_points", "order_up_to"))
+    )
+    margin = result.metrics["cost_high"] - result.objective
+    assert result.lower_bound < true
+    assert abs(result.objective - true) < 1.5 * margin < 2e-3 * true
+    assert small.sampled_objective(result.solution) == pytest.approx(true, rel=0.01)
+
+
+def test_the_decomposition_flatters_the_periodic_policies(twelve):
+    result = wb.solve(twelve(policy="can-order"), "decomposition")
+    assert result.solution["own_estimate"] == pytest.approx(2620, abs=0.1)
+    assert result.solution["can_order_points"] == [34, 43, 32, 27, 29, 46, 33, 33, 44, 32, 31, 31]
+    assert result.objective == pytest.approx(2366, abs=1)
+
+
+def test_search_beats_every_exact_class_on_fresh_samples(twelve):
+    problem = twelve(policy="can-order")
+    result = wb.solve(problem, budget={"evaluations": 1000}, trace=True)
+    assert result.metrics["cost_high"] < 2251
+    assert result.objective != problem.sampled_objective(result.solution)
+    assert result.trace["objective"][-1] == pytest.approx(result.objective)
+
+
+def test_the_search_keeps_the_contracts(small):
+    for contract in wb.contracts("poisson-jrp", [small]):
+        contract()
+
+
+def test_a_method_refuses_a_class_that_it_cannot_solve(twelve):
+    for policy, algorithm in [("can-order", "exact"), ("periodic", "annealing"), ("periodic", "decomposition")]:
+        with pytest.raises(wb.InputError, match="can-order"):
+            wb.solve(twelve(policy=policy), algorithm)
+    assert wb.solve(twelve(policy="can-order"), "exact", policy="quantity").solution["quantity"] == 276

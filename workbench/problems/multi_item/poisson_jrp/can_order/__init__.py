@@ -1,0 +1,1 @@
+"""The can-order policy, whose cost can only be simulated."""
