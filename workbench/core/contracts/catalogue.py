@@ -61,12 +61,16 @@ def _of_entry(entry: registry.Entry, given: Sequence[Problem]) -> Iterator[Contr
             yield from _of_algorithm(entry.plugin, problem, title)
         return
     for title, problem in cases.items():
-        if problem.searchable():
+        if problem.searchable() and not _refuses_search(problem):
             yield from (_contract(title, check, problem) for check in states.CHECKS)
         usable = registry.entries("algorithm", name_of(problem))
         general = sorted((e for e in usable if not e.problem), key=lambda e: -e.plugin.preference)
         for other in [e for e in usable if e.problem] + general[:1]:
             yield from _of_algorithm(other.plugin, problem, title)
+
+
+def _refuses_search(problem: Problem) -> bool:
+    return needs_nothing(problem.search_settings) and bool(problem.search_obstacle(problem.search_settings()))
 
 
 def _of_algorithm(algorithm: type[Algorithm], problem: Problem, title: str) -> Iterator[Contract]:
