@@ -21,6 +21,7 @@ GUIDES = {
     "python": "From 41.16 to 32.",
     "problems/jrp": "4168.375",
     "problems/elsp": "Objective 32.",
+    "problems/poisson-jrp": "Objective 2266.128",
 }
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import workbench as wb
+from workbench.problems.multi_item.poisson_jrp.problem import PoissonJrp
 
 
 def by_markov_chain(problem, low, can_order, up_to):
@@ -25,15 +26,8 @@ def by_markov_chain(problem, low, can_order, up_to):
     return np.linalg.lstsq(np.vstack([flows.T, np.ones(len(states))]), np.eye(len(states) + 1)[-1])[0] @ costs
 
 
-@pytest.fixture
-def small():
-    items = [{"demand": 5, "lead_time": 0.5}, {"demand": 2, "shortage_cost": 4}, {"demand": 0.7, "lead_time": 2}]
-    return wb.load(
-        "poisson-jrp", policy="can-order", major_cost=12, order_cost=2, holding_cost=2, backorder_cost=8, items=items
-    )
-
-
-def test_the_interval_holds_the_cost_of_the_markov_chain(small):
+def test_the_interval_holds_the_cost_of_the_markov_chain():
+    small = wb.load("poisson-jrp", **PoissonJrp.example)
     result = wb.solve(small, budget={"evaluations": 300})
     true = by_markov_chain(
         small, *(result.solution[key] for key in ("reorder_points", "can_order_points", "order_up_to"))
@@ -59,8 +53,10 @@ def test_search_beats_every_exact_class_on_fresh_samples(twelve):
     assert result.trace["objective"][-1] == pytest.approx(result.objective)
 
 
-def test_the_search_keeps_the_contracts(small):
-    for contract in wb.contracts("poisson-jrp", [small]):
+def test_an_instance_that_cannot_be_searched_keeps_the_other_contracts(twelve):
+    contracts = wb.contracts("poisson-jrp", [twelve(demand_sd=12)])
+    assert len(contracts) == 3
+    for contract in contracts:
         contract()
 
 

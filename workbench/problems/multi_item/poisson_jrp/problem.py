@@ -30,6 +30,10 @@ class PoissonJrp(PoissonCosts):
   journal = {Management Science}, volume = {34}, number = {6}, pages = {791--796}, year = {1988}
 }"""
     assumptions = ASSUMPTIONS
+    example = {
+        **{"policy": "can-order", "major_cost": 12, "order_cost": 2, "holding_cost": 2, "backorder_cost": 8},
+        "items": [{"demand": 5, "lead_time": 0.5}, {"demand": 2, "shortage_cost": 4}, {"demand": 0.7, "lead_time": 2}],
+    }
 
     @cached_property
     def _sample(self) -> Sample:

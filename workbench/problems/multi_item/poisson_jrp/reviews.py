@@ -19,7 +19,7 @@ from workbench.problems.multi_item.poisson_jrp.policy import KINDS, Policy
 
 TOLERANCE = 1e-4
 """Relative, in the period."""
-BEND = 16
+BEND = 24
 """The second derivative in log T that is allowed for, as a multiple of the cost. With steady demand it would be 1."""
 
 
@@ -94,6 +94,6 @@ class _Scan:
         cost = min(self.costs[low], self.costs[high])
         # With reorder points and a short period, only the small excess over continuous review depends on the period.
         varying = cost if self.kind.chosen == UP_TO else min(cost, 4 * (cost - self.riding_free.sum()))
-        varying = max(varying, cost / 8) if self.kind.chosen == MULTIPLE else varying
+        varying = max(varying, cost / 8, self.riding_free.max()) if self.kind.chosen == MULTIPLE else varying
         bent = cost - BEND * varying * math.log(high / low) ** 2 / 8
         return max(bent, self.major / high + max(self.free, self.floors[low])), low, high

@@ -118,7 +118,7 @@ class SequenceSearch(NamedTuple):
     def effort(self) -> int:
         """Less where a timing is much work: for many items, or a long sequence with many idle times."""
         runs, idle = int(self.drafts.lengths[NOW]), sum(map(bool, self.solution()["idle_times"]))
-        idle = idle and max(idle, runs // 2)  # where there are any, a search meets sequences with many
+        idle = max(idle, min(3 * idle, runs // 2))  # a search meets sequences with more
         work = len(self.most) ** 3 + 200 * runs + 2 * runs * idle * (idle + 20)
         return int(min(15_000 * self.size(), 600_000, MOST_WORK // work))
 
