@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.core.columns import DEMAND, ITEM, UNIT_COST, RateOn
+from workbench.core.columns import DEMAND, ITEM, UNIT_COST, Option, RateOn
 from workbench.core.errors import InputError, warn
 from workbench.core.model.declaration import Parameter
 from workbench.tables.headers import says_percent
@@ -50,7 +50,8 @@ def read_records(
     require(table, declared, columns.keys() | fields.keys(), unused)
     if not profiled_period(table):
         _refuse_money(table, declared, {name: at for name, at in columns.items() if name not in reading.columns})
-    warn_of_defaults(table, declared, columns.keys(), fields.keys(), {*reading.columns, *_bases(declared)}, unused)
+    settled = {*reading.columns, *_bases(declared), *(name for name in declared if mark_of(declared[name], Option))}
+    warn_of_defaults(table, declared, columns.keys(), fields.keys(), settled, unused)
     numbers = read_numbers(table, [at for name, at in columns.items() if declared[name].number])
     clock = Clock(declared, reading, {**(stated or {}), **stated_units(table, declared, columns, numbers)})
     rows: list[dict[str, Any]] = [{} for _ in range(table.height)]
@@ -97,7 +98,7 @@ def _match(
             columns.update({} if at is None else {name: at})
 
     for name in declared:
-        if name not in bases and ITEM not in declared[name].annotations:
+        if name not in bases and ITEM not in declared[name].annotations and not mark_of(declared[name], Option):
             find(name)
     for name, mark in products.items():
         if name in columns and mark.rate not in columns and _is_percentage(table, columns[name]):
