@@ -1,10 +1,12 @@
 """The registered problem: its data and costs, joined to all that can be done with them."""
 
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Past, Simulated
@@ -14,6 +16,7 @@ from workbench.problems.multi_item.poisson_jrp.can_order.sample import Sample, s
 from workbench.problems.multi_item.poisson_jrp.can_order.search import CanOrderSearch, start_search
 from workbench.problems.multi_item.poisson_jrp.costs import PoissonCosts
 from workbench.problems.multi_item.poisson_jrp.drawings import levels
+from workbench.problems.multi_item.poisson_jrp.ordering import needs
 from workbench.problems.multi_item.poisson_jrp.plan import ASSUMPTIONS, plan_rows, plan_summary
 
 
@@ -56,6 +59,9 @@ class PoissonJrp(PoissonCosts):
 
     def summary(self, solution: Solution) -> list[str]:
         return plan_summary(self, solution)
+
+    def order_now(self, solution: Solution, positions: Sequence[float]) -> list[Need]:
+        return needs(self, solution, positions)
 
     def simulate(self, solution: Solution, horizon: Horizon, rng: np.random.Generator) -> Simulated:
         return simulator.simulate(self, solution, horizon, rng)
