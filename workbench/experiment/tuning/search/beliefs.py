@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.experiment.tuning.search.model import Model
+from workbench.experiment.tuning.search.model import Model, on_one_thread
 from workbench.experiment.tuning.search.standings import standings
 from workbench.experiment.tuning.training import Training
 
@@ -33,7 +33,8 @@ class Beliefs:
         inside = (~np.isnan(units)).sum(axis=1) == [len(training.points[at]) for at in rows]
         if refit := training.spent >= 1.25 * self._fitted:
             self._fitted = training.spent
-        self.model.learn(units, inside, standings(training.gaps(rows), self.model.likeness(units)), refit=refit)
+        with on_one_thread():
+            self.model.learn(units, inside, standings(training.gaps(rows), self.model.likeness(units)), refit=refit)
         self.means, self.deviations = np.full(count, np.inf), np.zeros(count)
         self.means[rows], self.deviations[rows] = self.model.means, self.model.deviations
 

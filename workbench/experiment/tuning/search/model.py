@@ -5,15 +5,20 @@ covariance of noise, which the libraries' regressors do not take.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy import linalg, optimize
+from threadpoolctl import ThreadpoolController
 
 from workbench.experiment.tuning.search.standings import Standings
 from workbench.experiment.tuning.space.dimension import Dimension
 
 # Normal priors on the logarithms of: a length; the signal's variance; the variance that is a trial's own.
 _CENTRES, _WIDTHS = np.log([0.3, 1.0, 0.02]), np.array([1.0, 1.0, 1.5])
+
+on_one_thread = partial(ThreadpoolController().limit, limits=1, user_api="blas")
+"""On matrices this small, more would only compete with the workers, and their number could change the rounding."""
 
 
 class Model:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from workbench.experiment.tuning.search.beliefs import Beliefs
 from workbench.experiment.tuning.search.goals import GOALS
+from workbench.experiment.tuning.search.model import on_one_thread
 from workbench.experiment.tuning.search.proposals import admit, by_leaps, by_model
 from workbench.experiment.tuning.search.with_optuna import Record, Translator
 from workbench.experiment.tuning.space.space import Values
@@ -51,4 +52,5 @@ class Search(ABC):
             proposals = by_model(training, self.beliefs, count)
         if count and records:
             proposals = self.optuna.proposals(records, count, training.rng("tpe"))
-        return entered + admit(training, count, proposals)
+        with on_one_thread():
+            return entered + admit(training, count, proposals)
