@@ -44,7 +44,8 @@ def lessons(training: Training, winner: int, rivals: list[int], instances: list[
     basis = {"instances": len(instances[:count]), "scale": test.scale}
     return {
         "ablation": basis | {"steps": steps},
-        "runners_up": basis | {"trials": [own for own in duels if own["p"] >= ALPHA or own["effect"] > 0]},
+        "runners_up": basis
+        | {"trials": [own for own in duels if own["p"] >= ALPHA or min(own["effect"], own["saving"]) > 0]},
         "courses": _courses(training, {"tuned": space.arm(tuned), "default": space.default}, instances[0]),
     }
 

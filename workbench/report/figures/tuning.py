@@ -29,7 +29,8 @@ def history(ax: Any, trials: pd.DataFrame, key: str, title: str) -> None:
 
 def courses(ax: Any, histories: Mapping[str, Mapping[str, list[float]]], name: str) -> None:
     for index, history in enumerate(histories.values()):
-        ax.plot(history["evaluations"], np.array(history[name], dtype=float), **look(index) | {"marker": None})
+        values = np.array([history[name][0], *history[name]], dtype=float)  # each is recorded when its stage ends
+        ax.plot([0, *history["evaluations"]], values, drawstyle="steps-pre", **look(index) | {"marker": None})
     values = np.concatenate([line.get_ydata() for line in ax.lines])
     if (positive := values[values > 0]).size > 0.9 * values.size and positive.max() > 100 * positive.min():
         ax.set_yscale("log", nonpositive="mask")

@@ -43,13 +43,19 @@ def _unit(part: Mapping[str, Any]) -> tuple[float, str]:
 
 def _savings(header: str, duels: list[dict[str, Any]], part: Mapping[str, Any]) -> list[Column]:
     frame, (scale, unit) = pd.DataFrame(duels, columns=_DUEL).astype(float), _unit(part)
-    return [*n.estimates(f"{header} {unit}", frame, "saving", scale=scale), n.p_values("p", frame["p"])]
+    spell = n.common_format([scale * frame[_DUEL[:3]].abs().max(axis=None)])  # a step that saves next to nothing is 0
+    return [
+        n.numbers(f"{header} {unit}", frame["saving"], spell, scale=scale),
+        n.intervals("95% interval", frame["saving_low"], frame["saving_high"], spell, scale=scale),
+        n.p_values("p", frame["p"]),
+    ]
 
 
 def _basis(part: Mapping[str, Any]) -> str:
     return (
         f"From one run on each of the first {n.counted(part['instances'], 'test instance')}, so less precise than the "
-        "test above. The intervals are of means; p is Wilcoxon's, of ranks, and uncorrected."
+        "test above. An interval and a p may disagree: the one is for the mean, and the other is Wilcoxon's, for "
+        "ranks, which count small differences too. Neither is corrected for multiplicity."
     )
 
 
