@@ -65,3 +65,10 @@ def test_a_method_refuses_a_class_that_it_cannot_solve(twelve):
         with pytest.raises(wb.InputError, match="can-order"):
             wb.solve(twelve(policy=policy), algorithm)
     assert wb.solve(twelve(policy="can-order"), "exact", policy="quantity").solution["quantity"] == 276
+
+
+@pytest.mark.parametrize("demand", [2, 5, 11, 30])
+def test_one_item_costs_its_bound_and_never_less(demand):
+    item = {"demand": demand, "order_cost": 3, "holding_cost": 1, "backorder_cost": 9, "lead_time": 1}
+    result = wb.solve(wb.load("poisson-jrp", policy="can-order", major_cost=20, items=[item]), "decomposition")
+    assert result.lower_bound <= result.objective == pytest.approx(result.lower_bound)

@@ -44,7 +44,8 @@ class PoissonCosts(PoissonData):
             rates, pace = self.exact_rates(policy), {BY_TIME: 1, BY_COUNT: items.total}.get(policy.kind.review)
             orders = pace / policy.every if pace and policy.stocked.any() else float(rates.orders.sum())
         cost = self.major_cost * orders + items.order @ rates.orders + np.sum(rates.stock_costs(items))
-        return Priced(policy, rates, orders, float(cost), margin)
+        # Where the bound is tight, a simulation may come out below it by chance.
+        return Priced(policy, rates, orders, float(cost if margin is None else max(cost, self.bound)), margin)
 
     def objective(self, solution: Solution) -> float:
         return self.priced(solution).cost
