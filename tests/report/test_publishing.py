@@ -39,6 +39,16 @@ def test_format_1_opens_whole(stored):
     assert results.features.shape == (24, 4)
 
 
+def test_format_2_opens_whole_without_its_plugin(root):
+    folder = Path(shutil.copytree(root / "tests/stored/format-2", "stored", ignore=shutil.ignore_patterns("bits.py")))
+    results = wb.open_results(folder)
+    assert (len(results.runs), results.runs["objective"].sum(), len(results.traces)) == (48, 2979, 581)
+    assert results.solution("size=5", "annealing") == {"value": dict.fromkeys(range(5), 1)}
+    assert len(results.tuning["trials"]) == 10
+    wb.write_report(results, formats=["markdown"])
+    assert "mean gap to the best known value is 6.0%" in (folder / "report.md").read_text("utf-8")
+
+
 def test_every_table_and_figure_has_files_of_its_own(published):
     document = compose(wb.open_results(published))
     names = {figure.name for figure in document.figures}
