@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+PARALLEL := -n auto --maxprocesses 4 --dist worksteal
 
 TUNINGS := annealing-tuning ss-refit
 STUDIES := $(filter-out quickstart $(TUNINGS),$(basename $(notdir $(wildcard experiments/*.toml))))
@@ -10,15 +12,17 @@ BENCHMARKS := $(basename $(notdir $(wildcard experiments/benchmarks/*.py)))
 demo: .venv/.product
 	$(BIN)/workbench run experiments/quickstart.toml
 
+# The tests start Python many times, so they get bytecode even where Python is told to write none.
 test: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m compileall -q workbench
+	$(ONE_THREAD) $(BIN)/pytest $(PARALLEL)
 
 # Every direct dependency at its lower bound, in an environment of its own.
 test-lowest: | $(BIN)/pip
 	$(BIN)/pip install --quiet 'uv>=0.5'
 	$(PYTHON) -m venv --clear .venv/lowest
 	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable '.[dev]'
-	.venv/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(ONE_THREAD) .venv/lowest/bin/pytest $(PARALLEL)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

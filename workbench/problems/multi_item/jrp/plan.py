@@ -80,7 +80,7 @@ def plan_summary(problem: JrpData, solution: Solution) -> list[str]:
     if count := len(irregular_items(problem, solution)):
         lines.append(
             f"{count:,} item(s) have demand too intermittent or erratic for the normal model, so their service level "
-            "may not hold: `workbench simulate` measures it, and `fill-rate` plans such items."
+            "may not hold: `workbench simulate` measures it, and `fill-rate` or `poisson-jrp` plans such items."
         )
     return lines
 

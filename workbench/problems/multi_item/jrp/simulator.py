@@ -160,7 +160,8 @@ def _doubts(irregular: list[int], names: list[str], realised: np.ndarray, promis
         f"{len(irregular):,} of {len(names):,} items have demand too intermittent or erratic for the normal model. "
         f"Their service level is {realised[irregular].mean():.1%} where the model says "
         f"{promised[irregular].mean():.1%} (lowest: {', '.join(f'{names[at]} {realised[at]:.1%}' for at in worst)}), "
-        "and a shortage, when it comes, is larger than it expects. `workbench solve fill-rate` plans such items"
+        "and a shortage, when it comes, is larger than it expects. "
+        "`workbench solve fill-rate` plans such items one by one, and `poisson-jrp` jointly"
     ]
 
 
