@@ -10,13 +10,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 import workbench as wb
+from workbench.analysis.comparison import compare_runs
 from workbench.analysis.intervals import mean_interval
+from workbench.analysis.scores import Rules
 from workbench.core.plugins import registry
 from workbench.report import citations
 from workbench.report.compose import assemble, compose
 from workbench.report.document import Document, Section
+from workbench.report.figures.tuning import tuned_against_default
 from workbench.report.publish import write_document
 from workbench.report.sections.anova import anova_section
 from workbench.report.sections.comparison import comparison_sections
@@ -85,6 +90,38 @@ def test_a_transform_that_reverses_an_effect_says_so_and_the_means_name_the_best
     assert "opposite sign for x (−0.850)" in effect
     assert best.startswith("Of the points run, x = 1 has the lowest mean gap, 0.15")
     assert "2nd of 2" in best
+
+
+def test_a_transform_that_reorders_levels_and_points_says_so():
+    spreads = {"a": [1e-6] * 36 + [10] * 4, "b": [0.1, 0.2] * 20, "c": [0.5, 0.6] * 20}
+    data = pd.DataFrame(spreads).melt(var_name="kind", value_name="gap")
+    found = wb.anova(data, "gap", ["kind"], transform="log")
+    assert (
+        "rising through b, c and a"
+        in anova_section(found, (found.response, "gap"), found.best(False), False).findings[0]
+    )
+
+
+@pytest.mark.parametrize("gaps", [[0, 1e-7, 1e-3, 5], [-1, 0, 1e-5, 2], [1e-6, 1e-2, 1], [1, 2, 3]])
+def test_ties_lie_on_the_line_of_tuned_against_default(gaps):
+    ax = Figure(figsize=(3.3, 2.9)).add_subplot()
+    tuned_against_default(ax, pd.DataFrame({"default": gaps, "tuned": gaps}), "(%)")
+    on_paper = ax.transAxes.inverted().transform(
+        ax.transData.transform(np.concatenate([*map(Line2D.get_xydata, ax.lines)]))
+    )
+    assert on_paper[:, 0] == pytest.approx(on_paper[:, 1])
+
+
+def test_the_runs_that_a_sign_test_needs_are_enough():
+    def compared(runs):
+        rows = [(case, "a", 1 + run / 100) for case in "xyz" for run in range(runs)] + [
+            (case, "b", 2) for case in "xyz"
+        ]
+        runs = pd.DataFrame(rows, columns=["instance", "algorithm", "objective"])
+        return compare_runs(runs, Rules(deterministic=frozenset("b")))
+
+    assert "at least 7 runs against a single result" in " ".join(compared(6).notes)
+    assert set(compared(7).instance_tests["mark"]) == {"better"}
 
 
 def test_a_design_warns_of_unequal_effort_and_calls_no_heuristic_optimal(write):

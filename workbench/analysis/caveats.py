@@ -101,10 +101,13 @@ def too_few(pairs: pd.DataFrame, tests: pd.DataFrame) -> str:
 
 def too_few_runs(tests: pd.DataFrame) -> Iterator[str]:
     if len(tests) and (least := min(1, len(tests) * tests["least_p"].min())) >= ALPHA:
-        needed = next(runs for runs in itertools.count(2) if len(tests) * least_unpaired_p(runs, runs) < ALPHA)
+        samples = next(runs for runs in itertools.count(2) if len(tests) * least_unpaired_p(runs, runs) < ALPHA)
+        signs = next(runs for runs in itertools.count(2) if len(tests) * least_paired_p(runs) < ALPHA)
+        needs = {"mann-whitney": f"{samples} runs of each algorithm", "sign": f"{signs} runs against a single result"}
+        needed = ", and ".join(need for test, need in needs.items() if (tests["test"] == test).any())
         yield (
             f"With so few runs the tests within instances cannot give a Holm p under {least:.3f}, so they call every "
-            f"pair equal whatever the results. It takes at least {needed} runs of each algorithm."
+            f"pair equal whatever the results. It takes at least {needed}."
         )
 
 

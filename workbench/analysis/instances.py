@@ -17,7 +17,7 @@ from workbench.analysis.inference import (
 )
 from workbench.analysis.scores import Rules, largest
 
-TEST_COLUMNS = ("instance", "algorithm", "against", "u", "a", "p", "least_p")
+TEST_COLUMNS = ("instance", "algorithm", "against", "u", "a", "p", "least_p", "test")
 
 
 def instance_table(runs: pd.DataFrame, maximise: bool) -> pd.DataFrame:
@@ -78,7 +78,7 @@ def _padded(rows: np.ndarray, costs: np.ndarray, instances: int) -> np.ndarray:
 
 def _tests(
     first: np.ndarray, second: np.ndarray, rules: Rules, relative: bool, known: bool
-) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]]:
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float, str]]:
     """Instances with the same numbers of runs go together. Against a `known` result, signs are what can be tested."""
     sizes = np.column_stack([(~np.isnan(sample)).sum(axis=1) for sample in (first, second)])
     first, second = np.hsplit(rules.denoised(np.hstack([first, second])), [first.shape[1]])
@@ -89,6 +89,6 @@ def _tests(
         ranks = tolerant_ranks(costs, rules.tolerance * (size if relative or rules.scale else np.ones(len(at))))
         mine, theirs = ranks[:, :own], ranks[:, own:]
         (u, p), least = rank_sum(mine, theirs), least_unpaired_p(own, other)
-        if known and min(own, other) == 1:
+        if by_signs := known and min(own, other) == 1:
             p, least = sign_test((mine > theirs).sum(axis=1), (mine < theirs).sum(axis=1)), least_paired_p(own * other)
-        yield at, u, 1 - u / (own * other), p, least
+        yield at, u, 1 - u / (own * other), p, least, "sign" if by_signs else "mann-whitney"

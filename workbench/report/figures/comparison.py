@@ -79,12 +79,18 @@ def quality_against_time(ax: Any, comparison: Comparison) -> None:
     legend(ax, handles, summary.index)
 
 
+def has_bands(curves: pd.DataFrame) -> bool:
+    """More bands than these run into one."""
+    return curves["algorithm"].nunique() <= 4
+
+
 def best_so_far(ax: Any, comparison: Comparison, curves: pd.DataFrame) -> None:
     quartiles = curves[["lower", "median", "upper"]] * n.gap_scale(comparison.relative)
     handles = {}
     for row, (label, own) in enumerate(quartiles.groupby(curves["algorithm"], sort=False)):
         style, evaluations = look(comparison.position(str(label))), curves.loc[own.index, "evaluations"]
-        ax.fill_between(evaluations, own["lower"], own["upper"], color=style["color"], alpha=0.13, linewidth=0)
+        if has_bands(curves):
+            ax.fill_between(evaluations, own["lower"], own["upper"], color=style["color"], alpha=0.13, linewidth=0)
         (handles[label],) = ax.plot(evaluations, own["median"], markevery=(row % 8, 8), **style)
     ax.set(xscale="log", xlabel="Evaluations")
     gap_axis(ax, "y", quartiles, f"Gap of the best so far {n.gap_unit(comparison.relative)}")

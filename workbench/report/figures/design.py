@@ -15,6 +15,7 @@ from workbench.report.figures.style import COLOURS, GREY, label_rows, literal, l
 from workbench.report.numbers import setting
 
 MOST_EFFECTS = 15
+MOST_NAMED = 5
 
 
 def effect_sizes(found: Anova) -> tuple[pd.Series, str]:
@@ -43,10 +44,11 @@ def half_normal(ax: Any, found: Anova) -> None:
     ax.plot(sizes[active], quantiles[active], "s", color=COLOURS[1])
     if sizes.name == "t":
         ax.axline((0, 0), slope=1, color=GREY, linewidth=0.6, linestyle="--")
-    for at in np.flatnonzero(active)[-5:]:
+    for at in np.flatnonzero(active)[-MOST_NAMED:]:
         side = -1 if sizes.iloc[at] > sizes.max() / 2 else 1
         align = {"ha": "right" if side < 0 else "left", "va": "center", "textcoords": "offset points", "fontsize": 7}
-        ax.annotate(literal(sizes.index[at], 24), (sizes.iloc[at], quantiles[at]), (5 * side, 0), **align)
+        paper = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+        ax.annotate(literal(sizes.index[at], 48), (sizes.iloc[at], quantiles[at]), (5 * side, 0), bbox=paper, **align)
     ax.set(xlim=(0, None), ylim=(0, 1.1 * quantiles.max()), xlabel=title, ylabel="Half-normal quantile")
 
 
@@ -139,7 +141,7 @@ def normal_plot(ax: Any, found: Anova) -> None:
 
 
 def residual_plot(ax: Any, found: Anova, against: str, title: str) -> None:
-    shown = found.residuals.sort_values("residual", kind="stable").iloc[thinned(len(found.residuals), 600)]
+    shown = found.residuals.sort_values("residual", kind="stable").iloc[thinned(len(found.residuals))]
     ax.plot(shown[against], shown["residual"], "o", markersize=2.5, color=COLOURS[0], alpha=0.6, markeredgewidth=0)
     ax.axhline(0, color=GREY, linewidth=0.7, linestyle="--")
     ax.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=against == "order"))

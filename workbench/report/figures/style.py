@@ -19,7 +19,7 @@ COLOURS = (
 MARKERS = "osD^vPX<>*ph"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 GREY = "#666666"
-MOST_POINTS = 1500
+MOST_POINTS = 600
 _KEEP_TABS: dict[str, Any] = {"expand_tabs": False, "replace_whitespace": False}
 
 
@@ -72,8 +72,11 @@ def label_rows(ax: Any, labels: Sequence[object]) -> None:
     ax.set_ylim(len(labels) - 0.5, -0.5)
 
 
-def gap_axis(ax: Any, which: str, values: Any, title: str) -> None:
-    """Linear for a narrow range. Else logarithmic, with a place of its own for zero and a mirrored part below it."""
+def gap_axis(ax: Any, which: str, values: Any, title: str, most: int | None = None) -> None:
+    """Linear for a narrow range. Else logarithmic, with a place of its own for zero and a mirrored part below it.
+
+    The room left for zero follows the `most` ticks, so two axes have one scale only if they are given the same.
+    """
     values = np.asarray(values, dtype=float).ravel()
     values = values[np.isfinite(values)]
     sizes = np.abs(values[values != 0]) if values.any() else np.ones(1)
@@ -81,7 +84,7 @@ def gap_axis(ax: Any, which: str, values: Any, title: str) -> None:
     bottom = max(math.floor(math.log10(sizes.min())), top - 12)
     axis, signs = getattr(ax, f"{which}axis"), [-1, 1] if (values < 0).any() else [1]
     axis.set_label_text(title)
-    most = 5 if which == "x" and ax.figure.get_figwidth() < WIDE / 1.5 else 8
+    most = most or (5 if which == "x" and ax.figure.get_figwidth() < WIDE / 1.5 else 8)
     if (values > 0).all() and len(values) and values.max() < 30 * values.min():
         ticks = ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, 1.03 * values.max())
         ax.set(**{f"{which}lim": (0, ticks[-1])})
@@ -103,6 +106,10 @@ def _tick(value: float, _: object) -> str:
     if value == 0 or 1e-3 <= abs(value) <= 1e3:
         return f"{value:g}".replace("-", "−")
     return scientific(value).replace("1.0×", "")
+
+
+def thinning_note(count: int) -> str:
+    return f" Of {count:,} points, an even sample of {MOST_POINTS:,} is drawn." * (count > MOST_POINTS)
 
 
 def thinned(count: int, most: int = MOST_POINTS) -> np.ndarray:

@@ -73,9 +73,8 @@ def pareto_front(ax: Any, trials: pd.DataFrame, front: pd.DataFrame, title: str)
 
 
 def tuned_against_default(ax: Any, gaps: pd.DataFrame, unit: str) -> None:
-    gaps = gaps.dropna()
-    shown = gaps.iloc[thinned(len(gaps), 600)]
+    shown = gaps.iloc[thinned(len(gaps))]
     ax.plot(shown["default"], shown["tuned"], **_COMPLETE, alpha=0.5, markeredgewidth=0)
-    gap_axis(ax, "x", gaps, f"Gap of the defaults {unit}")
-    gap_axis(ax, "y", gaps, f"Gap when tuned {unit}")
+    gap_axis(ax, "x", gaps, f"Gap of the defaults {unit}", most=5)
+    gap_axis(ax, "y", gaps, f"Gap when tuned {unit}", most=5)
     ax.plot(ax.get_xlim(), ax.get_ylim(), color=GREY, linestyle="--", linewidth=0.7)

@@ -13,7 +13,7 @@ from workbench.report import numbers as n
 from workbench.report.citations import cite
 from workbench.report.document import WIDE, Block, Bullets, Figure, Section, Table, slug
 from workbench.report.figures import design as figures
-from workbench.report.figures.style import row_height
+from workbench.report.figures.style import row_height, thinning_note
 from workbench.report.sections.anova_findings import Titles, best_findings, effect_findings
 
 MOST_INTERACTIONS = 4
@@ -66,7 +66,7 @@ def _anova_table(found: Anova, title: str) -> Table:
     ]
     caption = f"Analysis of variance of {title}, in coded units, with sums of squares of type {sums_type(found.fit)}."
     if own_errors:
-        caption += " The error of each term is its variation between blocks, which is part of the residual."
+        caption += " The error of each term is its variation between blocks, a part of the residual and pure error."
         caption += " Findings rest on the robust p, which has Greenhouse and Geisser's correction." * bool(robust)
     elif robust:
         caption += " The robust p lets effects vary between blocks; findings and effects' intervals rest on it."
@@ -102,16 +102,18 @@ def _figures(found: Anova, titles: Titles, best: Mapping[str, Any]) -> Iterator[
         line = f" Beyond the dashed line an effect is significant at {ALPHA:.0%}." * int(
             found.effects["t"].notna().all() and math.isfinite(found.critical_t)
         )
+        apart = " Curvature is not among them." * (CURVATURE in found.fit.terms)
         height = 0.6 + len(shown) * row_height(shown)
         yield Figure(
             "pareto",
-            f"Pareto chart of the effects with one degree of freedom.{line}",
+            f"Pareto chart of the effects with one degree of freedom.{apart}{line}",
             partial(figures.pareto, found=found),
             WIDE,
             height,
         )
         caption = "Half-normal plot of the effects. Inactive ones follow a line from the origin."
-        yield Figure("half-normal", caption, partial(figures.half_normal, found=found))
+        caption += f" Squares are significant, and up to {figures.MOST_NAMED} of them are named." * bool(line)
+        yield Figure("half-normal", caption, partial(figures.half_normal, found=found), WIDE)
     names = list(found.fit.factors)
     caption = (
         "Main effects: the observed mean at each level, with the 95% interval of its distance from the overall mean "
@@ -136,7 +138,8 @@ def _figures(found: Anova, titles: Titles, best: Mapping[str, Any]) -> Iterator[
         caption = f"The fitted {title}{' at ' + held if held else ''}"
         caption += ", from a regression that fits poorly" * (not found.regression_fits)
         draw = partial(figures.contour, found=found, title=label, names=axes, best=best)
-        yield Figure("contour", f"{caption}. Circles are design points, and the star is {star}.", draw)
+        circles = "Circles are design points" + ", at any level of the other factors" * bool(held)
+        yield Figure("contour", f"{caption}. {circles}, and the star is {star}.", draw)
         draw = partial(figures.surface, found=found, title=label, names=axes, best=best)
         yield Figure("surface", f"{caption}, as a surface.", draw, height=2.9, projection="3d")
     yield from _residual_figures(found, title)
@@ -151,4 +154,4 @@ def _residual_figures(found: Anova, title: str) -> Iterator[Figure]:
         plots["order"] = "the run order", "Run order" + " within the block" * found.fit.data.is_blocked
     for key, (words, axis) in plots.items():
         draw = partial(figures.residual_plot, found=found, against=key, title=axis)
-        yield Figure(f"residuals-{key}", f"Residuals against {words}.", draw)
+        yield Figure(f"residuals-{key}", f"Residuals against {words}.{thinning_note(len(found.residuals))}", draw)

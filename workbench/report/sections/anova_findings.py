@@ -8,6 +8,7 @@ import pandas as pd
 
 from workbench.analysis.inference import ALPHA
 from workbench.analysis.linear.anova import Anova
+from workbench.analysis.linear.means import point_means
 from workbench.analysis.linear.table import ERRORS, effects_table, source, verdict_p
 from workbench.report import numbers as n
 
@@ -43,6 +44,7 @@ def effect_findings(found: Anova, titles: Titles) -> list[str]:
         row = effects.loc[first]
         change = n.estimate(row["effect"], row["effect_low"], row["effect_high"], n.number, 3)
         sentence += f": going from {low} to {high} changes it by {change}"
+        sentence += ", on average over the other factors" * (len(found.fit.factors) > 1)
     sentences = [sentence + ".", *_other_effects(found, active), *_reversals(found, active, titles[1])]
     twins = [source(t) for t, causes in found.fit.aliases.items() if set(map(source, causes)) & set(active.index)]
     if twins:
@@ -71,11 +73,21 @@ def _reversals(found: Anova, active: pd.DataFrame, plain_title: str) -> Iterator
     if found.plain_fit is found.fit:
         return
     own, plain = (table.set_index("term")["effect"] for table in (found.effects, effects_table(found.plain_fit)))
+    changes = []
     if turned := [term for term in active.index if own.get(term, 0) * plain.get(term, 0) < 0]:
-        changes = n.listed(f"{term} ({n.number(plain[term])})" for term in turned)
+        effects = n.listed(f"{term} ({n.number(plain[term])})" for term in turned)
+        changes.append(f"the effect has the opposite sign for {effects}")
+    mains = [name for name in found.fit.factors if name in own and name in plain]
+    if mains and (largest := plain[mains].abs().idxmax()) != own[mains].abs().idxmax():
+        changes.append(f"the largest change from low to high is that of {largest} ({n.number(plain[largest])})")
+    for name in (name for name in active.index if name in found.fit.factors and name not in own):
+        as_fitted, as_run = (point_means(fit, [name]).sort_values().index for fit in (found.fit, found.plain_fit))
+        if not as_fitted.equals(as_run):
+            changes.append(f"{name} has another order, rising through {n.listed(n.setting(at) for (at,) in as_run)}")
+    if changes:
         yield (
-            f"On the mean {plain_title} itself the effect has the opposite sign for {changes}: "
-            "the mean is ruled by the largest values, and the transform is not."
+            f"On the mean {plain_title} itself {'; '.join(changes)}. "
+            "The mean is ruled by the largest values, and the transform is not."
         )
 
 
@@ -93,7 +105,12 @@ def best_findings(found: Anova, titles: Titles, best: Mapping[str, Any], maximis
     )
     if not found.regression_fits:
         flaws = n.listed(found.misfits or ["lack of fit"])
-        return [f"The regression fails its test of {flaws}, so no optimum is drawn from it. {observed}"]
+        text = f"The regression fails its test of {flaws}, so no optimum is drawn from it. {observed}"
+        as_fitted = point_means(found.fit, list(point)).sort_values(ascending=not maximise, kind="stable").index
+        if place := as_fitted.tolist().index(standings.index[0]):
+            first = n.assignments(dict(zip(point, as_fitted[0], strict=True)))
+            text += f" By mean {title} it is {n.ordinal(place + 1)} of {len(as_fitted):,}, and {first} is first."
+        return [text]
     predicted = f"{n.assignments(point)}, where it predicts {title} to be {_value(best['mean'], found)}"
     own = standings.get(tuple(point.values()))
     place = 1 if own is None else 1 + int((standings > own if maximise else standings < own).sum())

@@ -129,9 +129,10 @@ def _confirmation(analysis: DesignAnalysis, titles: tuple[str, str]) -> Iterator
         return
     point = {name: runs[name].tolist()[0] for name in found.fit.factors}
     values = pd.Series(_transformed(analysis, runs), runs.get("instance"))
-    text = f"Confirmation runs at {n.assignments(point)} give a mean {titles[0]} of {n.number(values.mean(), 4)}"
+    text = f"Confirmation runs at {n.assignments(point)} give a mean "
     if analysis.design.transform:
-        text += f" (a mean {titles[1]} of {n.number(runs[analysis.design.response].mean(), 4)})"
+        text += f"{titles[1]} of {n.number(runs[analysis.design.response].mean(), 4)}, and a mean "
+    text += f"{titles[0]} of {n.number(values.mean(), 4)}"
     low, high = found.regression.confirmation_interval(point, values)
     if found.regression_fits and not math.isnan(low):
         side = "inside" if low <= values.mean() <= high else "outside"
@@ -147,5 +148,5 @@ def _unequal_effort(results: Results, design: Design) -> Iterator[str]:
     if design.response not in ("evaluations", "seconds") and spent.max() > UNEQUAL_EFFORT * spent.min():
         yield (
             f"The points do not spend the same effort: from {spent.min():,.0f} to {spent.max():,.0f} evaluations a "
-            "run. An effect may therefore be that of more evaluations, and not of a better setting."
+            "run on average. An effect may therefore be that of more evaluations, and not of a better setting."
         )

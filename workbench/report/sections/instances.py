@@ -36,7 +36,9 @@ def instances_section(comparison: Comparison) -> Section:
         blocks = [dataclasses.replace(excerpt, caption=caption, whole=partial(_table, comparison, count))]
     if not len(comparison.instance_tests):
         return Section("By instance", blocks)
-    return Section("By instance", [*blocks, _counts(comparison)], citations=cite("mann1947", "vargha2000", "holm1979"))
+    if not any(too_few_runs(comparison.instance_tests)):
+        blocks.append(_counts(comparison))
+    return Section("By instance", blocks, citations=cite("mann1947", "vargha2000", "holm1979"))
 
 
 def _table(comparison: Comparison, count: int) -> Table:
@@ -144,5 +146,4 @@ def _counts(comparison: Comparison) -> Table:
         "The instances on which the first algorithm is significantly better, not significantly different (equal) and "
         f"significantly worse, by {_test(comparison)}."
     )
-    caption += "".join(f" {caveat}" for caveat in too_few_runs(comparison.instance_tests))
     return Table("instance-tests", caption, columns)

@@ -16,7 +16,7 @@ from workbench.report.sections.comparison_findings import TINY, yardstick
 def methods_section(results: Results, comparison: Comparison | None) -> Section:
     blocks: list[Block] = [Paragraph(_instances(results))]
     if arms := [arm for arm in results.arms if not arm["factors"]]:
-        blocks.append(_algorithms(arms))
+        blocks.append(_algorithms(arms, len(arms) < len(results.arms)))
     if comparison:
         blocks.append(Paragraph(_statistics(comparison)))
     environments = dict.fromkeys(_environment(sitting) for sitting in results.sittings)
@@ -64,7 +64,7 @@ def budget_text(budget: dict[str, Any]) -> str:
     return n.assignments({key: value for key, value in budget.items() if value is not None}) or "its own"
 
 
-def _algorithms(arms: list[dict[str, Any]]) -> Table:
+def _algorithms(arms: list[dict[str, Any]], beside_design: bool) -> Table:
     described = [
         "; ".join(filter(None, [arm["algorithm"] * (arm["algorithm"] != arm["label"]), n.assignments(arm["settings"])]))
         for arm in arms
@@ -75,7 +75,9 @@ def _algorithms(arms: list[dict[str, Any]]) -> Table:
         n.words("Budget", [budget_text(arm["budget"]) for arm in arms]),
         n.counts("Runs per instance", [arm["replications"] for arm in arms]),
     ]
-    return Table("algorithms", "The algorithms, with all their settings.", columns)
+    return Table(
+        "algorithms", f"The algorithms{' outside the design' * beside_design}, with all their settings.", columns
+    )
 
 
 def _statistics(comparison: Comparison) -> str:

@@ -15,7 +15,7 @@ from workbench.analysis.progress import (
 from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table
-from workbench.report.figures.comparison import best_so_far, evaluations_to_targets, time_to_target
+from workbench.report.figures.comparison import best_so_far, evaluations_to_targets, has_bands, time_to_target
 from workbench.report.sections.comparison import curves
 
 MOST_TRACES = 30_000
@@ -48,18 +48,20 @@ def progress_section(results: Results, comparison: Comparison) -> Section | None
         n.shares("Success rate (%)", times["rate"]),
         n.numbers("Expected evaluations", times["expected"], n.number),
     ]
-    first = f"The best gap so far: the median over runs, in a band between the quartiles.{sample}"
+    quartiles = quartile_curves(traces)
+    bands = ", in a band between the quartiles" * has_bands(quartiles)
+    first = f"The best gap so far: the median over runs{bands}.{sample}"
     second = f"Time to reach a gap of {spelt(target)} or less{chosen}. A curve ends below 100% if some runs never do."
     third = f"The distribution of evaluations to the targets {n.listed(map(spelt, ladder))}, over all runs.{sample}"
     caption = (
         "Success rates, and expected running times with restarts: the evaluations of all runs until the target "
-        "or their end, divided by the successes. Instances are pooled. "
+        "or their end, divided by the successes. Instances are pooled, so a restart may meet another instance. "
         f"A trace may place a success up to 13% late.{sample}"
     )
     return Section(
         "Progress during the runs",
         [
-            curves("best-so-far", first, best_so_far, comparison, curves=quartile_curves(traces)),
+            curves("best-so-far", first, best_so_far, comparison, curves=quartiles),
             curves(
                 "time-to-target", second + sample, time_to_target, comparison, times=times_to_target(traces, target)
             ),

@@ -11,7 +11,7 @@ from workbench.report import numbers as n
 from workbench.report.citations import cite
 from workbench.report.document import WIDE, Block, Code, Figure, Paragraph, Section, Table, slug
 from workbench.report.figures import tuning as figures
-from workbench.report.figures.style import row_height
+from workbench.report.figures.style import row_height, thinning_note
 from workbench.report.sections import tuning_lessons as lessons
 from workbench.report.sections.tuning_findings import Tuning, rate_name, stored_test, tuning_findings
 
@@ -100,6 +100,7 @@ def _test_table(tuning: Tuning) -> Table:
     ]
     record = f"wins {test['wins']:,}, ties {test['ties']:,} and loses {test['losses']:,}"
     caption = f"On the test instances. Against the defaults, the tuned form {record}."
+    caption += " The win rate is against the study's baseline." * (test["measure"] == "win_rate")
     if rows["gap_low"].isna().any():
         caption += " There is no interval where too few instances differ for one to hold its level."
     return Table("tuning-test", caption, columns)
@@ -107,18 +108,23 @@ def _test_table(tuning: Tuning) -> Table:
 
 def _settings_table(tuning: Tuning) -> Table:
     trials, space = tuning["trials"], tuning["space"]
+    tuned = trials[trials[-1]["leader"]]["parameters"]
     columns = [
         n.words("Setting", space),
         n.words("Searched", map(_domain, space.values())),
         n.words("Default", map(trials[0]["parameters"].get, space), numeric=True),
-        n.words("Tuned", map(trials[trials[-1]["leader"]]["parameters"].get, space), numeric=True),
+        n.words("Tuned", map(tuned.get, space), numeric=True),
     ]
-    if not tuning["importances"]:
-        return Table(
-            "tuning-settings", "The search space. The trials are too few or too alike for importances.", columns
-        )
-    columns.append(n.shares("Importance (%)", [tuning["importances"].get(name) for name in space]))
-    return Table("tuning-settings", "The search space, with importances by PED-ANOVA.", columns)
+    if tuning["importances"]:
+        columns.append(n.shares("Importance (%)", [tuning["importances"].get(name) for name in space]))
+        caption = "The search space, with importances by PED-ANOVA."
+    else:
+        caption = "The search space. The trials are too few or too alike for importances."
+    if edges := [
+        name for name, part in space.items() if "low" in part and tuned.get(name) in (part["low"], part["high"])
+    ]:
+        caption += f" At an end of the range searched, beyond which it may be better still: {n.listed(edges)}."
+    return Table("tuning-settings", caption, columns)
 
 
 def _domain(part: Mapping[str, Any]) -> str:
@@ -152,7 +158,10 @@ def _figures(tuning: Tuning) -> Iterator[Figure]:
     shown = (
         {"key": "evaluations", "title": "Mean evaluations"} if goal == "effort" else {"key": "gap", "title": gap_title}
     )
-    caption = "The trials on the training instances. The value of one that did not meet them all is an estimate."
+    caption = (
+        "The trials on the training instances. The value of one that did not meet them all is an estimate. "
+        "The leader is chosen on the runs made until then, so its line can rise."
+    )
     yield Figure("tuning-history", caption, partial(figures.history, trials=trials, **shown), WIDE)
     if shares := tuning["importances"]:
         height = 0.6 + len(shares) * row_height(shares)
@@ -162,15 +171,16 @@ def _figures(tuning: Tuning) -> Iterator[Figure]:
         )
     for name, space in tuning["space"].items():
         draw = partial(figures.parameter_slice, trials=trials, name=name, space=space, **shown)
-        yield Figure(slug("tuning slice", name), f"The trials by {name}. The star is the winner.", draw, height=2.1)
+        caption = f"The trials by {name}: dots were kept to the end, crosses dropped early, and the star won."
+        yield Figure(slug("tuning slice", name), caption, draw, height=2.1)
     if goal != "gap":
         front = pd.DataFrame(tuning["front"]).astype(float)
         draw = partial(
             figures.pareto_front, trials=trials, front=front.assign(gap=front["gap"] * scale), title=gap_title
         )
         yield Figure("tuning-front", "Gap against effort.", draw, WIDE)
-    draw = partial(
-        figures.tuned_against_default, gaps=pd.DataFrame(tuning["test"]["gaps"], dtype=float) * scale, unit=unit
-    )
+    gaps = pd.DataFrame(tuning["test"]["gaps"], dtype=float).dropna() * scale
+    draw = partial(figures.tuned_against_default, gaps=gaps, unit=unit)
     caption = "Tuned against default on the test instances. Below the line, the tuned settings are better."
+    caption += thinning_note(len(gaps))
     yield Figure("tuned-against-default", caption, draw, height=2.9)

@@ -21,12 +21,13 @@ def tuning_findings(tuning: Tuning) -> list[str]:
     saving, low, high = (_known(test)[key] for key in ("saving", "saving_low", "saving_high"))
     relative = test["scale"] == "relative"
     change = n.estimate(saving, low, high, n.percent if relative else n.number)
-    shares = test["reference"] is None and "scale" in tuning["test"]
     yardstick = yardstick_name(test["proven"], test["reference"], known=test.get("best_known", False))
+    by_pairs = test["reference"] is None and "scale" in tuning["test"]
+    base = "the larger result" if by_pairs else yardstick_name(test["proven"], test["reference"], known=False)
     gaps = (
         f"On {n.counted(test['instances'], 'test instance')} the mean gap to {yardstick} is {size(tuned['gap'])} when "
         f"tuned and {size(default['gap'])} with the defaults, a mean saving of {change}"
-        f"{' of the larger result' * shares}; {n.p_clause(test['p'])}."
+        f"{f' of {base}' * relative}; {n.p_clause(test['p'])}."
     )
     if math.isnan(low) and (test["wins"] or test["losses"]):
         gaps += " Too few instances differ for an interval to hold its level."

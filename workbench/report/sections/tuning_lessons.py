@@ -11,7 +11,7 @@ from workbench.report.document import Column, Figure, Table, slug
 from workbench.report.figures import tuning as figures
 from workbench.report.sections.tuning_findings import Tuning
 
-_DUEL = ["saving", "saving_low", "saving_high", "p"]
+_DUEL = ["saving", "saving_low", "saving_high", "effect", "p"]
 
 
 def has_steps(tuning: Tuning) -> bool:
@@ -47,6 +47,7 @@ def _savings(header: str, duels: list[dict[str, Any]], part: Mapping[str, Any]) 
     return [
         n.numbers(f"{header} {unit}", frame["saving"], spell, scale=scale),
         n.intervals("95% interval", frame["saving_low"], frame["saving_high"], spell, scale=scale),
+        n.numbers("Effect size", frame["effect"], partial(n.fixed, decimals=2)),
         n.p_values("p", frame["p"]),
     ]
 
@@ -55,7 +56,8 @@ def _basis(part: Mapping[str, Any]) -> str:
     return (
         f"From one run on each of the first {n.counted(part['instances'], 'test instance')}, so less precise than the "
         "test above. An interval and a p may disagree: the one is for the mean, and the other is Wilcoxon's, for "
-        "ranks, which count small differences too. Neither is corrected for multiplicity."
+        "ranks, which count small differences too. The effect size is the rank-biserial correlation, positive "
+        "for a saving. Nothing is corrected for multiplicity."
     )
 
 
