@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+from workbench.core.search.clock import clock
 from workbench.core.search.codehash import code_hash
 from workbench.core.search.compiled import compiled, outlined
 
@@ -35,6 +36,13 @@ def test_an_enum_and_a_vectorised_helper_are_part_of_the_hash(write):
 
     assert len({digest(0, 0), digest(0, 0), digest(9, 0), digest(0, 9)}) == 3
     assert digest(0, 0, "STRANGE") is None
+
+
+def test_the_clock_stands_still_while_code_is_hashed(monkeypatch):
+    readings = []
+    monkeypatch.setattr("workbench.core.search.compiled.code_hash", lambda *_: readings.extend([clock(), clock()]))
+    compiled(lambda: 1).dispatcher()
+    assert readings[0] == readings[1]
 
 
 def test_an_emptied_cache_file_is_compiled_again(tmp_path):

@@ -22,7 +22,7 @@ from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, overload_method, register_jitable, type_callable
 
-from workbench.core.search.clock import clock
+from workbench.core.search.clock import clock, not_timed
 from workbench.core.search.codehash import code_hash
 from workbench.core.search.watching import look_in
 
@@ -138,6 +138,7 @@ def specialised(function: Callable[..., Any], *classes: type) -> Any:
     return _specialised[key]
 
 
+@not_timed()
 def _dispatch_method(name: str, example: Callable[..., Any]) -> None:
     """Make `value.name(...)` in compiled code call the method of the value's own class."""
     if name.startswith("__") or name in _method_names:
@@ -151,6 +152,7 @@ def _dispatch_method(name: str, example: Callable[..., Any]) -> None:
     overload_method(BaseNamedTuple, name, jit_options=_INLINED, strict=False)(choose)
 
 
+@not_timed()
 def _dispatcher(function: Any, *classes: type) -> Any:
     # Numba names a cache file after the function and watches only that function's own file. A hash of
     # all reachable code in the name gives each problem, and each edit of it, a file of its own.
@@ -158,6 +160,7 @@ def _dispatcher(function: Any, *classes: type) -> Any:
     digest = code_hash(function, *classes)
     twin.__qualname__ = f"{function.__name__}_{digest}"
     dispatcher = numba.njit(twin, **_OPTIONS)
+    numba.typeof(np.empty(0))  # the first array that Numba sees makes it import numpy.ma
     if digest and all(_importable(cls) for cls in classes):
         with contextlib.suppress(RuntimeError):  # neither the package's folder nor the user's cache folder is writable
             dispatcher._cache = _Cache(twin)

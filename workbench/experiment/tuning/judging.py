@@ -57,6 +57,7 @@ def judge(training: Training, leaders: list[int], instances: list[Instance]) -> 
             "relative": pair.relative,
             "scale": pair.scale,
             "reference": spec.reference,
+            "baseline": spec.baseline,
             "proven": everyone.proven,
             "best_known": "known" in runs and bool(runs["known"].any()),
             "measure": "win_rate" if hit == "win" else "share_optimal",

@@ -38,9 +38,9 @@ def _overview(comparison: Comparison) -> Section:
         Figure("gap-distribution", caption, partial(figures.gap_distribution, comparison=comparison), WIDE, height)
     )
     if len(labels) > 1:
-        caption = (
-            "Performance profiles. At 0 a curve shows how often its algorithm is the best or tied; higher is better."
-        )
+        aside = ", the reference aside" * (len(labels) < len(comparison.summary))
+        caption = f"Performance profiles. At 0 a curve shows how often its algorithm is the best or tied{aside}."
+        caption += " Higher is better."
         blocks.append(curves("performance-profile", caption, figures.performance_profile, comparison))
     if len(comparison.summary) > 1 and "seconds" in comparison.summary and (comparison.summary["seconds"] > 0).any():
         caption = "Quality against time; lower and further left is better."

@@ -132,7 +132,13 @@ def _against_baseline(comparison: Comparison, baseline: str, others: list[str]) 
     if kinds["Significantly better than"].sum() == len(others):
         aside = ", the reference aside," * (comparison.rules.reference not in (None, baseline))
         return f"All {len(others)} other algorithms{aside} are significantly better than {baseline}."
-    return " ".join(f"{kind} {baseline}: {n.listed(tests.index[rows])}." for kind, rows in kinds.items() if rows.any())
+    sentences = [f"{kind} {baseline}: {n.listed(tests.index[rows])}." for kind, rows in kinds.items() if rows.any()]
+    if (contrary := significant & (tests["effect"] * (tests["wins"] - tests["losses"]) < 0)).any():
+        sentences.append(
+            f"For {n.listed(tests.index[contrary])} the count of wins points the other way: the test also weighs how "
+            "large the differences are."
+        )
+    return " ".join(sentences)
 
 
 def _duel(comparison: Comparison, first: str, second: str) -> str:

@@ -110,8 +110,10 @@ def pairs_table(comparison: Comparison) -> Table:
     apart = (pairs["saving_low"] > 0) | (pairs["saving_high"] < 0)
     if (pairs["saving_low"].notna() & (apart != (pairs["p_holm"] < ALPHA))).any():
         caption += (
-            " Where an interval and a p disagree, it is because the interval is for the mean of one pair, "
-            "while the p is for ranks and is corrected for all pairs."
+            " Where an interval and a p disagree, it is because the interval is for the mean of one pair and "
+            "allows for an unseen instance at each end, while the p is for ranks and is corrected for all pairs."
         )
+    if comparison.proven and comparison.rules.reference and pairs["saving_low"].notna().any():
+        caption += f" No instance can favour a rival over {comparison.rules.reference}, which shortens its intervals."
     first = comparison.pairs["algorithm"].iloc[::2]
     return Table("pairs", caption, columns, frozenset(np.flatnonzero(first != first.shift())[1:].tolist()))

@@ -24,7 +24,8 @@ def grid_section(comparison: Comparison, parameters: pd.DataFrame, metric: str |
         parts = {title: comparison.within(rows) for title, rows in groups.items()}
         means = pd.DataFrame({title: part.summary["gap"] for title, part in parts.items()})
         means = means.reindex(comparison.contestants).T
-        figure = curves(slug("gap by", name), f"Mean gap by {name}.", by_parameter, comparison, means=means, title=name)
+        caption = f"Mean gap by {name}, whose values are set evenly apart."
+        figure = curves(slug("gap by", name), caption, by_parameter, comparison, means=means, title=name)
         blocks += [_table(comparison, name, parts, metric), figure]
     return Section("By grid parameter", blocks) if blocks else None
 

@@ -100,7 +100,8 @@ def _test_table(tuning: Tuning) -> Table:
     ]
     record = f"wins {test['wins']:,}, ties {test['ties']:,} and loses {test['losses']:,}"
     caption = f"On the test instances. Against the defaults, the tuned form {record}."
-    caption += " The win rate is against the study's baseline." * (test["measure"] == "win_rate")
+    if test["measure"] == "win_rate":
+        caption += f" The win rate is against the baseline{', ' + test['baseline'] if test.get('baseline') else ''}."
     if rows["gap_low"].isna().any():
         caption += " There is no interval where too few instances differ for one to hold its level."
     return Table("tuning-test", caption, columns)
@@ -171,7 +172,7 @@ def _figures(tuning: Tuning) -> Iterator[Figure]:
         )
     for name, space in tuning["space"].items():
         draw = partial(figures.parameter_slice, trials=trials, name=name, space=space, **shown)
-        caption = f"The trials by {name}: dots were kept to the end, crosses dropped early, and the star won."
+        caption = f"The trials by {name}: the finishers (dots), estimates for the dropped (crosses), and the winner."
         yield Figure(slug("tuning slice", name), caption, draw, height=2.1)
     if goal != "gap":
         front = pd.DataFrame(tuning["front"]).astype(float)

@@ -68,4 +68,5 @@ def course_figures(tuning: Tuning) -> Iterator[Figure]:
         if name != "evaluations" and not name.endswith("cost"):
             own = {side: history for side, history in histories.items() if name in history}
             caption = f"{name.capitalize()} during a run on the test instance {courses['instance']}."
+            caption += " The budget can end a run before its settings would."
             yield Figure(slug("tuning", name), caption, partial(figures.courses, histories=own, name=name), height=2.3)
