@@ -99,14 +99,6 @@ def per_move():
     )
 
 
-def exact():
-    print("exact, median of five instances")
-    for family, items in (("hernandez", 50), *(("dispersed", size) for size in (50, 100, 1000, 10_000, 100_000))):
-        results = [wb.solve(draw(family, items, seed), "exact") for seed in range(5)]
-        assert all(result.status == "optimal" for result in results)
-        print(f"  {items:,} {family} items: {1e3 * statistics.median(r.seconds for r in results):.3g} ms")
-
-
 class Stop(Exception):
     pass
 
@@ -213,6 +205,5 @@ if __name__ == "__main__":
     for name in ("exact", "annealing"):
         wb.solve(draw("hernandez", 10), name)
     per_move()
-    exact()
     scip()
     time_to_target()

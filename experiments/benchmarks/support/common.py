@@ -20,7 +20,7 @@ def draw(problem, family, seed=2, **parameters):
 def library(name):
     """An instance of TSPLIB or QAPLIB, from anywhere under the folder INSTANCES; or one of Taillard's, by its seed."""
     if name == "ta051":
-        return draw("flow-shop", "taillard", jobs=50, machines=20, time_seed=2539989115)
+        return draw("flow-shop", "taillard", jobs=50, machines=20, time_seed=1539989115)
     problem, ending = ("qap", "dat") if name.startswith("tai") else ("tsp", "tsp")
     found = next(Path(os.environ.get("INSTANCES", "instances")).rglob(f"{name}.{ending}*"), None)
     if found is None:
