@@ -96,12 +96,13 @@ def _leader(comparison: Comparison) -> Iterator[str]:
         )
     rivals = comparison.against(best).reindex(comparison.ranking[1:]).query("instances > 0")
     for label, pair in rivals[rivals["wins"] > rivals["losses"]].iterrows():
-        yield f"Head to head, however, {label} beats it on {n.counted(pair['wins'], 'instance')} to {pair['losses']:,}."
+        score = f"{n.counted(pair['wins'], 'instance')} to {pair['losses']:,}"
+        yield f"Head to head, however, {label} beats {best} on {score}."
     if not comparison.too_few:
         if len(ahead := rivals.index[(rivals["p_holm"] < ALPHA) & (rivals["effect"] > 0)]):
-            yield f"Significantly better than it by the paired test: {n.listed(ahead)}."
+            yield f"Significantly better than {best} by the paired test: {n.listed(ahead)}."
         if len(peers := rivals.index[rivals["p_holm"] >= ALPHA]):
-            yield f"Not significantly different from it: {n.listed(peers)}."
+            yield f"Not significantly different from {best}: {n.listed(peers)}."
 
 
 def _level_with(comparison: Comparison) -> str:
