@@ -92,6 +92,7 @@ def _rendered(fill: Callable[[Canvas], None], size: tuple[float, float], formats
     files = {}
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", DeprecationWarning)  # between libraries: a reader can do nothing about them
         canvas = Canvas(figsize=size, layout="constrained")
         fill(canvas)
         canvas.draw_without_rendering()
