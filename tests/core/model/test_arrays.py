@@ -1,8 +1,10 @@
 import json
+from typing import TypeVar
 
 import numpy as np
 import pytest
 from numpy.typing import NDArray
+from typing_extensions import TypeAliasType
 
 import workbench as wb
 
@@ -31,6 +33,22 @@ def test_an_array_field_takes_arrays_and_lists(tour):
     assert (problem.distances.shape, problem.prizes.dtype) == ((2, 2), float)
     assert problem == tour(distances=np.array([[0, 1], [2, 0]]), prizes=np.array([1.0, 2])) == problem.model_copy()
     assert problem != problem.model_copy(update={"distances": [[0, 1], [3, 0]]})
+
+
+def test_an_array_may_be_declared_through_aliases():
+    kind = TypeVar("kind", bound=np.generic)
+    array = TypeAliasType("array", NDArray[kind], type_params=(kind,))
+    whole = TypeAliasType("whole", array[np.int32])
+
+    class Aliased(wb.Problem):
+        counts: whole | None
+        anything: array
+
+        def objective(self, solution):
+            return 0.0
+
+    problem = Aliased(counts=[1, 2], anything=[0.5])
+    assert (problem.counts.dtype, problem.anything.dtype) == (np.int32, float)
 
 
 @pytest.mark.parametrize(("value", "cause"), [([[0, 1], [2]], "one length"), ([[0, "x"]], "numbers"), (5, "ndarray")])

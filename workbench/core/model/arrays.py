@@ -11,14 +11,22 @@ from pydantic import BeforeValidator
 
 def with_arrays(annotation: Any) -> Any:
     """The annotation, with each array in it taking lists too."""
-    origin, parts = get_origin(annotation), get_args(annotation)
-    if np.ndarray in (annotation, origin):
+    meant = _unaliased(annotation)
+    origin, parts = get_origin(meant), get_args(meant)
+    if np.ndarray in (meant, origin):
         kinds = [kind for part in parts[1:] for kind in get_args(part) if kind in np.sctypeDict.values()]
         return Annotated[np.ndarray, BeforeValidator(partial(_array, kind=kinds[0] if kinds else None))]
-    if origin in (Union, UnionType, list, tuple, dict):
+    if meant is annotation and origin in (Union, UnionType, list, tuple, dict):  # an alias may contain itself
         changed = tuple(map(with_arrays, parts))
         if changed != parts:
             return reduce(or_, changed) if origin in (Union, UnionType) else origin[changed]
+    return annotation
+
+
+def _unaliased(annotation: Any) -> Any:
+    """What a `type` statement's name stands for. From NumPy 2.5, `NDArray` is such a name."""
+    while type(alias := get_origin(annotation) or annotation).__name__ == "TypeAliasType":
+        annotation = alias.__value__ if alias is annotation else alias.__value__[get_args(annotation)]
     return annotation
 
 
