@@ -50,6 +50,10 @@ FORMATS = tuple(_UNDATED)
 def render(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:
     def fill(canvas: Canvas) -> None:
         figure.draw(canvas.add_subplot(projection=figure.projection))
+        if figure.projection == "3d":  # matplotlib before 3.11.2 cannot measure such axes until they are drawn
+            canvas.set_layout_engine("none")
+            canvas.draw_without_rendering()
+            canvas.set_layout_engine("constrained")
 
     return _rendered(fill, (figure.width, figure.height), formats)
 
