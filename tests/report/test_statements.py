@@ -51,6 +51,11 @@ def test_the_significantly_worse_are_named_as_such():
     assert "Not significantly different from old: d. Significantly worse than old: e." in text
 
 
+def test_a_mean_that_leaves_out_failures_is_not_explained_by_outliers():
+    text, _ = report({"a": [100.0] * 40, "b": [99.0] * 10 + [np.inf] * 30})
+    assert "points the other way, and leaves out the instances that only one of them solved" in text
+
+
 def test_a_disagreement_of_interval_and_test_is_explained():
     text, tables = report({"a": [100.0] * 20, "b": [101 + k / 10 for k in range(19)] + [40]})
     assert "the mean points the other way" in text

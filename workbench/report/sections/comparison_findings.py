@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from workbench.analysis import caveats
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.inference import ALPHA
@@ -161,10 +163,10 @@ def _duel(comparison: Comparison, first: str, second: str) -> str:
     if pair.p_holm >= ALPHA:
         verdict = f"The difference is not significant ({test})."
     elif pair.effect * pair.saving < 0:
-        return (
-            f"{text}. By ranks {ahead} is significantly better ({test}), but the mean points the other way, "
-            "as a few large differences outweigh many small ones."
-        )
+        cause = "as a few large differences outweigh many small ones"
+        if (np.isinf(comparison.costs[first]) != np.isinf(comparison.costs[second])).any():
+            cause = "and leaves out the instances that only one of them solved"
+        return f"{text}. By ranks {ahead} is significantly better ({test}), but the mean points the other way, {cause}."
     else:
         tiny = relative and bool(abs(pair.saving) < TINY)
         verdict = f"The difference is significant ({test}){' but tiny' * tiny}"
