@@ -1,6 +1,7 @@
 """Spreading jobs over workers, in batches, with little held in memory."""
 
 import itertools
+import math
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Sized
@@ -19,6 +20,7 @@ from workbench.experiment.store.schema import Row
 
 BATCH_SECONDS = 0.25
 LARGEST_BATCH = 5000
+FEW_TURNS = 8
 
 
 class _Flight(NamedTuple):
@@ -53,8 +55,7 @@ class Workers:
 
     def rows(self, jobs: Iterable[Job]) -> Iterator[list[Row]]:
         """The rows of all jobs, in batches as they finish. A job fails only by bringing down a second worker, alone."""
-        if isinstance(jobs, Sized):  # so that a short list is still shared
-            self._batch_size = max(1, min(self._batch_size, -(-len(jobs) // self._pool.lanes())))
+        largest = self._even_batch(len(jobs)) if isinstance(jobs, Sized) else LARGEST_BATCH
         fresh, rows = iter(jobs), list[Row]()
         returned: deque[Job] = deque()
         suspects: deque[Job] = deque()
@@ -65,7 +66,7 @@ class Workers:
                 rows = []
             for lane in set(range(self._pool.lanes())) - {flight.lane for flight in running.values()}:
                 is_suspect = bool(suspects)
-                if batch := [suspects.popleft()] if suspects else self._take(returned, fresh):
+                if batch := [suspects.popleft()] if suspects else self._take(returned, fresh, largest):
                     flight = _Flight(lane, batch, time.perf_counter(), is_suspect)
                     running[self._pool.submit(lane, batch, self._terms)] = flight
             if rows:
@@ -92,6 +93,13 @@ class Workers:
             return self._terms.overdue
         return f"its worker process died ({death})"
 
-    def _take(self, returned: deque[Job], fresh: Iterator[Job]) -> list[Job]:
-        batch = [returned.popleft() for _ in range(min(len(returned), self._batch_size))]
-        return batch + list(itertools.islice(fresh, self._batch_size - len(batch)))
+    def _even_batch(self, count: int) -> int:
+        """The largest batch with which all workers finish a list together. Over many turns that evens out anyway."""
+        share = math.ceil(count / self._pool.lanes())
+        turns = math.ceil(share / self._batch_size)
+        return math.ceil(share / turns) if 0 < turns <= FEW_TURNS else share
+
+    def _take(self, returned: deque[Job], fresh: Iterator[Job], largest: int) -> list[Job]:
+        size = min(self._batch_size, largest)
+        batch = [returned.popleft() for _ in range(min(len(returned), size))]
+        return batch + list(itertools.islice(fresh, size - len(batch)))
