@@ -99,7 +99,7 @@ def _fitting(table: Table) -> str:
 def _alignment(column: Column, table: Table) -> str:
     longest = max(map(len, column.texts), default=0)
     room = 0.6 if len(table.columns) < 5 else 0.25
-    unbreakable = max((len(word) for text in column.texts for word in text.split()), default=0)
+    unbreakable = max((len(word) for text in set(column.texts) for word in text.split()), default=0)
     if column.numeric or longest < LONG_TEXT or unbreakable > 100 * room:
         return "r" if column.numeric else "l"
     return rf"p{{{min(room, longest / 110):.2f}\linewidth}}"

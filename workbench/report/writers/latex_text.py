@@ -1,5 +1,6 @@
 """Any text as LaTeX that pdflatex sets with T1 fonts and no further package."""
 
+import functools
 import re
 import unicodedata
 
@@ -24,6 +25,7 @@ _LOWERED = str.maketrans(_RAISED, "-0123456789")
 _KNOWN = {chr(code) for code in (*range(0x20, 0x7F), *range(0xA0, 0x17F))} - set("ĦħĸĿŀŉŦŧ") | set("–—‘’“”…€•")  # noqa: RUF001
 
 
+@functools.lru_cache(4096)  # the cells of a long table repeat
 def escape(text: str) -> str:
     """A character that these fonts lack is written as its code point, so that none is lost unseen."""
     if _PLAIN.fullmatch(text):  # nearly every cell of a long table
