@@ -1,4 +1,5 @@
 import json
+import sys
 from typing import TypeVar
 
 import numpy as np
@@ -49,6 +50,27 @@ def test_an_array_may_be_declared_through_aliases():
 
     problem = Aliased(counts=[1, 2], anything=[0.5])
     assert (problem.counts.dtype, problem.anything.dtype) == (np.int32, float)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="it needs the type statement")
+def test_an_alias_may_name_a_class_defined_further_down(write):
+    source = """
+import workbench as wb
+
+type Rows = list[Row]
+
+@wb.register("ahead")
+class Ahead(wb.Problem):
+    rows: Rows
+
+    def objective(self, solution):
+        return 0.0
+
+class Row(wb.Declaration):
+    x: int
+"""
+    wb.load_plugin(write("ahead.py", source))
+    assert wb.load("ahead", rows=[{"x": 1}]).rows[0].x == 1
 
 
 @pytest.mark.parametrize(("value", "cause"), [([[0, 1], [2]], "one length"), ([[0, "x"]], "numbers"), (5, "ndarray")])

@@ -1,5 +1,6 @@
 """NumPy arrays as declared fields, which files and studies give as nested lists."""
 
+from contextlib import suppress
 from functools import partial, reduce
 from operator import or_
 from types import UnionType
@@ -25,8 +26,9 @@ def with_arrays(annotation: Any) -> Any:
 
 def _unaliased(annotation: Any) -> Any:
     """What a `type` statement's name stands for. From NumPy 2.5, `NDArray` is such a name."""
-    while type(alias := get_origin(annotation) or annotation).__name__ == "TypeAliasType":
-        annotation = alias.__value__ if alias is annotation else alias.__value__[get_args(annotation)]
+    with suppress(NameError):  # it names something defined further down, which pydantic looks up later
+        while type(alias := get_origin(annotation) or annotation).__name__ == "TypeAliasType":
+            annotation = alias.__value__ if alias is annotation else alias.__value__[get_args(annotation)]
     return annotation
 
 
