@@ -97,11 +97,12 @@ def _fitting(table: Table) -> str:
 
 
 def _alignment(column: Column, table: Table) -> str:
+    if column.numeric:
+        return "r"
     longest = max(map(len, column.texts), default=0)
     room = 0.6 if len(table.columns) < 5 else 0.25
-    unbreakable = max((len(word) for text in set(column.texts) for word in text.split()), default=0)
-    if column.numeric or longest < LONG_TEXT or unbreakable > 100 * room:
-        return "r" if column.numeric else "l"
+    if longest < LONG_TEXT or any(len(word) > 100 * room for text in set(column.texts) for word in text.split()):
+        return "l"
     return rf"p{{{min(room, longest / 110):.2f}\linewidth}}"
 
 
