@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled_methods, jitable, record
+from workbench.core.search.compiled import compiled_methods, jitable, outlined, record
 from workbench.core.search.meter import NOISE, Meter, evaluations_left
 from workbench.core.search.operations import keep_if_best, offers, random_index
 
@@ -16,7 +16,7 @@ def first_window(state: Any) -> int:
     return LISTED if offers(type(state), "neighbour") else state.neighbours()
 
 
-@jitable
+@outlined
 def descend(state: Any, meter: Meter, rng: np.random.Generator, first: bool, window: int) -> int:
     """Go downhill until no move helps. Each scan starts where the last one stopped.
 

@@ -1,5 +1,7 @@
 """The `workbench` command, and how it ends."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -37,6 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # Windows gives redirected output an old code page, which has no minus sign and no Greek.
             is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
             stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
+    atexit.register(gc.freeze)  # or Python would spend a fifth of a second on garbage, just before it ends
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -1,11 +1,12 @@
-"""What differs between Linux, macOS and Windows."""
+"""The machine and the process, and what differs between Linux, macOS and Windows."""
 
 import contextlib
+import gc
 import math
 import os
 import re
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 IS_WINDOWS = os.name == "nt"
@@ -19,6 +20,18 @@ def usable_cores() -> int:
             quota, period = map(int, " ".join(Path("/sys/fs/cgroup", name).read_text() for name in names).split())
             cores = min(cores, math.ceil(quota / period)) if quota > 0 else cores
     return cores
+
+
+@contextlib.contextmanager
+def collection_paused() -> Iterator[None]:
+    """Importing and compiling make millions of objects. Looking for garbage meanwhile takes an eighth of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def command_line(words: Iterable[str]) -> str:

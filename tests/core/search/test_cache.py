@@ -3,13 +3,14 @@
 import os
 import subprocess
 import sys
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 from workbench.core.search.clock import clock
 from workbench.core.search.codehash import code_hash
-from workbench.core.search.compiled import compiled, outlined
+from workbench.core.search.compiled import by_reference, compiled, outlined, record
 
 RULE = """
 import enum, numba
@@ -57,7 +58,7 @@ def test_an_emptied_cache_file_is_compiled_again(tmp_path):
         assert [file.stat().st_size > 0 for file in tmp_path.glob("cache/**/*.nb?")] == [True, True]
 
 
-@outlined
+@compiled
 def _halve(values, times):
     if times < 0:
         raise ValueError("negative")
@@ -70,8 +71,85 @@ def _halve_twice(values, times):
     return _halve(values, 1) + _halve(values, times)
 
 
-def test_an_outlined_function_serves_python_and_compiled_callers():
+def test_a_compiled_function_serves_python_and_compiled_callers():
     values = np.array([32.0])
     assert (_halve(values, 1), _halve_twice(values, 2), values[0]) == (16, 10, 2)
     with pytest.raises(ValueError, match="negative"):
         _halve_twice(values, -1)
+
+
+SHARING = """
+import sys
+from numba.core import event
+from workbench.core.search.compiled import compiled, outlined
+
+@outlined
+def square(x):
+    return max(x, 0.0) * x
+
+@compiled
+def plus(x):
+    return square(x) + 1
+
+@compiled
+def minus(x):
+    return square(x) - 1
+
+def report(name):
+    with event.install_recorder("numba:compile") as record:
+        print("ready", flush=True), sys.stdin.readline()
+        answer = globals()[name](3.0)
+    made = [own.data["dispatcher"].py_func for _, own in record.buffer if own.is_start]
+    print(answer, *(own.__qualname__.partition("_")[0] for own in made if own.__module__ == __name__))
+"""
+
+
+def answers_and_compilations(folder, *names):
+    """Of processes that call these functions at the same moment."""
+    options = {"cwd": folder, "env": os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}, "text": True}
+    commands = ([sys.executable, "-c", f"import sharing; sharing.report('{name}')"] for name in names)
+    processes = [subprocess.Popen(own, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options) for own in commands]
+    for process in processes:
+        process.stdout.readline()
+    for process in processes:
+        print(file=process.stdin, flush=True)
+    return sorted(process.communicate()[0].strip() for process in processes)
+
+
+def test_code_is_compiled_once_among_processes_and_among_callers(tmp_path):
+    (tmp_path / "sharing.py").write_text(SHARING)
+    assert answers_and_compilations(tmp_path, "plus", "plus") == ["10.0", "10.0 plus square"]
+    assert answers_and_compilations(tmp_path, "minus") == ["8.0 minus"]
+    for file in tmp_path.glob("cache/**/*square*"):
+        file.unlink()
+    assert answers_and_compilations(tmp_path, "plus") == ["10.0 square"]
+
+
+class Inner(NamedTuple):
+    values: np.ndarray
+    step: int
+
+
+@by_reference
+class Outer(NamedTuple):
+    scale: float
+    inner: Inner
+    now: object
+
+
+@outlined
+def _total(inner):
+    values, step = inner
+    return values[0] + values[step]
+
+
+@compiled
+def _use(outer):
+    outer.inner.values[0] = outer[0] * _total(outer.inner)
+    outer.now.calls += 1
+    return outer.inner.step
+
+
+def test_a_tuple_that_is_passed_by_reference_behaves_like_any_other():
+    outer = Outer(10.0, Inner(np.arange(8.0)[1::2], 2), record(calls=0))
+    assert (_use(outer), outer.inner.values.tolist(), outer.now.calls) == (2, [60, 3, 5, 7], 1)

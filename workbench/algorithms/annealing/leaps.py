@@ -34,22 +34,16 @@ def takes_leaps(settings: Settings, state: Any) -> bool:
 
 def leaping_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.ndarray]:
     """Makes all the passes, and gives their log."""
-    run.execute(_leap_from_the_best, state)
+    rule = rule_of(component(settings, "acceptance"))
+    log = np.empty((20 * LEVELS if len(run.meter.points) else 0, len(HISTORY)))
+    run.execute(_leap_and_anneal, state, rule, np.empty(0), 0.0, 0.0, log)
     found = survey(state, run, 10 * state.effort() if run.open_ended else UNLIMITED)
     temperatures = {rate: found.temperature(rate) for rate in set(FIRST_RATES)}
     heats = np.array([temperatures[rate] for rate in FIRST_RATES]), float(10 * found.uphill.max()), found.feasible
-    log = np.empty((20 * LEVELS if len(run.meter.points) else 0, len(HISTORY)))
-    yield log[: run.execute(_anneal_near, state, rule_of(component(settings, "acceptance")), *heats, log)]
+    yield log[: run.execute(_leap_and_anneal, state, rule, *heats, log)]
 
 
-def _leap_from_the_best(state: Any, meter: Meter, rng: np.random.Generator) -> None:
-    for _ in range(FIRST_LEAPS):
-        if share_spent(meter) >= FIRST_SHARE or not _leap(state, meter, rng):
-            break
-        state.restore(BEST)
-
-
-def _anneal_near(
+def _leap_and_anneal(
     state: Any,
     meter: Meter,
     rng: np.random.Generator,
@@ -59,10 +53,16 @@ def _anneal_near(
     feasible: float,
     log: np.ndarray,
 ) -> int:
-    """Returns the rows of `log` filled."""
+    """With no temperatures yet it only leaps, which saves compiling a kernel for that. Returns the rows filled."""
+    if not len(temperatures):
+        for _ in range(FIRST_LEAPS):
+            if share_spent(meter) >= FIRST_SHARE or not _leap(state, meter, rng):
+                break
+            state.restore(BEST)
+        return 0
     rows = number = 0
     while not meter.done():
-        turn, factor = number % len(FIRST_RATES), GROWTH ** min(max(0, number - BRIEF_PASSES), 60)
+        turn, factor = number % len(FIRST_RATES), GROWTH ** float(min(max(0, number - BRIEF_PASSES), 60))
         length = max(1.0, min(BRIEF_PASS * state.size() * factor, meter.tally.stall / 2))
         length = length if evaluations_left(meter) > 1.5 * length else math.inf
         state.restore(BEST)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable
+from workbench.core.search.compiled import jitable, outlined
 from workbench.core.search.meter import NOISE, Meter
 from workbench.core.search.operations import BEST, jump, keep_if_best
 from workbench.core.search.run import Run
@@ -12,7 +12,7 @@ from workbench.core.search.run import Run
 HISTORY = ("evaluations", "temperature", "acceptance rate", "current cost", "best cost")
 
 
-@jitable
+@outlined
 def try_moves(
     state: Any, meter: Meter, rng: np.random.Generator, rule: Any, temperature: float, moves: int, most_uphill: int
 ) -> tuple[int, int, int, int]:

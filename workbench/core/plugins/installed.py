@@ -3,6 +3,7 @@
 from importlib import metadata
 
 from workbench.core.errors import warn
+from workbench.core.system import collection_paused
 
 ENTRY_POINTS = "workbench.plugins"
 
@@ -17,6 +18,7 @@ def load_installed() -> None:
     points = metadata.entry_points(group=ENTRY_POINTS)
     for point in sorted(points, key=lambda point: (not point.value.startswith("workbench."), point.name)):
         try:
-            point.load()
+            with collection_paused():
+                point.load()
         except (Exception, SystemExit) as error:
             warn(f"the plugin '{point.name}' ({point.value}) did not load: {type(error).__name__}: {error}")

@@ -1,4 +1,4 @@
-"""Compiling with Numba. No module but this one and `numba_internals` compiles anything.
+"""Compiling with Numba. No module but this one and those in `numba_internals` compiles anything.
 
 Compiled code here never allocates, so reference counting is off (`_nrt=False`): on a state of many
 arrays it would take most of the time. Callers make the arrays and pass them in.
@@ -59,14 +59,14 @@ def call_late(functions: LateBound, index: int, *arguments: Any) -> float:
 try:
     from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
-    from workbench.core.search import numba_internals
+    from workbench.core.search.numba_internals import building, caching, calling, references
 
     COMPILATION_ERRORS = (NumbaError, UnsupportedBytecodeError)
-    numba_internals.callable_from_compiled_code(clock)
-    numba_internals.callable_from_compiled_code(look_in)
-    numba_internals.link_late(call_late)
-    _OPTIONS["pipeline_class"] = numba_internals.OutermostCompiler
-    _INLINED["pipeline_class"] = numba_internals.HelperCompiler
+    calling.callable_from_compiled_code(clock)
+    calling.callable_from_compiled_code(look_in)
+    calling.link_late(call_late)
+    _OPTIONS["pipeline_class"] = building.OutermostCompiler
+    _INLINED["pipeline_class"] = building.HelperCompiler
 except Exception as error:
     _faults.append(error)
 
@@ -83,20 +83,31 @@ def vectorised(function: Function) -> Function:
     return function
 
 
-def compiled(function: Function) -> Function:
-    """A function that is compiled when Python calls it, and cached on disk."""
-    return cast(Function, _with_fallback(function))
-
-
 def outlined(function: Function) -> Function:
-    """A `compiled` function that compiled code can call too, through its address.
+    """A `jitable` helper that is compiled and cached by itself, so that all its callers share the work.
 
-    Numba optimises a `jitable` helper again with every caller above it, which for a long one takes a minute.
+    It is for a long one, in which a call spends at least some tens of nanoseconds.
     """
-    call = compiled(function)
     if not _faults:
-        numba_internals.link_by_address(call)
-    return call
+        calling.link_by_name(function, _shared_dispatcher)
+    return function
+
+
+def compiled(function: Function) -> Function:
+    """A function that is compiled when Python calls it, and cached on disk. Compiled code can call it too."""
+    call = _with_fallback(function)
+    if not _faults:
+        calling.link_by_name(call, _own_dispatcher)
+    return cast(Function, call)
+
+
+@functools.cache
+def _shared_dispatcher(function: Any, *classes: type) -> Any:
+    return _dispatcher(function, *filter(is_compiled, classes), options=_OPTIONS | {"no_cpython_wrapper": True})
+
+
+def _own_dispatcher(call: Any, *classes: type) -> Any:
+    return call.dispatcher()
 
 
 def allocating(function: Any) -> Any:
@@ -124,7 +135,7 @@ def late_bound(functions: Sequence[Any], bound: Any, examples: Sequence[tuple[An
             raise RuntimeError("this version of Numba cannot be used")
         table.functions = [_allocating_dispatcher(function, bound.dtype) for function in functions]
         for row, dispatcher, example in zip(table, table.functions, examples, strict=True):
-            address = numba_internals.address_of(dispatcher, tuple(map(numba.typeof, (bound, *example))))
+            address = calling.address_of(dispatcher, tuple(map(numba.typeof, (bound, *example))))
             row[:] = address, bound.ctypes.data, len(bound), bound.itemsize
     return table
 
@@ -138,6 +149,16 @@ def _allocating_dispatcher(function: Any, layout: np.dtype) -> Any:
 def compiled_methods(cls: Class) -> Class:
     """Let compiled code call the methods of a NamedTuple."""
     cls.__compiled__ = True  # type: ignore[attr-defined]
+    return cls
+
+
+def by_reference(cls: Class) -> Class:
+    """Compiled code passes this NamedTuple as one pointer, which for one of many arrays compiles much faster.
+
+    It must come from Python, and it cannot be spread over a call's arguments with a star.
+    """
+    if not _faults:
+        references.pass_by_reference(cls)
     return cls
 
 
@@ -186,16 +207,16 @@ def _dispatcher(function: Any, *classes: type, options: dict[str, Any] = _OPTION
     for name, method in (member for cls in classes for member in inspect.getmembers(cls, inspect.isfunction)):
         if not name.startswith("__") and name not in _method_names:
             _method_names.add(name)
-            numba_internals.dispatch_method(name, method, _INLINED)
+            calling.dispatch_method(name, method, _INLINED)
     # Numba names a cache file after the function and watches only that function's own file. A hash of
     # all reachable code in the name gives each problem, and each edit of it, a file of its own.
     twin = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
     digest = code_hash(function, *classes, variant)
-    twin.__qualname__ = f"{function.__name__}_{digest}"
+    twin.__qualname__ = f"{function.__name__}_{digest or id(twin)}"
     dispatcher = numba.njit(twin, **options)
     numba.typeof(np.empty(0))  # the first array that Numba sees makes it import numpy.ma
     if digest and all(_importable(cls) for cls in classes):
-        numba_internals.cache_on_disk(dispatcher)
+        caching.cache_on_disk(dispatcher)
     return dispatcher
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.core.model.budget import Budget
 from workbench.core.search.clock import clock
-from workbench.core.search.compiled import compiled_methods, jitable
+from workbench.core.search.compiled import compiled_methods, jitable, outlined
 from workbench.core.search.watching import look_in
 
 NOISE = 1e-12
@@ -56,19 +56,23 @@ class Meter(NamedTuple):
 
     def check(self) -> bool:
         """The slow part of `done`. It reads the clock about once a millisecond, whatever a move costs."""
-        tally = self.tally
-        now = clock()
-        if now - tally.started >= tally.seconds or (now >= tally.next_look and look_in()):
-            tally.limit = 0
-        stop_at = min(tally.limit, tally.improved_at + tally.stall)
-        if tally.evaluations >= stop_at:
-            tally.limit = 0
-            return True
-        tally.stride = min(2 * tally.stride, 4096) if now - tally.checked < _CLOCK_INTERVAL else tally.stride // 2
-        tally.stride = max(tally.stride, 1)
-        tally.checked = now
-        tally.next_check = min(stop_at, tally.evaluations + tally.stride)
-        return False
+        return _is_spent(self.tally)
+
+
+@outlined
+def _is_spent(tally: Any) -> bool:
+    now = clock()
+    if now - tally.started >= tally.seconds or (now >= tally.next_look and look_in()):
+        tally.limit = 0
+    stop_at = min(tally.limit, tally.improved_at + tally.stall)
+    if tally.evaluations >= stop_at:
+        tally.limit = 0
+        return True
+    tally.stride = min(2 * tally.stride, 4096) if now - tally.checked < _CLOCK_INTERVAL else tally.stride // 2
+    tally.stride = max(tally.stride, 1)
+    tally.checked = now
+    tally.next_check = min(stop_at, tally.evaluations + tally.stride)
+    return False
 
 
 @jitable

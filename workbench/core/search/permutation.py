@@ -9,7 +9,7 @@ import numpy as np
 from workbench.core.errors import unknown
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import Class, jitable, record
+from workbench.core.search.compiled import Class, jitable, outlined, record
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.core.search.operators import destroy, operators, repair
 
@@ -227,7 +227,7 @@ def shift(order: np.ndarray, origin: int, target: int) -> None:
     order[target] = thing
 
 
-@jitable
+@outlined
 def adopt_order(state: Any) -> None:
     find_places(state.permutation)
     state.permutation.now.total = state.cost_of_order(state.permutation.order)

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from workbench.core.model.declaration import Declaration, Tune
-from workbench.core.search.compiled import compiled, jitable, record
+from workbench.core.search.compiled import by_reference, compiled, jitable, record
 from workbench.core.search.operations import random_index
 from workbench.core.search.operators import repair
 from workbench.core.search.permutation import (
@@ -34,6 +34,7 @@ class FlowShopSearchSettings(Declaration):
     start: Annotated[Literal["neh", "random"], Tune()] = Field("neh", description="the first order")
 
 
+@by_reference
 @permutation_search
 class FlowShopSearch(NamedTuple):
     permutation: Permutation

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from workbench.core.model.declaration import Declaration, Tune
-from workbench.core.search.compiled import jitable, vectorised
+from workbench.core.search.compiled import by_reference, jitable, vectorised
 from workbench.core.search.operations import random_index
 from workbench.core.search.permutation import Permutation, adopt_order, permutation_search, shuffle
 
@@ -20,6 +20,7 @@ class QapSearchSettings(Declaration):
     )
 
 
+@by_reference
 @permutation_search
 class QapSearch(NamedTuple):
     """The cost is Σ linear[i, order[i]] + Σ flows × between over the pairs i < j, in each of one or two layers."""

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from workbench.core.model.declaration import Declaration, Tune
-from workbench.core.search.compiled import jitable
+from workbench.core.search.compiled import by_reference, jitable, outlined
 from workbench.core.search.operations import random_index
 from workbench.core.search.permutation import Permutation, adopt_order, permutation_search
 from workbench.problems.classic.tsp.data import NEAREST, TspData
@@ -32,6 +32,7 @@ class TspSearchSettings(Declaration):
     start: Annotated[Literal["greedy", "random"], Tune()] = Field("greedy", description="the first tour")
 
 
+@by_reference
 @permutation_search
 class TspSearch(NamedTuple):
     permutation: Permutation
@@ -82,20 +83,7 @@ class TspSearch(NamedTuple):
         return added - distance(cities, c, d) - distance(cities, before, a) - distance(cities, e, after)
 
     def apply(self, move: Move) -> None:
-        (a, c, side, e), own = move, self.permutation
-        own.now.total += self.delta(move, math.inf)
-        d = beside(own, c, side)
-        if e == NO_STRETCH:
-            exchange(own, a, beside(own, a, side), c)
-            return
-        way = way_of(own, a, e, c)
-        before, after, first = beside(own, a, -way), beside(own, e, way), c if way == side else d
-        exchange(own, before, a, first)
-        exchange(own, before, first, after)
-        if first == c:
-            exchange(own, c, e, a)
-        if not self.symmetric and beside(own, c, 1) != a:
-            reverse(own, 0, len(own.order) - 1, len(own.order))
+        make(self, move)
 
     def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
         """A random stretch of the second tour goes into the first, in the place of the stretch's first city."""
@@ -117,6 +105,24 @@ class TspSearch(NamedTuple):
 
     def effort(self) -> int:
         return min(max(100_000, 20_000 * self.size()), 100_000_000)
+
+
+@outlined
+def make(state: TspSearch, move: Move) -> None:
+    (a, c, side, e), own = move, state.permutation
+    own.now.total += state.delta(move, math.inf)
+    d = beside(own, c, side)
+    if e == NO_STRETCH:
+        exchange(own, a, beside(own, a, side), c)
+        return
+    way = way_of(own, a, e, c)
+    before, after, first = beside(own, a, -way), beside(own, e, way), c if way == side else d
+    exchange(own, before, a, first)
+    exchange(own, before, first, after)
+    if first == c:
+        exchange(own, c, e, a)
+    if not state.symmetric and beside(own, c, 1) != a:
+        reverse(own, 0, len(own.order) - 1, len(own.order))
 
 
 @jitable

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable, vectorised
+from workbench.core.search.compiled import by_reference, compiled, jitable, outlined, vectorised
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 CYCLE_TOLERANCE = 1e-6
@@ -20,6 +20,7 @@ SLACK = 1e-12
 """Relative. A limit that is missed by no more than this rounding error is met."""
 
 
+@by_reference
 class Costs(NamedTuple):
     """The items that have demand."""
 
@@ -197,7 +198,7 @@ def allowed_range(costs: Any, multiples: np.ndarray, shortest: float, longest: f
     return shortest, longest
 
 
-@jitable
+@outlined
 def allowed_cycle(costs: Costs, multiples: np.ndarray, curve: Curve, shortest: float, longest: float) -> float:
     """The best base cycle in the range that meets the problem's limits; NaN if none does."""
     step = costs.step

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import jitable
+from workbench.core.search.compiled import by_reference, jitable, outlined
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.core.search.operators import destroy, repair
 from workbench.problems.multi_item.jrp.cost import (
@@ -25,6 +25,7 @@ from workbench.problems.multi_item.jrp.solution import joint_solution, review_in
 Move = tuple[int, float]  # an item and its new multiple
 
 
+@by_reference
 @compiled_search
 class JrpSearch(NamedTuple):
     costs: Costs
@@ -201,7 +202,7 @@ class JrpSearch(NamedTuple):
         return joint_solution(self.ordered, self.now.cycle, self.multiples)
 
 
-@jitable
+@outlined
 def searched_cycle(state: JrpSearch) -> float:
     curve = curve_at(state.costs, state.multiples, state.now.cycle)
     return allowed_cycle(state.costs, state.multiples, curve, state.now.shortest, state.now.longest)
@@ -217,7 +218,7 @@ def settle_or_undo(state: JrpSearch) -> None:
         settle(state, cycle)
 
 
-@jitable
+@outlined
 def settle(state: JrpSearch, cycle: float) -> None:
     """Take this base cycle. The sums are formed afresh, so rounding errors cannot pile up."""
     now, curve = state.now, curve_at(state.costs, state.multiples, cycle)

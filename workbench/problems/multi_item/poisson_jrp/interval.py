@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, outlined
+from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.poisson_jrp.distributions import as_steps, fill_binomial, fill_demand, fill_sizes
 from workbench.problems.single_item.ss.cost import earlier_sum
 
@@ -51,7 +51,7 @@ def mean_length(items: Items, item: int, review: int, every: float) -> float:
     return every if review == BY_TIME else every / items.total if review == BY_COUNT else 1 / items.customers[item]
 
 
-@outlined
+@compiled
 def tabulate(items: Items, item: int, review: int, every: float, top: int, room: np.ndarray) -> Interval:
     """Fills STOCK (on hand × time), SHORT (units) and COST for the positions 0 to `top`."""
     rate, theta, length = items.demand[item], items.theta[item], mean_length(items, item, review, every)

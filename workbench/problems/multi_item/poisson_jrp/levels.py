@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.search.compiled import compiled, jitable, outlined
+from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.poisson_jrp.interval import (
     BY_TIME,
     COST,
@@ -117,7 +117,7 @@ def _unstocked(items: Items, item: int) -> Choice:
     return Choice(cost, math.nan, math.nan, math.nan, 0.0)
 
 
-@outlined
+@compiled
 def _best(items: Items, item: int, review: int, every: float, order: float, reorders: bool, room: np.ndarray) -> Choice:
     rate, dispersion = items.demand[item], 1 / (1 - items.theta[item])
     mean = rate * (items.lead[item] + mean_length(items, item, review, every))

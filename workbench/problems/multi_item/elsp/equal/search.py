@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import jitable, record
+from workbench.core.search.compiled import by_reference, jitable, record
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.multi_item.elsp.machine import Machine, common_cycle
 
@@ -17,6 +17,7 @@ REPACK = -1
 MULTIPLES, OFFSETS = 0, 1  # the rows of a schedule
 
 
+@by_reference
 @compiled_search
 class ElspSearch(NamedTuple):
     machine: Machine

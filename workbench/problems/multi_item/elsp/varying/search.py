@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import jitable, outlined, record
+from workbench.core.search.compiled import by_reference, compiled, jitable, record
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.multi_item.elsp.data import ElspData
 from workbench.problems.multi_item.elsp.equal.schedule import sequence_of
@@ -34,6 +34,7 @@ MOST_WORK = 1e10  # steps of arithmetic in a search with no budget; some seconds
 NOW, TRIAL, SLOTS = range(3)  # the rows of the drafts
 
 
+@by_reference
 @compiled_search
 class SequenceSearch(NamedTuple):
     timer: Timer
@@ -139,7 +140,7 @@ class SequenceSearch(NamedTuple):
         return cycle_solution(runs, self.timer.machine.load[runs] * self.drafts.spans[NOW, :length], idle)
 
 
-@outlined
+@compiled
 def try_move(state: SequenceSearch, move: Move) -> bool:
     """Whether it changes the sequence, and there is room for it."""
     drafts, (kind, at, other, phase) = state.drafts, move
@@ -207,7 +208,7 @@ def trial_cost(state: SequenceSearch, limit: float) -> float:
     return least_cost(state.timer, state.drafts.runs[TRIAL, :length], state.drafts.idle[TRIAL, :length], limit)
 
 
-@outlined
+@compiled
 def adopt(state: SequenceSearch) -> None:
     drafts, machine, time = state.drafts, state.timer.machine, 0.0
     drafts.costs[TRIAL] = trial_cost(state, math.inf)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, outlined
+from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.elsp.machine import Machine
 from workbench.problems.multi_item.elsp.varying.spans import Closure, close, closure_for, dot, slopes_of, spans_of
 
@@ -54,7 +54,7 @@ def best_times(machine: Machine, runs: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return machine.load[runs] * timer.spans, idle
 
 
-@outlined
+@compiled
 def least_cost(timer: Timer, runs: np.ndarray, idle: np.ndarray, limit: float) -> float:
     """Improves `idle` from where it is. It stops early once the cost is sure to stay above the limit."""
     machine, count = timer.machine, len(runs)

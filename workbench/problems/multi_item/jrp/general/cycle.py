@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.core.search.compiled import call_late, compiled, jitable, outlined
+from workbench.core.search.compiled import call_late, compiled, jitable
 from workbench.problems.multi_item.jrp.cost import GOLDEN, SLACK, allowed_range
 from workbench.problems.multi_item.jrp.general.evaluator import (
     NUDGE,
@@ -30,7 +30,7 @@ GRID = np.geomspace(0.01, 100, 185)
 """The ratios to a first estimate at which the final search looks, 5% apart."""
 
 
-@outlined
+@compiled
 def golden_section(
     model: Evaluator, multiples: np.ndarray, choices: np.ndarray, low: float, high: float, tolerance: float
 ) -> tuple[float, float]:
@@ -49,7 +49,7 @@ def golden_section(
     return (left, at_left) if at_left <= at_right else (right, at_right)
 
 
-@outlined
+@compiled
 def on_step(
     model: Evaluator, multiples: np.ndarray, choices: np.ndarray, cycle: float, shortest: float, longest: float
 ) -> tuple[float, float]:
@@ -62,7 +62,7 @@ def on_step(
     return (above, at_above) if at_above < at_below else (below, at_below)
 
 
-@outlined
+@compiled
 def search_cycle(model: Evaluator, multiples: np.ndarray, choices: np.ndarray, guess: float) -> tuple[float, float]:
     """A base cycle that meets the limits and is the best near `guess`, and its cost. That is infinite if none does."""
     shortest, longest = allowed_range(model, multiples, model.shortest, model.longest)

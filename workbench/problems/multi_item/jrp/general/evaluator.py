@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import LateBound, call_late, compiled, jitable, outlined, vectorised
+from workbench.core.search.compiled import LateBound, call_late, compiled, jitable, vectorised
 from workbench.problems.multi_item.jrp.general.functions import ALL_ITEMS, JOINT_COST, ONE_ITEM
 
 NUDGE = 1e-12
@@ -62,7 +62,7 @@ def cost_into(model: Evaluator, cycle: float, multiples: np.ndarray, choices: np
     return call_late(model.functions, JOINT_COST, float(cycle), multiples, choices) + _sum(costs)
 
 
-@outlined
+@compiled
 def plan_cost(model: Evaluator, cycle: float, multiples: np.ndarray, choices: np.ndarray) -> float:
     return cost_into(model, cycle, multiples, choices, model.costs)
 

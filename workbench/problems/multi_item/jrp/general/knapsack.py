@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable, outlined
+from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.cost import SLACK, allowed_range
 from workbench.problems.multi_item.jrp.general.evaluator import (
     Evaluator,
@@ -99,7 +99,7 @@ def bound_limited_spans(
     return best, ceiling
 
 
-@outlined
+@compiled
 def _list_options(
     model: Evaluator, minima: Minima, room: Knapsack, low: float, high: float, gap: float
 ) -> tuple[int, float]:
@@ -155,7 +155,7 @@ def _add_option(room: Knapsack, level: int, multiple: int, excess: float) -> boo
     return True
 
 
-@outlined
+@compiled
 def _least_excess(model: Evaluator, room: Knapsack, levels: int, low: float, high: float, gap: float) -> float:
     """The least excess of a feasible plan, whose multiples are written to `room`; `gap` if none has less.
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, outlined
+from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.cost import SLACK, allowed_range
 from workbench.problems.multi_item.jrp.general.cycle import golden_section, on_step, search_cycle
 from workbench.problems.multi_item.jrp.general.evaluator import (
@@ -71,7 +71,7 @@ def floor_at(trend: Trend, ratio: float, size: float) -> float:
     return cost + slope * odd + curvature * even / 2 - 1e-6 * abs(slope * odd) - SLACK * abs(size)
 
 
-@outlined
+@compiled
 def try_move(state: Any, move: Move, limit: float) -> float:
     """The change in cost, as `delta` gives it. If it is exact, the new plan is in the state's trial arrays."""
     item, value, choice = move
@@ -121,7 +121,7 @@ def _follow(state: Any, trend: Trend, limit: float) -> tuple[float, float]:
     return (cycle, cost) if now.total + floor <= cost < staying else (now.cycle, staying)
 
 
-@outlined
+@compiled
 def _settle_near(
     model: Evaluator,
     multiples: np.ndarray,
@@ -173,7 +173,7 @@ def choice_for(state: Any, item: int, multiple: int, draw: float) -> int:
     return state.choices[item]
 
 
-@outlined
+@compiled
 def settle(state: Any, cycle: float) -> None:
     """Take this base cycle. The sums are formed afresh, so rounding errors cannot pile up."""
     model, now = state.model, state.now
@@ -185,7 +185,7 @@ def settle(state: Any, cycle: float) -> None:
         _, now.slope, now.curvature = trend_of(shorter, now.total, longer)
 
 
-@outlined
+@compiled
 def settle_near(state: Any, guess: float) -> bool:
     """Take the best base cycle near the guess. Returns False, and changes nothing, if the limits leave none."""
     cycle, cost = _cycle_near(state.model, state.multiples, state.choices, guess, state.now.is_smooth)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, outlined
+from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.general.evaluator import nearest_multiple, separates
 from workbench.problems.multi_item.jrp.general.spans import least_on_span
 
@@ -23,7 +23,7 @@ def other_cycle(state: Any, rng: np.random.Generator) -> float:
     return step * max(1.0, np.rint(cycle / step)) if step else cycle
 
 
-@outlined
+@compiled
 def round_afresh(state: Any, cycle: float, freed: int) -> int:
     """Writes a plan for this base cycle to the trial arrays, and returns how many items chose anew.
 

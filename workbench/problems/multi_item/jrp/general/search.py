@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import jitable, outlined
+from workbench.core.search.compiled import by_reference, compiled, jitable
 from workbench.core.search.meter import NOISE
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.core.search.operators import destroy, repair
@@ -56,6 +56,7 @@ class Holder(np.ndarray):
         return self
 
 
+@by_reference
 @compiled_search
 class ModelSearch(NamedTuple):
     model: Evaluator
@@ -258,7 +259,7 @@ def _choice_move(state: ModelSearch, item: int, distance: int) -> Move:
     )
 
 
-@outlined
+@compiled
 def _rebuild(state: ModelSearch, cycle: float, freed: int) -> int:
     state.save(SCRATCH)
     chosen = round_afresh(state, cycle, freed)
@@ -269,7 +270,7 @@ def _rebuild(state: ModelSearch, cycle: float, freed: int) -> int:
     return max(chosen, 1)
 
 
-@outlined
+@compiled
 def _settle_anew(state: ModelSearch, chooses: bool) -> bool:
     """For multiples that have nothing to do with the present base cycle."""
     model = state.model

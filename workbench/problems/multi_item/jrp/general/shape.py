@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.search.compiled import compiled, jitable, outlined
+from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.cost import GOLDEN, SLACK
 from workbench.problems.multi_item.jrp.general.evaluator import NUDGE, Evaluator, cost_of_item
 
@@ -121,7 +121,7 @@ def _survey(
     return count, len(charges)
 
 
-@outlined
+@compiled
 def _sample(
     model: Evaluator, curve: Curve, grid: np.ndarray, low: float, high: float, refines: bool, samples: np.ndarray
 ) -> int:
@@ -165,7 +165,7 @@ def _zoom(model: Evaluator, curve: Curve, low: float, high: float) -> tuple[floa
     return low, high
 
 
-@outlined
+@compiled
 def _record_minima(
     model: Evaluator, curve: Curve, piece: int, times: np.ndarray, costs: np.ndarray, found: np.ndarray, count: int
 ) -> int:

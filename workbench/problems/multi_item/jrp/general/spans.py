@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable, outlined
+from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.general.evaluator import (
     NO_MULTIPLE,
     NUDGE,
@@ -34,7 +34,7 @@ def cost_near(model: Evaluator, minima: Minima, item: int, minimum: int, low: fl
     return charged_cost(model, item, nearest, minima.choices[minimum], minima.charges[item], minima.fee)
 
 
-@outlined
+@compiled
 def least_on_span(
     model: Evaluator, minima: Minima, low: float, high: float, multiples: np.ndarray, choices: np.ndarray
 ) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, outlined, vectorised
+from workbench.core.search.compiled import compiled, jitable, vectorised
 from workbench.problems.multi_item.poisson_jrp.can_order.shelves import Shelves
 
 SEED = 19740101
@@ -43,7 +43,7 @@ def sample_for(shelves: Shelves) -> Sample:
     return Sample(stream, cells, starts, np.zeros(count, dtype=np.uint64), np.zeros((count, most + 1)))
 
 
-@outlined
+@compiled
 def sampled_cost(shelves: Shelves, sample: Sample, policy: np.ndarray) -> float:
     """With the best S for each item, which it fills in."""
     cost = shelves.unstocked + (shelves.major * _follow(shelves, sample, policy) if len(shelves.places) else 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import jitable, record
+from workbench.core.search.compiled import by_reference, jitable, record
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.multi_item.poisson_jrp.can_order.sample import DEPTH, JOIN, TOP, Sample, sampled_cost
 from workbench.problems.multi_item.poisson_jrp.can_order.shelves import Shelves
@@ -18,6 +18,7 @@ NOW, TRIAL, SLOTS = range(3)
 MOST_WORK = 5e8  # in a search with no budget; some seconds
 
 
+@by_reference
 @compiled_search
 class CanOrderSearch(NamedTuple):
     shelves: Shelves
