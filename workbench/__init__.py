@@ -45,6 +45,7 @@ _HOMES = {
     "compiled_search": "core.search.operations",
     "Permutation": "core.search.permutation",
     "permutation_search": "core.search.permutation",
+    "DontLookBits": "core.search.dont_look",
     "Box": "core.search.box",
     "jitable": "core.search.compiled",
     "contracts": "core.contracts.catalogue",

@@ -110,6 +110,84 @@ def test_tabu_search_leaves_a_valley_because_its_last_costs_are_tabu():
     assert solved(searching(trap), "tabu", 60, tenure=0.5, candidates=1, patience=1e6).objective == 0
 
 
+class TabulatedBits(Bits):
+    """An attribute is a bit with its value."""
+
+    def update_deltas(self, deltas, move):
+        deltas[:] = [self.cost_at(self.x ^ 1 << bit) - self.cost() for bit in range(6)]
+
+    def attribute_count(self):
+        return 12
+
+    def attributes(self, move):
+        bit = self.decision(move)
+        gained, lost = (2 * bit + (x >> bit & 1) for x in (move, self.x))
+        return gained, gained, lost, lost
+
+
+def test_tabu_search_reads_a_table_and_leaves_a_valley_because_lost_attributes_are_tabu():
+    trap = TabulatedBits(lambda x: 0 if x.bit_count() == 4 else 1 + x.bit_count() + x / 100)
+    assert solved(searching(trap), "tabu", 60, tenure=0.6, candidates=1, patience=1e6).objective == 0
+    assert len(trap.log) == 6
+
+
+class Dents(wb.Search):
+    """Each of 200 numbers costs its distance from zero. A kick or a move dents one, and `improve_at` lowers one."""
+
+    def __init__(self):
+        self.x, self.saved, self.looks, self.kicks = [2] * 200, {}, 0, 0
+        self.dont_look = wb.DontLookBits.of(200)
+
+    cost_at = staticmethod(sum)
+
+    def size(self):
+        return 200
+
+    def cost(self):
+        return sum(self.x)
+
+    def propose(self, rng):
+        return int(rng.integers(200))
+
+    def delta(self, move, limit):
+        return 1
+
+    def apply(self, move):
+        self.x[move] += 1
+        self.dont_look.wake(move)
+
+    def kick(self, rng):
+        self.kicks += 1
+        self.apply(move := self.propose(rng))
+        self.dont_look.wake((move + 1) % 200)
+
+    def improve_at(self, decision, allowed):
+        self.looks += 1
+        if self.x[decision]:
+            self.x[decision] -= 1
+            self.dont_look.wake(decision)
+        return 1
+
+    def save(self, slot):
+        self.saved[slot] = list(self.x)
+
+    def restore(self, slot):
+        self.x = list(self.saved[slot])
+
+    def solution(self):
+        return {"x": self.x}
+
+
+def test_with_dont_look_bits_a_descent_looks_everywhere_once_and_then_only_where_it_was_kicked():
+    dents = Dents()
+    result = solved(searching(dents), "iterated-local-search", 2000, patience=10**6)
+    assert (result.objective, result.evaluations, dents.looks + dents.kicks) == (0, 2000, 2000)
+    assert dents.looks - 600 < 2.5 * dents.kicks
+    shaken = Dents()
+    assert solved(searching(shaken), "variable-neighbourhood", 2000, neighbourhoods=1).objective == 0
+    assert (shaken.kicks, shaken.looks) == (0, pytest.approx(600 + 1400 / 2, abs=20))
+
+
 def test_iterated_local_search_kicks_and_keeps_only_what_is_no_worse():
     assert solved(searching(Walk(ridges(2))), "iterated-local-search", 3000, patience=10**6).solution["x"] > 150
 

@@ -1,12 +1,14 @@
 """Going downhill, which most of the algorithms do between their own steps."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.core.search.compiled import compiled_methods, jitable, outlined, record
-from workbench.core.search.meter import NOISE, Meter, evaluations_left
-from workbench.core.search.operations import keep_if_best, offers, random_index
+from workbench.core.search.dont_look import focuses, next_awake
+from workbench.core.search.meter import NOISE, Meter, evaluations_allowed, evaluations_left
+from workbench.core.search.operations import BEST, keep_if_best, offers, random_index
 
 LISTED = 0
 """The `window` of a state that lists its moves, where one scan without a gain proves a local optimum."""
@@ -62,13 +64,37 @@ def restart_can_pay(meter: Meter, begun: int, gained: int) -> bool:
 
 @compiled_methods
 class Descent(NamedTuple):
-    """The usual improvement step of a larger algorithm."""
+    """The usual improvement step of a larger algorithm.
+
+    `home` is the cost of the local optimum that a few moves or kicks have just left. It is infinite if there is none.
+    """
 
     now: Any  # the window
 
-    def improve_solution(self, state: Any, meter: Meter, rng: np.random.Generator) -> None:
+    def improve_solution(self, state: Any, meter: Meter, rng: np.random.Generator, home: float) -> None:
         self.now.window = descend(state, meter, rng, True, self.now.window)
 
 
-def descent_for(state: Any) -> Descent:
-    return Descent(record(window=first_window(state)))
+@compiled_methods
+class FocusedDescent(NamedTuple):
+    """The same for a state with don't-look bits. Once it is back at the cost of `home`, it has found nothing new."""
+
+    size: int
+
+    def improve_solution(self, state: Any, meter: Meter, rng: np.random.Generator, home: float) -> None:
+        bits, tally, is_best = state.dont_look, meter.tally, False
+        if home == math.inf:
+            first = random_index(rng, self.size)
+            for decision in range(first, first + self.size):
+                bits.wake(decision % self.size)
+        while bits.now.count:
+            decision = next_awake(bits)
+            if not (abs(state.cost() - home) <= NOISE * min(abs(home), 1e300) or meter.done()):
+                tally.evaluations += state.improve_at(decision, evaluations_allowed(meter))
+                is_best |= meter.improves(state.cost())
+        if is_best:  # saving after each move would take longer than the moves
+            state.save(BEST)
+
+
+def descent_for(state: Any) -> Any:
+    return FocusedDescent(state.size()) if focuses(state) else Descent(record(window=first_window(state)))

@@ -75,7 +75,7 @@ def evolve(
         elif born:
             jump(state, meter, rng)
         if improve:
-            step.improve_solution(state, meter, rng)
+            step.improve_solution(state, meter, rng, math.inf)
         place = born if born < len(costs) else replaced_member(costs, state.cost())
         if place >= 0:
             costs[place] = state.cost()

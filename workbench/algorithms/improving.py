@@ -55,7 +55,7 @@ class _Search:
     def __init__(self, problem: Problem, method: Algorithm, run: Run, budget: Budget) -> None:
         self.problem, self.method, self.run, self.budget = problem, method, run, budget
 
-    def improve_solution(self, state: Any, meter: Meter, rng: np.random.Generator) -> None:
+    def improve_solution(self, state: Any, meter: Meter, rng: np.random.Generator, home: float) -> None:
         if meter.done():
             return
         improved_at = meter.tally.improved_at

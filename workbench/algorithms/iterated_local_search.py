@@ -1,7 +1,7 @@
 """Iterated local search (Lourenço, Martin and Stützle, 2003)."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -12,8 +12,10 @@ from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Outcome
+from workbench.core.search.compiled import compiled_methods
+from workbench.core.search.dont_look import focuses
 from workbench.core.search.meter import NOISE, Meter
-from workbench.core.search.operations import jump, random_index, wander
+from workbench.core.search.operations import jump, keep_if_best, random_index, wander
 from workbench.core.search.run import Run
 
 HOME = 1  # the slot of the local optimum from which kicks start
@@ -41,17 +43,43 @@ class IteratedLocalSearch(Improving):
         run.default_to(state.effort())
         if state.size():
             strength = 0 if self.strength == "auto" else max(2, round(self.strength * state.size()))
+            kicks = OwnKicks(max(FEWEST_KICKS, state.size())) if focuses(state) and not strength else Moves(strength)
             patience = 0 if self.patience == "auto" else self.patience
-            run.execute(iterate, state, improver(self, problem, state, run), strength, patience)
+            run.execute(iterate, state, improver(self, problem, state, run), kicks, patience)
         return self.conclude(state)
 
 
-def iterate(state: Any, meter: Meter, rng: np.random.Generator, step: Any, strength: int, patience: int) -> None:
+@compiled_methods
+class Moves(NamedTuple):
+    """A kick of random moves, anywhere."""
+
+    strength: int
+    fewest: int = FEWEST_KICKS
+
+    def perturb_solution(self, state: Any, meter: Meter, rng: np.random.Generator, reach: int) -> None:
+        wander(state, meter, rng, 2 + random_index(rng, (self.strength or reach) - 1))
+
+
+@compiled_methods
+class OwnKicks(NamedTuple):
+    """Each is local. Where several are made at once, a gain in one place may pay for a step uphill in another."""
+
+    fewest: int
+
+    def perturb_solution(self, state: Any, meter: Meter, rng: np.random.Generator, reach: int) -> None:
+        for _ in range(1 + random_index(rng, reach)):
+            if not meter.done():
+                state.kick(rng)
+                meter.spend()
+        keep_if_best(state, meter)
+
+
+def iterate(state: Any, meter: Meter, rng: np.random.Generator, step: Any, kicks: Any, patience: int) -> None:
     """Zero stands for auto. Kicks then grow while descents undo them, and shrink while they end worse."""
     home, failures, reach = math.inf, 0, 3.0
     begun = gained = meter.tally.evaluations  # when this start was made, and its last gain
     while not meter.done():
-        step.improve_solution(state, meter, rng)
+        step.improve_solution(state, meter, rng, home)
         cost, noise = state.cost(), NOISE * min(abs(home), 1e300)
         failures = 0 if cost + NOISE * abs(cost) < home else failures + 1
         if failures:
@@ -63,8 +91,8 @@ def iterate(state: Any, meter: Meter, rng: np.random.Generator, step: Any, stren
             state.save(HOME)
         else:
             state.restore(HOME)
-        if failures < (patience or FEWEST_KICKS) or not (patience or restart_can_pay(meter, begun, gained)):
-            wander(state, meter, rng, 2 + random_index(rng, (strength or int(reach)) - 1))
+        if failures < (patience or kicks.fewest) or not (patience or restart_can_pay(meter, begun, gained)):
+            kicks.perturb_solution(state, meter, rng, int(reach))
         elif not meter.done():
             begun = meter.tally.evaluations
             jump(state, meter, rng)

@@ -99,7 +99,7 @@ def rebuild(
         tally.evaluations += state.destroy_and_repair(first, second, rng, tally.limit - tally.evaluations)
         keep_if_best(state, meter)
         if improves:
-            step.improve_solution(state, meter, rng)
+            step.improve_solution(state, meter, rng, math.inf)
         cost = state.cost()
         change = cost - current if abs(cost - current) > NOISE * min(abs(current), 1e300) else 0.0
         if 0 < change < math.inf:

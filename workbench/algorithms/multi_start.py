@@ -1,5 +1,6 @@
 """Restarts of any search, from random solutions."""
 
+import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -30,6 +31,6 @@ class MultiStart(Improving):
 
 def start_again(state: Any, meter: Meter, rng: np.random.Generator, step: Any) -> None:
     while not meter.done():
-        step.improve_solution(state, meter, rng)
+        step.improve_solution(state, meter, rng, math.inf)
         if not meter.done():
             jump(state, meter, rng)

@@ -62,7 +62,7 @@ def scatter(
             to_draw -= 1
             if not is_first:
                 jump(state, meter, rng)
-        step.improve_solution(state, meter, rng)
+        step.improve_solution(state, meter, rng, math.inf)
         for member in range(size if is_first else 0):  # so that every slot holds a solution
             state.save(1 + member)
         is_first, place = False, replaced_member(costs, state.cost())

@@ -7,15 +7,18 @@ import numpy as np
 from pydantic import Field
 
 from workbench.algorithms.descent import descend, first_window, restart_can_pay
+from workbench.algorithms.tabu_table import search_the_table
+from workbench.core.model.capabilities import can
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Outcome, SearchAlgorithm
 from workbench.core.search.compiled import jitable
 from workbench.core.search.meter import NOISE, Meter, evaluations_left
-from workbench.core.search.operations import jump, keep_if_best, random_index
+from workbench.core.search.operations import Tabulating, jump, keep_if_best, random_index
 from workbench.core.search.run import Run
 
+TABLE_EFFORT = 10  # a delta is read from a table in about a tenth of the time that it takes to compute
 # With auto:
 CANDIDATES = 0.5
 STEPS_PER_DECISION, FEWEST_CANDIDATES = 50, 3  # where moves are sampled
@@ -25,7 +28,8 @@ STEPS_PER_DECISION, FEWEST_CANDIDATES = 50, 3  # where moves are sampled
 class Tabu(SearchAlgorithm):
     """Takes the best move that is not tabu, uphill or not. A move to a new best is always allowed.
 
-    A decision that was just changed is tabu. Where moves name no decision, the costs just visited are.
+    A decision that was just changed is tabu. Where moves name no decision, the costs just visited are. If the state
+    keeps a table of deltas, a move is tabu when it brings back two attributes that were just given up.
     """
 
     citation = """@article{glover1989,
@@ -46,12 +50,17 @@ class Tabu(SearchAlgorithm):
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run)
-        run.default_to(state.effort())
+        has_table = can(state, Tabulating)
+        run.default_to(state.effort() * (TABLE_EFFORT if has_table else 1))
         if size := state.size():
             tenure, candidates = math.ceil(self.tenure * size), 0.0 if self.candidates == "auto" else self.candidates
             patience = 0 if self.patience == "auto" else max(10, round(self.patience * size))
-            free_at, visited = np.zeros(size, dtype=np.int64), np.full(2 * tenure + 1, np.nan)
-            run.execute(tabu_search, state, tenure, candidates, patience, first_window(state), free_at, visited)
+            if has_table:
+                free_at, deltas = np.zeros(state.attribute_count(), dtype=np.int64), np.zeros(state.neighbours())
+                run.execute(search_the_table, state, tenure, candidates, patience, free_at, deltas)
+            else:
+                free_at, visited = np.zeros(size, dtype=np.int64), np.full(2 * tenure + 1, np.nan)
+                run.execute(tabu_search, state, tenure, candidates, patience, first_window(state), free_at, visited)
         return self.conclude(state)
 
 

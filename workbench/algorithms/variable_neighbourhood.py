@@ -47,7 +47,7 @@ def shake_and_improve(state: Any, meter: Meter, rng: np.random.Generator, step: 
     """The k-th neighbourhood holds the solutions that are `shakes[k]` random moves away."""
     incumbent, k = np.inf, 0
     while not meter.done():
-        step.improve_solution(state, meter, rng)
+        step.improve_solution(state, meter, rng, incumbent)
         cost = state.cost()
         k = 0 if cost + NOISE * abs(cost) < incumbent else (k + 1) % len(shakes)
         if cost <= incumbent:

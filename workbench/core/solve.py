@@ -2,13 +2,14 @@
 
 import copy
 import numbers
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, Protocol
 
 from pydantic import BaseModel
 
 from workbench.core.errors import InputError, warn
 from workbench.core.model.budget import Budget
+from workbench.core.model.capabilities import can
 from workbench.core.model.problem import Problem, Solution, name_of
 from workbench.core.model.result import Result
 from workbench.core.model.validation import validated
@@ -25,6 +26,8 @@ class _DefaultSeed(int):
     """Zero, which can be told from a zero that was given."""
 
 
+RECOMMENDED = 10.5
+"""As a preference: above annealing's, and below that of any plugin that asks to come before annealing."""
 _NOT_GIVEN: Any = object()
 _NO_SEED = _DefaultSeed()
 
@@ -67,7 +70,7 @@ def solve(
     require_seed(seed)
     if not isinstance(budget, Budget):
         budget = validated(Budget, budget or {}, "budget")
-    algorithm = algorithm or preferred_algorithm(problem)
+    algorithm = algorithm or preferred_algorithm(problem, settings)
     options: dict[str, Any] = {"initial": initial, "callback": callback}
     options = {name: value for name, value in options.items() if value is not _NOT_GIVEN}
     for name in options.keys() & settings_of(algorithm, type(problem)).model_fields:
@@ -141,18 +144,31 @@ def configure(name: str, problem: type[Problem], settings: Mapping[str, Any], wh
     return validated(settings_of(name, problem, where), settings, f"{where + ': ' if where else ''}settings of {name}")
 
 
-def preferred_algorithm(problem: Problem) -> str:
-    for entry in sorted(
-        registry.entries("algorithm", name_of(problem)), key=lambda e: -preference_of(e.plugin, problem)
-    ):
+class Recommending(Protocol):
+    """A problem that knows which of the general algorithms suits it best."""
+
+    def recommended_algorithm(self) -> str:
+        """Its name. It comes before every algorithm whose `preference` is 10 or less, as annealing's is."""
+
+
+def preferred_algorithm(problem: Problem, settings: Collection[str] = ()) -> str:
+    """One that is chosen for suiting the problem gives way if it lacks some of the named `settings`."""
+
+    def preference(entry: Any) -> float:
+        fits = not settings or registry.settings_model(entry.plugin, type(problem)).model_fields.keys() >= {*settings}
+        return preference_of(entry.plugin, problem) if fits else entry.plugin.preference
+
+    for entry in sorted(registry.entries("algorithm", name_of(problem)), key=lambda entry: -preference(entry)):
         if default_method(entry.plugin, problem) is not None:
             return entry.name
     raise InputError(f"no registered algorithm can run on this {name_of(problem)} instance")
 
 
-def preference_of(algorithm: Any, problem: Problem) -> int:
-    """A built-in algorithm may suit a problem especially well, for what that offers."""
-    return algorithm._preference_on(problem) if hasattr(algorithm, "_preference_on") else algorithm.preference
+def preference_of(algorithm: Any, problem: Any) -> float:
+    """An algorithm may suit a problem especially well, for what that offers or by its own word."""
+    own = algorithm._preference_on(problem) if hasattr(algorithm, "_preference_on") else algorithm.preference
+    is_recommended = can(problem, Recommending) and algorithm.name == problem.recommended_algorithm()
+    return max(own, RECOMMENDED) if is_recommended else own
 
 
 def default_method(algorithm: type[Algorithm], problem: Problem) -> Algorithm | None:

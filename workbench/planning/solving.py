@@ -30,7 +30,7 @@ def solve_each(
     for name, instance in batch.instances:
         result = None
         if instance is not None:
-            method = configure(algorithm or preferred_algorithm(instance), type(instance), settings)
+            method = configure(algorithm or preferred_algorithm(instance, settings), type(instance), settings)
             try:
                 with naming(batch.label, name):
                     result = announced(perform(instance, method, seed, budget, trace, watch=watch))

@@ -28,6 +28,37 @@ def test_prices_and_the_optimum_agree_with_the_definition(symmetric):
     )
 
 
+@pytest.mark.parametrize("count", [2, 5, 6])
+@pytest.mark.parametrize("symmetric", list(itertools.product([False, True], repeat=2)))
+def test_the_table_of_deltas_agrees_with_the_definition(count, symmetric):
+    rng = np.random.default_rng(1)
+    tables = rng.integers(9, size=(2, count, count))
+    flows, distances = (table + table.T * is_so for table, is_so in zip(tables, symmetric, strict=True))
+    problem = wb.load("qap", flows=flows, distances=distances)
+    state = problem.search(problem.search_settings(), 1, rng)
+
+    def true_deltas():
+        order = state.solution()["order"]
+        for one, other, _ in (state.neighbour(at, rng) for at in range(state.neighbours())):
+            swapped = [order[{one: other, other: one}.get(at, at)] for at in range(count)]
+            yield cost(flows, distances, swapped) - cost(flows, distances, order)
+
+    deltas = np.fromiter(true_deltas(), float)
+    for _ in range(10):
+        state.apply(move := state.propose(rng))
+        state.update_deltas(deltas, move)
+        assert deltas.tolist() == list(true_deltas())
+
+
+def test_the_default_is_tabu_search_only_where_the_tables_have_no_pattern(draw):
+    uniform, structured = (draw("qap", "random-flows", 0, facilities=30, kind=k) for k in ("uniform", "structured"))
+    places = np.column_stack(np.divmod(np.arange(30), 6))
+    on_a_grid = wb.load("qap", flows=uniform.flows, distances=np.abs(places[:, None] - places).sum(axis=2))
+    results = [wb.solve(problem, budget={"evaluations": 20_001}) for problem in (uniform, structured, on_a_grid)]
+    assert [result.algorithm for result in results] == ["tabu", "annealing", "annealing"]
+    assert results[0].evaluations == 20_001
+
+
 @pytest.mark.parametrize("text", ["2\n\n0 1\n2 0\n\n0 5\n7 0\n", "2 17\n0 1 2\n0 0 5 7 0", "2 0 1 2 0 0 5 7 0"])
 def test_qaplib_files(write, text):
     problem = wb.load("qap", write("q.dat", text))

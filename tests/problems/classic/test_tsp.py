@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.core.search.dont_look import next_awake
 from workbench.problems.classic.tsp.tsplib import TRIANGLES
 
 
@@ -16,10 +17,11 @@ def shortest(matrix):
 
 @pytest.mark.parametrize("count", [1, 2, 3, 4, 8])
 @pytest.mark.parametrize("symmetric", [True, False])
-def test_annealing_finds_what_brute_force_does(count, symmetric):
+@pytest.mark.parametrize("algorithm", [None, "annealing"])
+def test_a_search_finds_what_brute_force_does(algorithm, count, symmetric):
     matrix = np.random.default_rng(count).integers(1, 100, (count, count)) * (1 - np.eye(count))
     matrix = matrix + matrix.T * symmetric
-    assert wb.solve(wb.load("tsp", distances=matrix)).objective == shortest(matrix)
+    assert wb.solve(wb.load("tsp", distances=matrix), algorithm).objective == shortest(matrix)
 
 
 @pytest.mark.parametrize("moves", ["all", "2-opt", "or-opt", "3-opt", "2-opt+or-opt"])
@@ -40,6 +42,56 @@ def test_every_move_changes_the_tour_by_its_price(moves, count, symmetric):
             assert problem.objective(state.solution()) == before + price
             made += 1
     assert made > 30
+
+
+def edges(state):
+    order = state.solution()["order"]
+    return {frozenset(pair) for pair in zip(order, np.roll(order, 1).tolist(), strict=True)}
+
+
+@pytest.mark.parametrize("depth", [0, 1, 25])
+@pytest.mark.parametrize(("count", "symmetric"), [(4, True), (5, True), (60, True), (3, False), (60, False)])
+def test_kicks_and_chains_keep_the_length_true_and_wake_the_cities_that_they_touch(depth, count, symmetric):
+    rng = np.random.default_rng(count)
+    matrix = rng.integers(1, 1000, (count, count))
+    problem = wb.load("tsp", distances=matrix + matrix.T * symmetric)
+    state, most_changed = problem.search(problem.search_settings(chain_depth=depth, start="random"), 1, rng), 0
+    for turn in range(600):
+        before, old = state.cost(), edges(state)
+        while state.dont_look.now.count:
+            next_awake(state.dont_look)
+        if turn % 30:
+            state.improve_at(int(rng.integers(count)), 10**6)
+            assert state.cost() < before or edges(state) == old
+            most_changed = max(most_changed, len(old - edges(state)))
+        else:
+            state.kick(rng)
+        assert problem.objective(state.solution()) == state.cost()
+        assert state.dont_look.is_awake[list(set().union(*(old - edges(state))))].all()
+    assert count < 60 or (most_changed > 6 if depth > 1 else most_changed == 3)
+
+
+def test_chains_do_better_than_simple_moves_and_than_annealing(draw):
+    problem, budget = draw("tsp", "random-cities", 0, cities=500, clusters=5), {"evaluations": 500_000}
+    chains, simple, annealed = (
+        wb.solve(problem, budget=budget, **own) for own in ({}, {"chain_depth": 0}, {"algorithm": "annealing"})
+    )
+    assert (chains.algorithm, chains.evaluations) == ("iterated-local-search", 500_000)
+    assert 1.005 * chains.objective < min(simple.objective, annealed.objective)
+
+
+def test_a_setting_of_annealing_alone_still_chooses_annealing(draw):
+    assert wb.solve(draw("tsp", "random-cities", 0, cities=10), cooling=0.8).algorithm == "annealing"
+
+
+@pytest.mark.parametrize("depth", [0, "auto"])
+def test_huge_distances_for_forbidden_edges_do_not_blur_the_length(depth):
+    rng = np.random.default_rng(0)
+    matrix = np.triu(np.where(rng.random((40, 40)) < 0.5, 1e14, rng.random((40, 40))), 1)
+    result = wb.solve(wb.load("tsp", distances=matrix + matrix.T), chain_depth=depth, trace=True)
+    assert not result.warnings
+    assert result.objective == pytest.approx(min(result.trace["objective"]), rel=1e-9)
+    assert result.objective < 6
 
 
 @pytest.mark.parametrize("points", [np.zeros((40, 2)), [(at, 2 * at) for at in range(40)]], ids=["one spot", "a line"])

@@ -14,7 +14,7 @@ from workbench.algorithms.annealing.steering import LEVELS, steer
 from workbench.algorithms.annealing.survey import survey
 from workbench.core.model.capabilities import can
 from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import UNLIMITED, Meter, evaluations_left, share_spent
+from workbench.core.search.meter import UNLIMITED, Meter, evaluations_allowed, evaluations_left, share_spent
 from workbench.core.search.operations import BEST, Leaping, keep_if_best
 from workbench.core.search.run import Run
 
@@ -79,9 +79,8 @@ def _leap_and_anneal(
 
 @jitable
 def _leap(state: Any, meter: Meter, rng: np.random.Generator) -> bool:
-    tally = meter.tally
-    if meter.done() or min(tally.limit, tally.improved_at + tally.stall) - tally.evaluations < state.size():
+    if meter.done() or evaluations_allowed(meter) < state.size():
         return False
-    tally.evaluations += state.leap(rng)
+    meter.tally.evaluations += state.leap(rng)
     keep_if_best(state, meter)
     return True

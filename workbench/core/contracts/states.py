@@ -10,8 +10,9 @@ from workbench.core.model.capabilities import can
 from workbench.core.model.constraints import constraints_of
 from workbench.core.model.problem import Problem
 from workbench.core.running.claims import searched_cost
+from workbench.core.search.dont_look import focuses, next_awake
 from workbench.core.search.guided import Guided, unguided
-from workbench.core.search.operations import Encodable, Leaping, Rebuilding, Restartable, offers
+from workbench.core.search.operations import Encodable, Leaping, Rebuilding, Restartable, Tabulating, offers
 from workbench.core.search.operators import operators
 from workbench.core.search.simple_states import SimpleSearch
 
@@ -155,7 +156,43 @@ def it_starts_from_a_solution(problem: Problem) -> None:
         _require_true_cost(problem, other, "on moving after start_from()")
 
 
+def a_focused_descent_goes_downhill(problem: Problem) -> None:
+    state, rng = _start(problem)
+    for turn in range(20 if focuses(state) and state.size() else 0):
+        if turn % 2:
+            state.kick(rng)
+        else:
+            _wander(state, rng, 3)
+        _require_true_cost(problem, state, "after kick()" if turn % 2 else "after apply()")
+        require(state.dont_look.now.count or turn % 2 == 0, "kick() must wake the decisions near what it changes")
+        for _ in range(STEPS):
+            if not state.dont_look.now.count:
+                break
+            before, allowed = state.cost(), int(10 ** rng.uniform(0, 4))
+            spent = state.improve_at(next_awake(state.dont_look), allowed)
+            require(1 <= spent <= allowed, f"improve_at() that is allowed {allowed} evaluations returned {spent!r}")
+            require(state.cost() <= before, f"improve_at() raised the cost from {before:.12g} to {state.cost():.12g}")
+        _require_true_cost(problem, state, "after improve_at()")
+
+
+def a_table_of_deltas_stays_true(problem: Problem) -> None:
+    state, rng = _start(problem)
+    if not (can(state, Tabulating) and state.size()):
+        return
+    deltas = np.array([state.delta(state.neighbour(at, rng), math.inf) for at in range(state.neighbours())], float)
+    for chosen in rng.integers(len(deltas), size=10):
+        if deltas[chosen] < math.inf:
+            numbers = state.attributes(move := state.neighbour(int(chosen), rng))
+            require(all(0 <= own < state.attribute_count() for own in numbers), f"attributes() gave {numbers}")
+            state.apply(move)
+            state.update_deltas(deltas, move)
+        for at in rng.permutation(len(deltas))[:STEPS].tolist():
+            true = state.delta(state.neighbour(at, rng), math.inf)
+            require(close(deltas[at], true, state.cost()), f"update_deltas() left {deltas[at]:.12g} for {true:.12g}")
+
+
 CHECKS = (
     *(delta_is_the_change_in_cost, a_limit_changes_no_decision, restoring_works),
     *(the_state_knows_its_true_cost, it_starts_from_a_solution),
+    *(a_focused_descent_goes_downhill, a_table_of_deltas_stays_true),
 )

@@ -204,10 +204,10 @@ def _with_fallback(function: Callable[..., Any], *classes: type) -> Any:
 
 @not_timed()
 def _dispatcher(function: Any, *classes: type, options: dict[str, Any] = _OPTIONS, variant: Any = None) -> Any:
-    for name, method in (member for cls in classes for member in inspect.getmembers(cls, inspect.isfunction)):
+    for name, _ in (member for cls in classes for member in inspect.getmembers(cls, inspect.isfunction)):
         if not name.startswith("__") and name not in _method_names:
             _method_names.add(name)
-            calling.dispatch_method(name, method, _INLINED)
+            calling.dispatch_method(name, _INLINED)
     # Numba names a cache file after the function and watches only that function's own file. A hash of
     # all reachable code in the name gives each problem, and each edit of it, a file of its own.
     twin = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)

@@ -86,6 +86,13 @@ def evaluations_left(meter: Meter) -> float:
 
 
 @jitable
+def evaluations_allowed(meter: Meter) -> int:
+    """How many may be made in one go, as the run would otherwise end among them."""
+    tally = meter.tally
+    return min(tally.limit, tally.improved_at + tally.stall) - tally.evaluations
+
+
+@jitable
 def share_since(meter: Meter, evaluations: int, time: float) -> float:
     """The share that is spent of what was left of the budget at that count and time."""
     tally = meter.tally

@@ -54,6 +54,19 @@ class Leaping(Protocol):
         """
 
 
+class Tabulating(Protocol):
+    """A search state that can keep the deltas of all its listed moves up to date, for tabu search."""
+
+    def update_deltas(self, deltas: np.ndarray, move: Any) -> None:
+        """`deltas[i]` was the delta of `neighbour(i)` before the `move` was applied. Make it so again."""
+
+    def attributes(self, move: Any) -> tuple[int, int, int, int]:
+        """The numbers of two features that the solution would gain by the move, and of two that it would lose."""
+
+    def attribute_count(self) -> int:
+        """The attributes are numbered from 0 to before this. Never compiled."""
+
+
 class Search:
     """A search state: a current solution, and the moves from it. A move is any value that the state understands.
 

@@ -123,8 +123,8 @@ class Run:
         self.tally = record(**counts)
         try:
             meter = Meter(self.tally, self.meter.points)
-            classes: list[Any] = [type(argument) for argument in (state, meter, *arguments) if is_compiled(argument)]
-            classes += [type(inner)] * (inner is not state)
+            parts = state, meter, *arguments, inner, *inner
+            classes: Any = dict.fromkeys(type(part) for part in parts if is_compiled(part))
             return specialised(kernel, *classes)(state, meter, self.rng, *arguments)
         except COMPILATION_ERRORS as error:
             raise explained(error, type(inner)) from error

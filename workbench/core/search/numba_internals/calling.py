@@ -15,18 +15,23 @@ from numba.extending import lower_builtin, overload, type_callable
 from numba.np.arrayobj import populate_array
 
 
-def dispatch_method(name: str, example: Callable[..., Any], options: dict[str, Any]) -> None:
+def dispatch_method(name: str, options: dict[str, Any]) -> None:
     """Make `value.name(...)` in compiled code call the method of the value's own class."""
 
-    def choose(self: Any, *arguments: Any) -> Any:
+    def choose(self: Any, *arguments: Any, **keywords: Any) -> Any:
         return getattr(self.instance_class, name, None)
 
-    choose.__signature__ = inspect.signature(example)  # type: ignore[attr-defined]
     method: Any = make_overload_method_template(BaseNamedTuple, name, choose, inline="never")
 
     def resolve(self: Any, kind: Any, attribute: str) -> Any:
-        """Another NamedTuple may have a field of this name, and Numba asks in no sure order."""
-        return None if attribute in kind.fields else method._resolve(self, kind, attribute)
+        """Another NamedTuple may have a field of this name, or a method that takes other arguments."""
+        own = getattr(kind.instance_class, attribute, None)
+        if attribute != name or not inspect.isfunction(own):
+            return None
+        bound, parameters = method._resolve(self, kind, attribute), inspect.signature(functools.partial(own, None))
+        typed = bound.template.generic
+        bound.template.generic = lambda *call: typed(*call).replace(pysig=parameters)
+        return bound
 
     infer_getattr(type(method.__name__, (method,), {"_resolve": resolve}))
     overload(choose, jit_options=options, strict=False)(choose)

@@ -29,6 +29,9 @@ class FlowShop(FlowShopData):
     def read(cls, path: Path) -> list[tuple[str, dict[str, Any]]]:
         return read_instances(path)
 
+    def recommended_algorithm(self) -> str:
+        return "large-neighbourhood"
+
     def search(self, settings: FlowShopSearchSettings, slots: int, rng: np.random.Generator) -> FlowShopSearch:
         order = self.neh_order if settings.start == "neh" else rng.permutation(self.size)
         return start_search(self.by_job, order, settings, slots)

@@ -62,6 +62,14 @@ class Qap(Ordering):
     def _layers(self) -> tuple[np.ndarray, ...]:
         return layers(self.flows, self.distances)
 
+    def recommended_algorithm(self) -> str:
+        """Where either table has a pattern, the best solutions lie in a few deep basins, which annealing finds."""
+        return "annealing" if self._has_a_pattern else "tabu"
+
+    @cached_property
+    def _has_a_pattern(self) -> bool:
+        return not (_is_patternless(self.flows) and _is_patternless(self.distances))
+
     def search(self, settings: QapSearchSettings, slots: int, rng: np.random.Generator) -> QapSearch:
         return start_search(self._layers, rng.permutation(self.size), settings, slots)
 
@@ -70,3 +78,13 @@ class Qap(Ordering):
 
     def summary(self, solution: Solution) -> list[str]:
         return ["Facilities and locations are counted from 0."]
+
+
+def _is_patternless(table: np.ndarray) -> bool:
+    """Its numbers are of one size, and no one direction explains much of them, as it would of distances on a map."""
+    part = table[:100, :100]
+    beside = part[~np.eye(len(part), dtype=bool)]
+    if len(part) < 8 or not 0 < beside.std() < 0.9 * np.abs(beside).mean():
+        return False
+    strengths = np.linalg.svd(np.where(np.eye(len(part)), 0, part - beside.mean()), compute_uv=False) ** 2
+    return bool(strengths[0] < 6 * strengths.mean())

@@ -31,6 +31,7 @@ class QapSearch(NamedTuple):
     between: np.ndarray  # distances[order][:, order]
     linear: np.ndarray  # a facility's flow to itself, at each location
     rotating: np.ndarray  # for each kind of move, whether it has a third facility
+    gaps: np.ndarray  # room for the differences between two facilities' flows, and distances, each written twice
 
     def cost_of_order(self, order: np.ndarray) -> float:
         total = 0.0
@@ -106,6 +107,37 @@ class QapSearch(NamedTuple):
         return min(max(20_000, 4_000 * self.linear.size), 20_000_000)
 
 
+@by_reference
+class SwapSearch(QapSearch):
+    """With swaps alone, tabu search can keep a table of deltas. An attribute is a facility at a location."""
+
+    def update_deltas(self, deltas: np.ndarray, move: Move) -> None:
+        """The delta of a swap of two other facilities changes by a single product (Taillard, 1991)."""
+        (one, other, _), count, gaps = move, len(self.linear), self.gaps
+        for layer in range(len(self.flows)):
+            for at in range(count):
+                gaps[0, at] = gaps[0, count + at] = self.flows[layer, one, at] - self.flows[layer, other, at]
+                gaps[1, at] = gaps[1, count + at] = self.between[layer, other, at] - self.between[layer, one, at]
+            for apart in range(count // 2):
+                for at in range(count):  # unsigned, so that no index is tested for being negative
+                    listed, second = np.uint64(apart * count + at), np.uint64(at + 1 + apart)
+                    deltas[listed] += (gaps[0, at] - gaps[0, second]) * (gaps[1, at] - gaps[1, second])
+        for moved in (one, other):
+            price_all_swaps(self, moved, gaps[0, :count])
+            for apart in range(count // 2):
+                before, after = moved - 1 - apart, moved + 1 + apart
+                before, after = before + count * (before < 0), after - count * (after >= count)
+                deltas[apart * count + before], deltas[apart * count + moved] = gaps[0, before], gaps[0, after]
+
+    def attribute_count(self) -> int:
+        return self.linear.size
+
+    def attributes(self, move: Move) -> tuple[int, int, int, int]:
+        (one, other, _), order = move, self.permutation.order
+        first, second = one * len(order), other * len(order)
+        return first + order[other], second + order[one], first + order[one], second + order[other]
+
+
 @jitable
 def move_of(state: QapSearch, one: int, apart: int, kind: int, rng: np.random.Generator) -> Move:
     count = len(state.linear)
@@ -137,6 +169,22 @@ def swap_price(state: QapSearch, one: int, other: int) -> float:
 
 
 @jitable
+def price_all_swaps(state: QapSearch, one: int, prices: np.ndarray) -> None:
+    """The same as `swap_price` with each other facility. Summing whole rows at a time is quicker."""
+    order, linear, flows, between = state.permutation.order, state.linear, state.flows, state.between
+    here = np.uint64(order[one])
+    for other in range(len(prices)):
+        there = np.uint64(order[other])
+        prices[other] = linear[one, there] + linear[other, here] - linear[one, here] - linear[other, there]
+        prices[other] += 2 * flows[0, one, other] * between[0, one, other]
+    for layer in range(len(flows)):
+        for at in range(len(prices)):
+            flow, distance = flows[layer, at, one], between[layer, at, one]
+            for other in range(len(prices)):
+                prices[other] += (flow - flows[layer, at, other]) * (between[layer, at, other] - distance)
+
+
+@jitable
 def swap(state: QapSearch, one: int, other: int) -> None:
     own, between = state.permutation, state.between
     own.order[one], own.order[other] = own.order[other], own.order[one]
@@ -164,4 +212,5 @@ def start_search(
     rotating = np.array([name == "rotate" for name in settings.moves.split("+")])
     between, permutation = np.ascontiguousarray(distances[:, order][:, :, order]), Permutation.of(order, slots)
     permutation.now.total = (flows * between).sum() / 2 + linear[np.arange(len(order)), order].sum()
-    return QapSearch(permutation, flows, distances, between, linear, rotating)
+    state = QapSearch if rotating.any() else SwapSearch
+    return state(permutation, flows, distances, between, linear, rotating, np.zeros((2, 2 * len(order))))

@@ -13,7 +13,13 @@ class Links(NamedTuple):
 
     starts: np.ndarray
     ends: np.ndarray
+    lengths: np.ndarray  # of the way back, which is the way that a chain of exchanges puts in
     first: np.ndarray  # where each city's links begin, and one past the last
+
+    def by_length(self) -> "Links":
+        """The same links. With one-way distances, they then come in another order."""
+        order = np.lexsort((self.lengths, self.starts))
+        return Links(self.starts[order], self.ends[order], self.lengths[order], self.first)
 
 
 def links_of(cities: Map, nearest: int) -> Links:
@@ -25,8 +31,9 @@ def links_of(cities: Map, nearest: int) -> Links:
         pairs = (_by_matrix if cities.metric == MATRIX else _by_position)(cities, nearest)
     pairs = pairs[pairs[:, 0] != pairs[:, 1]].astype(np.int64)
     starts, ends = np.divmod(np.unique(np.concatenate([pairs @ [count, 1], pairs @ [1, count]])), count)
-    order = np.lexsort((np.minimum(distances(cities, starts, ends), distances(cities, ends, starts)), starts))
-    return Links(starts[order], ends[order], np.searchsorted(starts, np.arange(count + 1)))
+    lengths = distances(cities, ends, starts)
+    order = np.lexsort((np.minimum(distances(cities, starts, ends), lengths), starts))
+    return Links(starts[order], ends[order], lengths[order], np.searchsorted(starts, np.arange(count + 1)))
 
 
 def _pairs(neighbours: np.ndarray) -> np.ndarray:

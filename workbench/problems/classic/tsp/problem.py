@@ -28,6 +28,9 @@ class Tsp(TspData):
     def read(cls, path: Path) -> dict[str, Any]:
         return read_tsplib(path)
 
+    def recommended_algorithm(self) -> str:
+        return "iterated-local-search"
+
     def search_obstacle(self, settings: TspSearchSettings) -> str | None:
         one_way = settings.moves == "2-opt" and not self.symmetric
         return "2-opt needs distances that are the same both ways; use or-opt or 3-opt" if one_way else None

@@ -1,9 +1,4 @@
-"""The search state. Every move brings a city `a` next to a linked city `c`, whose neighbour `d` makes room.
-
-2-opt    takes out (a, b) and (c, d), and puts in (a, c) and (b, d)
-or-opt   carries a stretch of one to three cities, from a to e, in between c and d (Or, 1976)
-3-opt    does the same with a stretch of any length, whose end e is linked to d
-"""
+"""The search state, and the choices about it."""
 
 import math
 from typing import Annotated, Literal, NamedTuple
@@ -12,16 +7,30 @@ import numpy as np
 from pydantic import Field
 
 from workbench.core.model.declaration import Declaration, Tune
-from workbench.core.search.compiled import by_reference, jitable, outlined
+from workbench.core.search.compiled import by_reference
+from workbench.core.search.dont_look import DontLookBits
+from workbench.core.search.meter import NOISE
 from workbench.core.search.operations import random_index
 from workbench.core.search.permutation import Permutation, adopt_order, permutation_search
 from workbench.problems.classic.tsp.data import NEAREST, TspData
 from workbench.problems.classic.tsp.distances import Map, distance
+from workbench.problems.classic.tsp.lin_kernighan import chain_from, double_bridge
 from workbench.problems.classic.tsp.links import Links
+from workbench.problems.classic.tsp.moves import (
+    NO_STRETCH,
+    OR_OPT,
+    THREE_OPT,
+    TWO_OPT,
+    Move,
+    beside,
+    make,
+    move_on,
+    way_of,
+)
+from workbench.problems.classic.tsp.paths import Path
 
-Move = tuple[int, int, int, int]  # a, c, the side of c on which d lies (±1), and e
-NO_STRETCH = -1  # in place of e, for 2-opt
-TWO_OPT, OR_OPT, THREE_OPT = range(3)
+DEPTH = 25
+Depth = Annotated[int, Field(ge=0, le=1000)] | Literal["auto"]
 
 
 class TspSearchSettings(Declaration):
@@ -30,6 +39,9 @@ class TspSearchSettings(Declaration):
     )
     nearest: Annotated[int, Tune(2, 12)] = Field(NEAREST, ge=1, le=1000, description="cities linked to each city")
     start: Annotated[Literal["greedy", "random"], Tune()] = Field("greedy", description="the first tour")
+    chain_depth: Annotated[Depth, Tune(0, 50, on_request=True)] = Field(
+        "auto", description=f"the most steps in a Lin–Kernighan chain; auto is {DEPTH} with all moves, and otherwise 0"
+    )
 
 
 @by_reference
@@ -41,6 +53,10 @@ class TspSearch(NamedTuple):
     symmetric: bool
     listed: np.ndarray  # a row for each move on a link: its kind, the side, and the stretch or the rank of e
     drawn: np.ndarray  # the same, each as often as it should be proposed
+    dont_look: DontLookBits
+    path: Path
+    candidates: Links  # of a chain, by their lengths
+    depth: int
 
     def cost_of_order(self, order: np.ndarray) -> float:
         total = 0.0
@@ -85,6 +101,24 @@ class TspSearch(NamedTuple):
     def apply(self, move: Move) -> None:
         make(self, move)
 
+    def improve_at(self, city: int, allowed: int) -> int:
+        spent, limit = 0, -NOISE * abs(self.permutation.now.total)
+        for link in range(self.links.first[city], self.links.first[city + 1]):
+            for row in range(len(self.listed)):
+                a, c, side, e = move_on(self, link, self.listed[row, 0], self.listed[row, 1], self.listed[row, 2])
+                # A link gives a 2-opt move on one side, and leaves the other side to c, which may be asleep.
+                for way in range(1, -2 if e == NO_STRETCH else 0, -2):
+                    spent += 1
+                    gains = self.delta((a, c, side * way, e), limit) < limit
+                    if gains:
+                        self.apply((a, c, side * way, e))
+                    if gains or spent == allowed:
+                        return spent
+        return spent
+
+    def kick(self, rng: np.random.Generator) -> None:
+        double_bridge(self, rng)
+
     def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
         """A random stretch of the second tour goes into the first, in the place of the stretch's first city."""
         own = self.permutation
@@ -107,74 +141,15 @@ class TspSearch(NamedTuple):
         return min(max(100_000, 20_000 * self.size()), 100_000_000)
 
 
-@outlined
-def make(state: TspSearch, move: Move) -> None:
-    (a, c, side, e), own = move, state.permutation
-    own.now.total += state.delta(move, math.inf)
-    d = beside(own, c, side)
-    if e == NO_STRETCH:
-        exchange(own, a, beside(own, a, side), c)
-        return
-    way = way_of(own, a, e, c)
-    before, after, first = beside(own, a, -way), beside(own, e, way), c if way == side else d
-    exchange(own, before, a, first)
-    exchange(own, before, first, after)
-    if first == c:
-        exchange(own, c, e, a)
-    if not state.symmetric and beside(own, c, 1) != a:
-        reverse(own, 0, len(own.order) - 1, len(own.order))
+@by_reference
+class ChainSearch(TspSearch):
+    """Its descents make Lin–Kernighan chains."""
 
-
-@jitable
-def beside(own: Permutation, city: int, steps: int) -> int:
-    at = own.place[city] + steps
-    return own.order[at - len(own.order) if at >= len(own.order) else at]
-
-
-@jitable
-def way_of(own: Permutation, a: int, e: int, c: int) -> int:
-    """The direction in which the stretch from a to e does not pass c."""
-    a, e, c = own.place[a], own.place[e], own.place[c]
-    return 1 if (a <= e) ^ (a < c) ^ (e < c) else -1
-
-
-@jitable
-def move_on(state: TspSearch, link: int, kind: int, side: int, reach: int) -> Move:
-    own, links = state.permutation, state.links
-    a, c = links.starts[link], links.ends[link]
-    if kind == TWO_OPT:  # the link's two directions give the two sides
-        return a, c, 1 if a < c else -1, NO_STRETCH
-    if kind == OR_OPT:
-        return a, c, side, beside(own, a, reach)
-    d = beside(own, c, side)
-    return a, c, side, links.ends[min(links.first[d] + reach, links.first[d + 1] - 1)]
-
-
-@jitable
-def exchange(own: Permutation, a: int, b: int, c: int) -> None:
-    """Turn round the path from b to c, where b is next to a; or the rest of the tour, if that is shorter."""
-    count = len(own.order)
-    low, high = (own.place[b], own.place[c]) if beside(own, a, 1) == b else (own.place[c], own.place[b])
-    length = high - low + 1 + count * (high < low)
-    if 2 * length <= count:
-        reverse(own, low, high, length)
-    else:
-        reverse(own, high + 1 if high + 1 < count else 0, low - 1 if low else count - 1, count - length)
-
-
-@jitable
-def reverse(own: Permutation, low: int, high: int, length: int) -> None:
-    """From the place `low` on to `high`, if need be round the end of the array."""
-    order, place, swaps = own.order, own.place, length // 2
-    while swaps:
-        run = min(swaps, len(order) - low, high + 1)
-        for step in range(run):  # unsigned, so that no index is tested for being negative
-            here, there = np.uint64(low + step), np.uint64(high - step)
-            one, other = order[here], order[there]
-            order[here], order[there] = other, one
-            place[np.uint64(other)], place[np.uint64(one)] = low + step, high - step
-        swaps -= run
-        low, high = low + run if low + run < len(order) else 0, high - run if high >= run else len(order) - 1
+    def improve_at(self, city: int, allowed: int) -> int:
+        gains, spent = chain_from(self, city, 1, allowed)
+        if self.symmetric and not gains:
+            spent += chain_from(self, city, -1, allowed - spent)[1]
+        return max(1, spent)
 
 
 def start_search(problem: TspData, settings: TspSearchSettings, slots: int, rng: np.random.Generator) -> TspSearch:
@@ -192,4 +167,7 @@ def start_search(problem: TspData, settings: TspSearchSettings, slots: int, rng:
     order = problem.greedy_order if settings.start == "greedy" else rng.permutation(problem.size)
     links, permutation = problem.links(settings.nearest), Permutation.of(order, slots)
     permutation.now.total = problem.cost_of(order)
-    return TspSearch(permutation, problem.cities, links, problem.symmetric, np.array(listed), np.array(drawn))
+    depth = DEPTH * (settings.moves == "all") if settings.chain_depth == "auto" else settings.chain_depth
+    chains = Path.of(2 * depth + 4), links if problem.symmetric else links.by_length(), depth
+    rest = np.array(listed), np.array(drawn), DontLookBits.of(problem.size), *chains
+    return (ChainSearch if depth else TspSearch)(permutation, problem.cities, links, problem.symmetric, *rest)
