@@ -50,6 +50,7 @@ def solve(
     settings: Settings = None,
     limits: Limits = None,
     seed: Seed = 0,
+    jobs: Annotated[int, typer.Option(min=1, metavar="N", help="Search on so many cores, and keep the best.")] = 1,
     as_json: AsJson = False,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the plan: .csv, .xlsx, .parquet, .json.")
@@ -102,7 +103,7 @@ def solve(
         require_one(batch)
     chosen, budget, results = assignments("-s", settings), budget_of(limits), []
     with Monitor(len(batch.instances), sign_of(registry.find("problem", problem))) as monitor:
-        for found in solve_each(batch, algorithm, chosen, budget, seed, bool(plot), monitor.look):
+        for found in solve_each(batch, algorithm, chosen, budget, seed, bool(plot), monitor.look, jobs):
             results.append(found)
             monitor.advance()
             if monitor.interrupted:

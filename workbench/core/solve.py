@@ -41,6 +41,7 @@ def solve(
     trace: bool = False,
     initial: Result | Solution | None = _NOT_GIVEN,
     callback: Callable[[Result], object] | None = _NOT_GIVEN,
+    jobs: int = _NOT_GIVEN,
     **settings: Any,
 ) -> Result:
     """Run one algorithm on one instance, and return its `Result`.
@@ -58,7 +59,9 @@ def solve(
         initial: A result or a solution to start from. The new result is never worse than it.
         callback: A function that gets the best result so far, at most ten times a second and at the end. If it returns
             true, the run ends.
-        **settings: The algorithm's settings. If it has one named `initial` or `callback`, that is what is set.
+        jobs: The number of searches to make at once, each in a process of its own. They share the evaluations, each has
+            all the seconds, and the best result is returned. By default there is one.
+        **settings: The algorithm's settings. If it has one named `initial`, `callback` or `jobs`, that is what is set.
 
     >>> import workbench as wb
     >>> problem = wb.load("jrp", major_cost=10, items=[{"demand": 1000, "order_cost": 10, "holding_cost": 1}])
@@ -71,28 +74,50 @@ def solve(
     if not isinstance(budget, Budget):
         budget = validated(Budget, budget or {}, "budget")
     algorithm = algorithm or preferred_algorithm(problem, settings)
-    options: dict[str, Any] = {"initial": initial, "callback": callback}
+    options: dict[str, Any] = {"initial": initial, "callback": callback, "jobs": jobs}
     options = {name: value for name, value in options.items() if value is not _NOT_GIVEN}
     for name in options.keys() & settings_of(algorithm, type(problem)).model_fields:
         settings[name] = options.pop(name)
     method, callback = configure(algorithm, type(problem), settings), options.get("callback")
     if callback is not None and not callable(callback):
         raise InputError(f"callback: must be a function that takes a result, not {callback!r}")
+    if not isinstance(jobs := options.get("jobs", 1), numbers.Integral) or int(jobs) < 1:
+        raise InputError(f"jobs: must be a whole number, 1 or more, not {jobs!r}")
     start = None if options.get("initial") is None else solution_of(problem, initial, "initial")
     count, watch = enclosing_count(), callback and _reporter(problem, method, callback)
     if count and (problem is count.problem or problem == count.problem):
         require_fit(problem, method)
+        if jobs != 1:
+            raise InputError("jobs: a solve inside an algorithm is a stage of its run, and takes one")
         with paused(count):
             start = start if "initial" in options else _best_of_run(problem, count.run)
             aim, own_seed = on_the_cost(problem, budget), None if seed is _NO_SEED else int(seed)
             result, _ = perform_stage(problem, method, count.run, aim, start, own_seed, trace, watch)
     else:
-        result = announced(perform(problem, method, int(seed), budget, trace, start, watch))
+        result = announced(perform_in_jobs(problem, method, int(seed), budget, trace, start, watch, int(jobs)))
         if count:
             count.elsewhere += result.evaluations
     if callback:
         callback(result)
     return result
+
+
+def perform_in_jobs(
+    problem: Problem,
+    method: Algorithm,
+    seed: int,
+    budget: Budget,
+    trace: bool,
+    initial: Solution | None,
+    watch: Watch | None,
+    jobs: int,
+) -> Result:
+    jobs = min(jobs, budget.evaluations or jobs) if method.stochastic else 1
+    if jobs == 1:
+        return perform(problem, method, seed, budget, trace, initial, watch)
+    from workbench.core.parallel import perform_in_parallel  # its libraries take time to import
+
+    return perform_in_parallel(problem, method, seed, budget, trace, initial, watch, jobs)
 
 
 def announced(result: Result) -> Result:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from workbench.core.plugins import registry
+from workbench.core.plugins.copying import names_behind
 from workbench.experiment.study.plan import Plan
 
 
@@ -28,13 +28,8 @@ def results_folder(plan: Plan, out: str | Path | None) -> Path:
 
 
 def plugin_names(plan: Plan) -> set[str]:
-    functions = (entry.name for entry in registry.entries() if entry.kind in registry.FUNCTIONS)
-    return {
-        plan.problem.name,
-        plan.study.instances.family or "",
-        *(name for config in plan.configs for name in (config.algorithm, *re.split(r"\s*[+:]\s*", config.algorithm))),
-        *functions,
-    }
+    algorithms = (config.algorithm for config in plan.configs)
+    return {plan.study.instances.family or "", *names_behind(plan.problem.name, *algorithms)}
 
 
 @contextlib.contextmanager

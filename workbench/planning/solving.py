@@ -10,9 +10,8 @@ from workbench.core.model.capabilities import can
 from workbench.core.model.ordering import Promising
 from workbench.core.model.problem import Problem
 from workbench.core.model.result import Result
-from workbench.core.running.performing import perform
 from workbench.core.running.progress import Watch
-from workbench.core.solve import announced, configure, preferred_algorithm, settings_of
+from workbench.core.solve import announced, configure, perform_in_jobs, preferred_algorithm, settings_of
 from workbench.tables.items.instances import Batch
 
 
@@ -24,6 +23,7 @@ def solve_each(
     seed: int,
     trace: bool = False,
     watch: Watch | None = None,
+    jobs: int = 1,
 ) -> Iterator[Result | None]:
     """An instance of a table that cannot be planned gives None and joins `batch.skipped`, unless none can be."""
     failures, count = list[InputError](), sum(instance is not None for _, instance in batch.instances)
@@ -33,7 +33,7 @@ def solve_each(
             method = configure(algorithm or preferred_algorithm(instance, settings), type(instance), settings)
             try:
                 with naming(batch.label, name):
-                    result = announced(perform(instance, method, seed, budget, trace, watch=watch))
+                    result = announced(perform_in_jobs(instance, method, seed, budget, trace, None, watch, jobs))
             except InputError as error:
                 failures.append(error)
                 if len(failures) == count:

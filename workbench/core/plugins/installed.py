@@ -10,6 +10,10 @@ ENTRY_POINTS = "workbench.plugins"
 _loaded = False
 
 
+def installed_packages() -> set[str]:
+    return {point.module.partition(".")[0] for point in metadata.entry_points(group=ENTRY_POINTS)}
+
+
 def load_installed() -> None:
     global _loaded
     if _loaded:

@@ -105,13 +105,19 @@ def perform_stage(
         run.stage_points.append(np.array(list(result.trace.values())).T * [1, 1, sign] + [before, began, 0])
     spent = result.evaluations - is_spent
     tally.evaluations, run.unseen, run.stage_count = before + spent, run.unseen + spent, run.stage_count + 1
-    ranked = sorted([*run.stages, result], key=lambda own: (own.status == "infeasible", sign * own.objective))
+    ranked = sorted([*run.stages, result], key=rank_of)
     run.stages = [ranked[0], *[own for own in ranked[1:] if own.warnings][:1]]
     if ranked[0] is result and result.status != "infeasible":
         tally.improved_at = tally.evaluations
         if sign * result.objective <= tally.target:
             stop(tally)
     return result, stage.warm or initial is None
+
+
+def rank_of(result: Result) -> tuple[bool, float, float]:
+    """The better result has the lower rank, as in `best_of`."""
+    violation = sum(own for name, own in result.metrics.items() if name.startswith(VIOLATION))
+    return result.status == "infeasible", violation, -result.objective if result.maximise else result.objective
 
 
 def on_the_cost(problem: Problem, budget: Budget) -> Budget:

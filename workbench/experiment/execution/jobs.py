@@ -16,12 +16,13 @@ from workbench.core.model.problem import Solution, sign_of
 from workbench.core.model.result import Result, plain
 from workbench.core.model.simulation import Simulated
 from workbench.core.model.storing import UnstorableError, solution_text
+from workbench.core.running.child import end_offspring
 from workbench.core.running.performing import perform
 from workbench.core.search.algorithm import Algorithm
 from workbench.core.search.clock import clock
 from workbench.core.seeds import derive_seed
 from workbench.experiment.execution.outside import run_program
-from workbench.experiment.execution.watchdog import Overdue, Watchdog, end_offspring
+from workbench.experiment.execution.watchdog import Overdue, Watchdog
 from workbench.experiment.store.provenance import data_digest
 from workbench.experiment.store.results import CPU_SECONDS
 from workbench.experiment.store.schema import Row

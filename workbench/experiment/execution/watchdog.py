@@ -1,6 +1,5 @@
 """Ending a run that is past its time limit, however little it cooperates."""
 
-import contextlib
 import ctypes
 import faulthandler
 import os
@@ -8,24 +7,12 @@ import sys
 import threading
 from typing import Self
 
-import psutil
-
+from workbench.core.running.child import end_offspring
 from workbench.core.search.clock import clock
 
 GRACE = 1.0  # seconds for the exception to take effect, before the process is ended
 LOCKED_UP = 20.0  # seconds beyond the limit, for code that never lets another thread run
 OVERDUE_STATUS = 75
-
-
-def end_offspring(leader: int) -> None:
-    """All that a worker has started: its descendants, and the orphans in its session."""
-    doomed = set()
-    with contextlib.suppress(psutil.Error):
-        doomed = {process.pid for process in psutil.Process(leader).children(recursive=True)}
-    for pid in psutil.pids():
-        with contextlib.suppress(OSError, psutil.Error):
-            if pid != leader and (pid in doomed or (os.name == "posix" and pid and os.getsid(pid) == leader)):
-                psutil.Process(pid).kill()
 
 
 class Overdue(BaseException):

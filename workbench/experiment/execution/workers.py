@@ -9,8 +9,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, Self
 
 from workbench.core.errors import InputError, warn
+from workbench.core.running.child import Death
 from workbench.core.system import usable_cores
-from workbench.experiment.execution.child import Death
 from workbench.experiment.execution.jobs import Job, RunOptions
 from workbench.experiment.execution.pools import Answer, Pool, Processes, ThisProcess
 from workbench.experiment.execution.shipping import Shipment, comes_from_outside

@@ -18,10 +18,9 @@ import cloudpickle
 import psutil
 
 from workbench.core.system import IS_WINDOWS
-from workbench.experiment.execution.watchdog import end_offspring
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_START = "import sys; sys.path[:] = sys.argv[2:]; from workbench.experiment.execution.child import serve; serve()"
+_START = "import sys; sys.path[:] = sys.argv[2:]; from workbench.core.running.child import serve; serve()"
 _OUT_OF_REACH_OF_CTRL_C: dict[str, Any] = {
     "start_new_session": True,
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -86,6 +85,17 @@ class Child:
             process.kill()
             with contextlib.suppress(OSError), process:  # closes its pipes
                 self._scratch.cleanup()
+
+
+def end_offspring(leader: int) -> None:
+    """All that a worker has started: its descendants, and the orphans in its session."""
+    doomed = set()
+    with contextlib.suppress(psutil.Error):
+        doomed = {process.pid for process in psutil.Process(leader).children(recursive=True)}
+    for pid in psutil.pids():
+        with contextlib.suppress(OSError, psutil.Error):
+            if pid != leader and (pid in doomed or (os.name == "posix" and pid and os.getsid(pid) == leader)):
+                psutil.Process(pid).kill()
 
 
 def serve() -> None:
