@@ -56,7 +56,7 @@ report-%: .venv/.product
 bench: $(addprefix bench-,$(BENCHMARKS))
 
 bench-%: .venv/.peers
-	PYTHONPATH=.venv/peers $(BIN)/python experiments/benchmarks/$*.py
+	PYTHONPATH=.venv/peers $(BIN)/python experiments/benchmarks/$*.py $(OPTIONS)
 
 # It also needs Debian's r-cran-irace and swig. SMAC3 gets an environment of its own; from 2.4 it is ten times as slow.
 bench-tuning: .venv/.product

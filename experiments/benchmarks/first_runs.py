@@ -6,8 +6,8 @@ import statistics
 import tempfile
 from pathlib import Path
 
+from support.commits import COMMAND, ROOT, checkout, measured
 from support.common import draw
-from support.revisions import COMMAND, ROOT, checkout, measured
 
 DRAWN = {
     "tsp": ("random-cities", {"cities": 51}),

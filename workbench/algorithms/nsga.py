@@ -127,15 +127,10 @@ class _Vectors:
         crossed = (crossed < 0.5) & (self.rng.random((len(first), 1)) < self.crossover)
         blend = (first + second) / 2 + np.where(sides < 0.5, spread, -spread) * (first - second) / 2
         step = np.sign(step - 0.5) * (1 - (1 - np.abs(2 * step - 1)) ** (1 / (MUTATION_INDEX + 1)))
-        step = np.where(self.cube.integer, np.sign(step) * np.maximum(np.abs(step), self._unit), step)
+        step = np.sign(step) * np.maximum(np.abs(step), self.cube.least_steps)
         return self._paired(
             (np.where(crossed, blend, first) + step * (mutated < 1 / max(2, self.cube.size))).clip(0, 1)
         )
-
-    @property
-    def _unit(self) -> np.ndarray:
-        """The step to the next whole number."""
-        return 0.5 / (self.cube.high / 2 - self.cube.low / 2 + 0.5)
 
     def _paired(self, shares: np.ndarray) -> Any:
         return zip(shares, self.cube.vectors(shares), strict=True)

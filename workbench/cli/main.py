@@ -1,7 +1,5 @@
 """The `workbench` command, and how it ends."""
 
-import atexit
-import gc
 import os
 import sys
 import warnings
@@ -13,6 +11,7 @@ import typer
 import workbench
 from workbench.cli import catalogue, checking, ordering, profiling, simulating, solving, statistics, studies
 from workbench.core.errors import InputError
+from workbench.core.system import collect_rarely
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -39,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # Windows gives redirected output an old code page, which has no minus sign and no Greek.
             is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
             stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
-    atexit.register(gc.freeze)  # or Python would spend a fifth of a second on garbage, just before it ends
+    collect_rarely()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

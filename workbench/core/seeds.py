@@ -8,6 +8,8 @@ from typing import Any
 
 def canonical(value: Any) -> Any:
     """The value with whole floats as integers, so that `5` and `5.0` have one identity."""
+    if type(value) in (int, str):  # the commonest, in a study of a million instances
+        return value
     if hasattr(value, "tolist"):  # the repr of a large array leaves most of it out
         value = value.tolist()
     if isinstance(value, dict):

@@ -1,5 +1,6 @@
 """The machine and the process, and what differs between Linux, macOS and Windows."""
 
+import atexit
 import contextlib
 import gc
 import math
@@ -20,6 +21,12 @@ def usable_cores() -> int:
             quota, period = map(int, " ".join(Path("/sys/fs/cgroup", name).read_text() for name in names).split())
             cores = min(cores, math.ceil(quota / period)) if quota > 0 else cores
     return cores
+
+
+def collect_rarely() -> None:
+    """For a process that is ours alone. Python would look for garbage after every 700 objects, and again at its end."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 @contextlib.contextmanager

@@ -14,6 +14,12 @@ def absent(method: Method) -> Method:
     return method
 
 
+def marked_methods(cls: Any, mark: str) -> dict[str, Callable[..., Any]]:
+    """Those to which a decorator gave this attribute, by name and in the order of their definition."""
+    members = {name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()}
+    return {name: own for name, own in members.items() if inspect.isfunction(own) and mark in vars(own)}
+
+
 def can(problem: Any, capability: type) -> bool:
     """Whether a problem, or its class, has its own form of each method of the Protocol.
 

@@ -1,13 +1,13 @@
 """Constraints: methods whose value is at or below zero when they are met."""
 
 import functools
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from workbench.core.errors import InputError
+from workbench.core.model.capabilities import marked_methods
 
 _MARK = "_constraint_tolerance"
 
@@ -37,9 +37,7 @@ def constraint(method: Any = None, *, equality: bool = False, tolerance: float |
 @functools.lru_cache(maxsize=1024)
 def constraints_of(cls: Any) -> dict[str, tuple[Callable[..., Any], bool, float]]:
     """By name: the method, whether it is an equality, and its tolerance."""
-    members = {name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()}
-    marked = {name: own for name, own in members.items() if inspect.isfunction(own) and _MARK in vars(own)}
-    return {name: (own, vars(own)[_MARK][0], vars(own)[_MARK][1]) for name, own in marked.items()}
+    return {name: (own, vars(own)[_MARK][0], vars(own)[_MARK][1]) for name, own in marked_methods(cls, _MARK).items()}
 
 
 def violations(problem: Any, x: Any) -> dict[str, float]:

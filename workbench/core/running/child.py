@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 import psutil
 
-from workbench.core.system import IS_WINDOWS
+from workbench.core.system import IS_WINDOWS, collect_rarely
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _START = "import sys; sys.path[:] = sys.argv[2:]; from workbench.core.running.child import serve; serve()"
@@ -100,6 +100,7 @@ def end_offspring(leader: int) -> None:
 
 def serve() -> None:
     """The child's own loop. What a run prints goes to standard error, and it reads nothing."""
+    collect_rarely()
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)

@@ -71,6 +71,11 @@ class UnitCube:
     def movable(self) -> bool:
         return bool((self.low < self.high).any())
 
+    @property
+    def least_steps(self) -> np.ndarray:
+        """For each entry, the share that leads to the next whole number. It is zero for a real entry."""
+        return self.integer * 0.5 / (self.high / 2 - self.low / 2 + 0.5)
+
     def vectors(self, shares: np.ndarray) -> np.ndarray:
         """Of one row of shares, or of several."""
         vectors = 2 * np.minimum(self._first + shares * self._span, self._last)

@@ -17,7 +17,7 @@ class BoxMoves:
     def __init__(self, cube: UnitCube, cost: Callable[[np.ndarray], float]) -> None:
         self.cube, self._cost = cube, cost
         self.violation_of: Any = None
-        self._least = cube.integer * 0.5 / (cube.high / 2 - cube.low / 2 + 0.5)  # the step to the next whole number
+        self._least = cube.least_steps
 
     def start(self, rng: np.random.Generator) -> np.ndarray:
         return rng.random(self.cube.size)

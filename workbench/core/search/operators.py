@@ -1,11 +1,11 @@
 """A problem's own operators: moves, and ways to destroy and to repair a solution. Also their adaptive weights."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from workbench.core.model.capabilities import marked_methods
 from workbench.core.search.compiled import Function, jitable
 
 SEGMENT = 100  # tries between changes of the adaptive weights
@@ -45,8 +45,7 @@ def _marked(method: Function, kind: str) -> Function:
 
 def operators(cls: Any, kind: str) -> list[str]:
     """Their names, in the order of their definition."""
-    members = {name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()}
-    return [name for name, member in members.items() if inspect.isfunction(member) and vars(member).get(_MARK) == kind]
+    return [name for name, own in marked_methods(cls, _MARK).items() if vars(own)[_MARK] == kind]
 
 
 def rebuilds(cls: type) -> bool:

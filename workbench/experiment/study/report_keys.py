@@ -1,21 +1,15 @@
 """The [report] table of a study. Nothing in it has any effect on the runs."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from workbench.core.model.declaration import Declaration
+from workbench.core.running.composite import dotted
 
 Decimals = dict[str, Annotated[int, Field(ge=0, le=15, strict=True)]]
 Width = Literal["column", "page"]
 _FILE_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,79}$"
-
-
-def _dotted(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """TOML reads `demand.mean = "μ"` as a table in a table."""
-    for name, value in table.items():
-        yield from _dotted(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
 
 
 class ResultTable(Declaration):
@@ -72,7 +66,8 @@ class Report(Declaration):
     @field_validator("labels", mode="before")
     @classmethod
     def _join_dotted_keys(cls, labels: Any) -> Any:
-        return dict(_dotted(labels)) if isinstance(labels, dict) else labels
+        """TOML reads `demand.mean = "μ"` as a table in a table."""
+        return dict(dotted(labels)) if isinstance(labels, dict) else labels
 
     @field_validator("tables")
     @classmethod

@@ -8,8 +8,8 @@ import numpy as np
 
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.inference import ALPHA
+from workbench.core.running.performing import perform
 from workbench.core.seeds import fingerprint
-from workbench.core.solve import perform
 from workbench.experiment.execution.jobs import Job
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.plan import Configuration

@@ -10,8 +10,9 @@ gradients solve it, at one convolution a step and with no matrix, even where the
 """
 
 import bisect
+import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from workbench.problems.single_item.fill_rate.estimates import (
 
 MOST_STATES = 100_000
 RESIDUAL = 1e-13
+SHORT = 400  # states, up to which plain products are the quickest
 
 
 class Rates(NamedTuple):
@@ -76,7 +78,7 @@ def _sold_in_lead_time(system: System, level: int) -> np.ndarray:
 def _hankel(values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """The product with the n by n matrix whose entry (k, j) is values[2n − 2 − k − j]."""
     count = (len(values) + 1) // 2
-    if count <= 400:
+    if count <= SHORT:
         backwards = values[::-1].copy()
         return lambda vector: np.correlate(backwards, vector)
     size = 1 << len(values).bit_length()
@@ -86,15 +88,16 @@ def _hankel(values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
 
 def _conjugate_gradients(product: Callable[[np.ndarray], np.ndarray], right: np.ndarray) -> np.ndarray:
     answer, residual, direction = np.zeros(len(right)), right.copy(), right
-    square = float(np.einsum("i,i", right, right))  # einsum starts no threads
+    dot: Any = np.dot if len(right) <= SHORT else functools.partial(np.einsum, "i,i")  # einsum starts no threads
+    square = float(dot(right, right))
     goal = RESIDUAL**2 * max(square, 1.0)
     for _ in range(10 * len(right) + 100):
         if square <= goal:
             return answer
         image = product(direction)
-        step = square / float(np.einsum("i,i", direction, image))
+        step = square / float(dot(direction, image))
         answer += step * direction
         residual -= step * image
-        square, previous = float(np.einsum("i,i", residual, residual)), square
+        square, previous = float(dot(residual, residual)), square
         direction = residual + square / previous * direction
     raise ArithmeticError("the stationary distribution of the lost-sales chain did not converge")
