@@ -38,25 +38,29 @@ class Meter(NamedTuple):
 
     def improves(self, cost: float) -> bool:
         """Whether `cost` is the best so far. If it is, it is entered in the trace."""
-        tally = self.tally
-        if not cost < tally.to_beat:
+        if not cost < self.tally.to_beat:
             return False
-        tally.best = cost
-        tally.to_beat = cost - NOISE * abs(cost)
-        tally.improved_at = tally.evaluations
-        if cost <= tally.target:
-            tally.limit = tally.next_check = 0
-        if len(self.points):
-            # Steps that are close on a log scale share a row, so a trace stays small.
-            row = math.ceil(_POINTS_PER_E * math.log(1 + tally.evaluations))
-            self.points[row, 0] = tally.evaluations
-            self.points[row, 1] = clock() - tally.started
-            self.points[row, 2] = cost
+        _enter_best(self.tally, self.points, cost)
         return True
 
     def check(self) -> bool:
         """The slow part of `done`. It reads the clock about once a millisecond, whatever a move costs."""
         return _is_spent(self.tally)
+
+
+@outlined
+def _enter_best(tally: Any, points: np.ndarray, cost: float) -> None:
+    tally.best = cost
+    tally.to_beat = cost - NOISE * abs(cost)
+    tally.improved_at = tally.evaluations
+    if cost <= tally.target:
+        tally.limit = tally.next_check = 0
+    if len(points):
+        # Steps that are close on a log scale share a row, so a trace stays small.
+        row = math.ceil(_POINTS_PER_E * math.log(1 + tally.evaluations))
+        points[row, 0] = tally.evaluations
+        points[row, 1] = clock() - tally.started
+        points[row, 2] = cost
 
 
 @outlined

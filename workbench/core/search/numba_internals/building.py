@@ -64,8 +64,8 @@ class _Outermost(_Library):
         super().finalize()
 
     def _optimize_final_module(self) -> None:
-        """Numba would run the passes twice, for the sake of counts of references, which we do not have."""
-        manager, builder = self._codegen._module_pass_manager()
+        """Numba would run the passes twice, to prune counts of references, and at level 3, which gains us nothing."""
+        manager, builder = self._codegen._module_pass_manager(opt=2)
         manager.run(self._final_module, builder)
 
 

@@ -111,6 +111,13 @@ class QapSearch(NamedTuple):
 class SwapSearch(QapSearch):
     """With swaps alone, tabu search can keep a table of deltas. An attribute is a facility at a location."""
 
+    def delta(self, move: Move, limit: float) -> float:
+        return swap_price(self, move[0], move[1])
+
+    def apply(self, move: Move) -> None:
+        self.permutation.now.total += swap_price(self, move[0], move[1])
+        swap(self, move[0], move[1])
+
     def update_deltas(self, deltas: np.ndarray, move: Move) -> None:
         """The delta of a swap of two other facilities changes by a single product (Taillard, 1991)."""
         (one, other, _), count, gaps = move, len(self.linear), self.gaps

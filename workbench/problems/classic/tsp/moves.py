@@ -84,7 +84,7 @@ def exchange(own: Permutation, a: int, b: int, c: int) -> None:
         reverse(own, high + 1 if high + 1 < count else 0, low - 1 if low else count - 1, count - length)
 
 
-@jitable
+@outlined
 def reverse(own: Permutation, low: int, high: int, length: int) -> None:
     """From the place `low` on to `high`, if need be round the end of the array."""
     order, place, swaps = own.order, own.place, length // 2

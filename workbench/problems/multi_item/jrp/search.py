@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import by_reference, jitable, outlined
+from workbench.core.search.compiled import by_reference, outlined
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.core.search.operators import destroy, repair
 from workbench.problems.multi_item.jrp.cost import (
@@ -208,7 +208,7 @@ def searched_cycle(state: JrpSearch) -> float:
     return allowed_cycle(state.costs, state.multiples, curve, state.now.shortest, state.now.longest)
 
 
-@jitable
+@outlined
 def settle_or_undo(state: JrpSearch) -> None:
     """Go back to the scratch slot if the limits leave no base cycle."""
     cycle = searched_cycle(state)
