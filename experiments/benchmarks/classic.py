@@ -24,7 +24,7 @@ DRAWN = {
 
 def ours(problem, seconds, seed):
     """On a new instance, so that finding its links and its first solution is timed too."""
-    return wb.solve(type(problem)(**dict(problem)), seed=seed, budget={"seconds": seconds}).objective
+    return wb.solve(type(problem)(**problem.model_dump()), seed=seed, budget={"seconds": seconds}).objective
 
 
 def matrix_of(problem):

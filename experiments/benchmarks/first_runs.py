@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import statistics
 import tempfile
 from pathlib import Path
 
@@ -49,11 +48,11 @@ def main():
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         trees = [checkout(revision, folder) for revision in dict.fromkeys([None, options.against])]
-        print("Seconds of the first solve, of a second algorithm, and of a later solve")
+        print("The least seconds of the first solve, of a second algorithm, and of a later solve")
         for problem in options.problems:
             file = file_of(problem, folder)
             turns = [[times(tree, problem, file) for tree in trees] for _ in range(options.repeats)]
-            ours, *other = (list(map(statistics.median, zip(*own, strict=True))) for own in zip(*turns, strict=True))
+            ours, *other = (list(map(min, zip(*own, strict=True))) for own in zip(*turns, strict=True))
             print(f"  {problem:12}", *(f"{own:5.1f}" for own in ours), end="")
             for theirs in other:
                 shares = ", ".join(f"{own / theirs[0]:.0%}" for own in ours[:2])

@@ -74,7 +74,8 @@ def _packed(problem: Problem, method: Algorithm, initial: Solution | None) -> by
     for name in [name for name in vars(bare) if isinstance(getattr(type(bare), name, None), functools.cached_property)]:
         del vars(bare)[name]
     try:
-        return cloudpickle.dumps((bare, method.name, dict(method), method.model_fields_set, initial))
+        settings = {name: getattr(method, name) for name in type(method).model_fields}
+        return cloudpickle.dumps((bare, method.name, settings, method.model_fields_set, initial))
     except Exception as error:
         raise InputError(f"jobs: the problem or a setting cannot be sent to another process ({error})") from error
 

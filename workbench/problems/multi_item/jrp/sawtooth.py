@@ -11,9 +11,11 @@ import numpy as np
 
 from workbench.core.search.compiled import compiled, jitable
 
-PRECISION = 2e-3
+PRECISION = 1e-3
 """The share of the sawtooth's mean height that the grid gives away."""
 MOST_CELLS, MOST_TEETH = 8_000_000, 2e9
+BLOCK = 32_768
+"""The cells that are filled at a time, so that they stay in the processor's cache."""
 FEWEST_ITEMS = 500
 """With fewer, it is quicker to take them one by one."""
 
@@ -46,11 +48,14 @@ def _fill(
     concavity: float,
     floor: float,
 ) -> None:
-    for item in range(len(least)):
-        stride = (1 + 1e-10) / (least[item] * width)  # a tooth counts only from the cell after its own
-        bounds[0] += slopes[item]
-        for multiple in range(1, int((len(bounds) - 2) / stride) + 1):
-            bounds[int(multiple * stride) + 1] += slopes[item]
+    for start in range(0, len(bounds) - 2, BLOCK):
+        end = min(start + BLOCK, len(bounds) - 2)
+        for item in range(len(least)):
+            stride, slope = (1 + 1e-10) / (least[item] * width), slopes[item]  # a tooth counts from the cell after it
+            for multiple in range(int(start / stride) + 1, int(end / stride) + 1):
+                bounds[np.uint64(int(multiple * stride) + 1)] += slope
+    for slope in slopes:
+        bounds[0] += slope
     total = 0.0
     for cell in range(len(bounds)):
         total += bounds[cell]

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import by_reference, jitable, record
+from workbench.core.search.compiled import by_reference, jitable, outlined, record
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.multi_item.elsp.machine import Machine, common_cycle
 
@@ -125,7 +125,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
         target[MULTIPLES, item], target[OFFSETS, item] = source[MULTIPLES, item], source[OFFSETS, item]
 
 
-@jitable
+@outlined
 def try_move(state: ElspSearch, move: Move) -> None:
     copy(state.schedule, state.trial)
     if not move[1]:
@@ -151,7 +151,7 @@ def sums(machine: Machine, schedule: np.ndarray) -> tuple[float, float]:
     return ordering, holding
 
 
-@jitable
+@outlined
 def trial_cost(state: ElspSearch) -> tuple[float, float]:
     """The cost and the basic period. A period with setups S and a load R needs T ≥ S / (1 − R)."""
     machine, trial, horizon = state.machine, state.trial, 1
@@ -171,7 +171,7 @@ def trial_cost(state: ElspSearch) -> tuple[float, float]:
     return ordering / cycle + holding * cycle / 2, cycle
 
 
-@jitable
+@outlined
 def pack(state: ElspSearch) -> None:
     """Choose the trial's offsets: the longest run first, each where its fullest period is least full."""
     machine, trial, order, periods, horizon = state.machine, state.trial, state.order, state.periods, 1

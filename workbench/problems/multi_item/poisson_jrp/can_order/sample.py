@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable, vectorised
+from workbench.core.search.compiled import by_reference, compiled, jitable, vectorised
 from workbench.problems.multi_item.poisson_jrp.can_order.shelves import Shelves
 
 SEED = 19740101
@@ -24,6 +24,7 @@ DEPTH, JOIN, TOP = range(3)
 """The rows of a policy: S − s, S − c, and the column of S in the table of g."""
 
 
+@by_reference
 class Sample(NamedTuple):
     stream: np.ndarray  # the times of demands at the rate 1
     cells: np.ndarray  # the last demand before each cell of time

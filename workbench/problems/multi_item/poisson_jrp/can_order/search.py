@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
-from workbench.core.search.compiled import by_reference, jitable, record
+from workbench.core.search.compiled import by_reference, jitable, outlined, record
 from workbench.core.search.operations import compiled_search, random_index
 from workbench.problems.multi_item.poisson_jrp.can_order.sample import DEPTH, JOIN, TOP, Sample, sampled_cost
 from workbench.problems.multi_item.poisson_jrp.can_order.shelves import Shelves
@@ -129,7 +129,7 @@ def set_levels(state: CanOrderSearch, item: int, depth: int, join: int) -> bool:
     return (depth, join) != (state.policies[NOW, DEPTH, item], state.policies[NOW, JOIN, item])
 
 
-@jitable
+@outlined
 def try_move(state: CanOrderSearch, move: Move) -> bool:
     count, now, changed = len(state.shelves.most), state.policies[NOW], False
     for item in range(count):

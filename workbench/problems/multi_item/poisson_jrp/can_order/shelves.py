@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.core.model.budget import Budget
+from workbench.core.search.compiled import by_reference
 from workbench.core.search.run import Run
 from workbench.problems.multi_item.poisson_jrp.data import PoissonData
 from workbench.problems.multi_item.poisson_jrp.levels import Rates, TooManyLevels
@@ -14,6 +15,7 @@ from workbench.problems.multi_item.poisson_jrp.reviews import best_policy
 MOST_DEPTH = 10_000
 
 
+@by_reference
 class Shelves(NamedTuple):
     places: np.ndarray  # among the items with demand
     demand: np.ndarray
