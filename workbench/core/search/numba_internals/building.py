@@ -141,5 +141,5 @@ class _NumbasHelpers(event.Listener):
 
 @functools.cache
 def _announce() -> None:
-    if sys.stderr and sys.stderr.isatty():
+    if sys.stderr and (sys.stderr.isatty() or "ipykernel" in sys.modules):
         print("Compiling, which takes some seconds. Later runs need not wait.", file=sys.stderr, flush=True)
