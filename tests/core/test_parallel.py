@@ -69,6 +69,18 @@ def test_a_callback_ends_all_the_jobs_on_a_problem_from_a_script():
     assert (result.status, result.seconds < 3600) == ("feasible", True)
 
 
+def test_a_noisy_problem_takes_one_job():
+    class Shop(wb.NoisyProblem):
+        def box(self):
+            return wb.Box([0.0], 1.0)
+
+        def sample(self, x, rng):
+            return x[0] + rng.random()
+
+    with pytest.raises(wb.InputError, match="noisy problem takes one"):
+        wb.solve(Shop(), "annealing", jobs=2)
+
+
 def test_a_deterministic_algorithm_runs_once(draw):
     problem = draw("jrp", "hernandez", 0, items=5)
     assert wb.solve(problem, jobs=4).evaluations == wb.solve(problem).evaluations

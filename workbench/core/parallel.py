@@ -5,7 +5,7 @@ import copy
 import functools
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +16,7 @@ import numpy as np
 
 from workbench.core.errors import InputError, WorkbenchWarning
 from workbench.core.model.budget import Budget
-from workbench.core.model.problem import Problem, Solution, name_of, sign_of
+from workbench.core.model.problem import Problem, Solution, name_of
 from workbench.core.model.result import Result
 from workbench.core.plugins import registry
 from workbench.core.plugins.copying import PluginCopy, names_behind
@@ -54,7 +54,8 @@ def perform_in_parallel(
             child = stack.enter_context(contextlib.closing(Child()))
             own = functools.partial(_job, plugins, task, derive_seed(seed, job), budgets[job], trace, end)
             others.append(threads.submit(child.call, cloudpickle.dumps(own)))
-        results = [_until(end, problem, method, seed, budgets[0], trace, initial, watch)]
+        first = functools.partial(perform, problem, method, seed, budgets[0], trace, initial)
+        results = [_until(end, first, budget, watch)]
         while wait(others, timeout=0.1).not_done:  # Windows lets Ctrl-C through only between waits
             continue
         results += [other.result() for other in others]
@@ -85,20 +86,12 @@ def _job(plugins: PluginCopy, task: bytes, seed: int, budget: Budget, trace: boo
         registry.adopt(entry)
     problem, name, settings, given, initial = cloudpickle.loads(task)
     model = registry.settings_model(registry.find("algorithm", name, name_of(problem)), problem.__class__)
+    make = functools.partial(perform, problem, model.model_construct(given, **settings), seed, budget, trace, initial)
     with warnings.catch_warnings(action="ignore", category=WorkbenchWarning):  # the first job gives them
-        return _until(end, problem, model.model_construct(given, **settings), seed, budget, trace, initial, None)
+        return _until(end, make, budget, None)
 
 
-def _until(
-    end: Path,
-    problem: Problem,
-    method: Algorithm,
-    seed: int,
-    budget: Budget,
-    trace: bool,
-    initial: Solution | None,
-    watch: Watch | None,
-) -> Result:
+def _until(end: Path, make: Callable[[Watch], Result], budget: Budget, watch: Watch | None) -> Result:
     """A job that reaches the target ends the others, unless a limit on evaluations promises a repeatable result."""
 
     def look(run: Run) -> bool:
@@ -106,8 +99,8 @@ def _until(
             end.touch()
         return end.exists()
 
-    result = perform(problem, method, seed, budget, trace, initial, look)
-    is_there = budget.target is not None and sign_of(problem) * (result.objective - budget.target) <= 0
+    result = make(look)
+    is_there = budget.target is not None and (result.objective - budget.target) * (1 - 2 * result.maximise) <= 0
     if is_there and result.status != "infeasible" and not budget.evaluations:
         end.touch()
     return result

@@ -59,6 +59,27 @@ def test_an_infeasible_result_is_the_nearest_and_names_what_it_breaks():
     assert result.metrics == {"violation_of_on_the_circle": pytest.approx(4 - 8**0.5 - 0.01, abs=1e-3)}
 
 
+def test_a_chain_that_stays_infeasible_keeps_its_least_violation_and_not_its_least_cost():
+    @wb.register("never")
+    class Never(wb.Problem):
+        def objective(self, solution):
+            return -solution["x"]
+
+        @wb.constraint
+        def low(self, solution):
+            return solution["x"]
+
+    @wb.register("point", problem="never")
+    class Point(wb.Algorithm):
+        x: int
+
+        def solve(self, problem, run):
+            return wb.Outcome({"x": self.x})
+
+    with pytest.warns(UserWarning, match="no feasible solution"):
+        assert wb.solve(Never(), "point+point", **{"point.x": 1, "point-2.x": 9}).solution == {"x": 1}
+
+
 def test_a_constraint_that_returns_a_truth_value_is_refused():
     class Muddled(Circle):
         @wb.constraint
