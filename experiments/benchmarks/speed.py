@@ -32,15 +32,18 @@ def show(name, figures, unit):
     print(f"  {name:28}", " against ".join(f"{figure:.3g}" for figure in figures), unit + ratio, flush=True)
 
 
+def medians(trees, folder, code):
+    turns = [[float(measured(tree, folder, DRAW + code).output) for tree in trees] for _ in range(3)]
+    return list(map(statistics.median, zip(*turns, strict=True)))
+
+
 def swaps(trees, folder):
     for size, kind in ((20, "uniform"), (50, "uniform"), (50, "structured"), (100, "uniform")):
-        code = DRAW + SWAPS.format(size, kind)
-        turns = [[float(measured(tree, folder, code).output) for tree in trees] for _ in range(3)]
-        show(f"{size} facilities, {kind}", list(map(statistics.median, zip(*turns, strict=True))), "ns")
+        show(f"{size} facilities, {kind}", medians(trees, folder, SWAPS.format(size, kind)), "ns")
 
 
 def exact(trees, folder):
-    show("100,000 items, min_order", [float(measured(tree, folder, DRAW + EXACT).output) for tree in trees], "s")
+    show("100,000 items, min_order", medians(trees, folder, EXACT), "s")
 
 
 def run_study(tree, folder, study):

@@ -41,7 +41,7 @@ def test_both_bounds_hold_and_the_screen_is_nearly_as_strong(draw, variant):
         high = low * (1 + 10 ** rng.uniform(-4, -1))
         least = min(least_cost(costs, alone.intervals, cycle) for cycle in np.linspace(low, high, 9))
         examined, cost, _ = spans.examine(table, costs.major, low, high, room)
-        bound, _ = spans.screen(table, costs.major, ladder, low, high, room)
+        bound = max(spans.screen(table, costs.major, ladder, low, high, room, to_beat)[0] for to_beat in (0.0, np.inf))
         assert cost == pytest.approx(least_cost(costs, alone.intervals, high), rel=1e-12)
         assert max(bound, examined) <= least * (1 + 1e-13)
         assert not bound or bound - floor >= 0.9 * (examined - floor)

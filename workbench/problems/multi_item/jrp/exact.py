@@ -50,7 +50,7 @@ def branch_and_bound(costs: Costs, run: Run) -> tuple[np.ndarray, float, bool]:
             if low > high:
                 continue
         run.meter.spend()
-        bound, at_high = screen(table, costs.major, ladder, low, high, multiples) if ladder else (0.0, 0.0)
+        bound, at_high = screen(table, costs.major, ladder, low, high, multiples, least) if ladder else (0.0, 0.0)
         if at_high < least:  # no splitting would let the screen rule this out
             bound, cost, settled = examine(table, costs.major, low, high, multiples)
             if settled:

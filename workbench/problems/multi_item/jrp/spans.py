@@ -99,9 +99,12 @@ def examine(
 
 @compiled
 def screen(
-    table: np.ndarray, major: float, ladder: Ladder, low: float, high: float, room: np.ndarray
+    table: np.ndarray, major: float, ladder: Ladder, low: float, high: float, room: np.ndarray, to_beat: float
 ) -> tuple[float, float]:
-    """A bound on the span, and about what splitting would make of it at `high`; 0 for both if `examine` is as quick."""
+    """A bound on the span, and about what splitting would make of it at `high`; 0 for both if `examine` is as quick.
+
+    Where the sawtooth is too coarse ever to reach `to_beat`, its items are taken one by one after all.
+    """
     own = table[OWN]
     first = _place(own, ladder.held, high * math.sqrt(FIRST_CLASS * (FIRST_CLASS - 1)))
     # Beyond this multiple, hardly an item keeps its own over the span.
@@ -113,16 +116,25 @@ def screen(
         return 0.0, 0.0
     held, held_at_high = sawtooth_bounds(ladder.sawtooth, low, high) if tabled else (0.0, 0.0)
     few = _one_by_one(table, tabled, first, low, high, room)[0]
-    many = _by_classes(ladder, own, first, int(last), low, high, not is_capped)
-    part = Part(
-        few.at_low + many.at_low,
-        few.at_high + many.at_high,
-        few.slope_low + many.slope_low,
-        few.slope_high + many.slope_high,
-        few.others + many.others + held,
-        few.cost + many.cost + held_at_high,
+    free = _joined(few, _by_classes(ladder, own, first, int(last), low, high, not is_capped))
+    part = _joined(free, Part(0.0, 0.0, 0.0, 0.0, held, held_at_high))
+    bound = _least(part, major, low, high)
+    if tabled and part.cost + major / high < to_beat:
+        part = _joined(free, _one_by_one(table, 0, tabled, low, high, room)[0])
+        bound = max(bound, _least(part, major, low, high))
+    return bound, part.cost + major / high
+
+
+@jitable
+def _joined(one: Part, other: Part) -> Part:
+    return Part(
+        one.at_low + other.at_low,
+        one.at_high + other.at_high,
+        one.slope_low + other.slope_low,
+        one.slope_high + other.slope_high,
+        one.others + other.others,
+        one.cost + other.cost,
     )
-    return _least(part, major, low, high), part.cost + major / high
 
 
 @jitable
