@@ -2,11 +2,11 @@
 
 import os
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
+
+from support.commits import python
 
 import workbench as wb
 from workbench.experiment.store import schema
@@ -50,11 +50,8 @@ algorithms = [{ name = "annealing" }]
 
 def measured(*arguments):
     """The wall seconds of a Python process, and the peak memory in MB of it or of a worker."""
-    started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    ended = python(*arguments)
+    return ended.seconds, ended.megabytes
 
 
 def run(text, out, jobs):

@@ -36,10 +36,16 @@ def checkout(revision, folder):
 def measured(tree, cache, code, *arguments, folder=None):
     """Python `code` in a new process, which keeps compiled code in the folder `cache`."""
     environment = os.environ | {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(cache)}
-    command, began = [sys.executable, "-P", "-c", code, *map(str, arguments)], time.perf_counter()
-    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as process:
+    return python("-P", "-c", code, *arguments, cwd=folder, env=environment)
+
+
+def python(*arguments, **options):
+    """What a Python process printed and took. The memory is the peak of it or of a worker."""
+    command, began = [sys.executable, *map(str, arguments)], time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise SystemExit(f"{arguments} failed with the code in {tree}")
-    return Measured(output, usage.ru_utime + usage.ru_stime, time.perf_counter() - began, usage.ru_maxrss / 1024)
+        raise SystemExit(f"python {arguments} failed")
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Measured(output, usage.ru_utime + usage.ru_stime, time.perf_counter() - began, megabytes)

@@ -51,16 +51,24 @@ def link_by_name(function: Any, dispatcher_for: Callable[..., Any]) -> None:
         context.active_code_library._reload_init.add(_Callee(dispatcher_for, function, signature.args, name))
         kind = context.call_conv.get_function_type(signature.return_type, signature.args)
         callee = cgutils.get_or_insert_function(builder.module, kind, name)
-        status, value = context.call_conv.call_function(
-            builder, callee, signature.return_type, signature.args, arguments
-        )
-        with builder.if_then(status.is_error, likely=False):
-            context.call_conv.return_status_propagate(builder, status)
-        return value
+        return _called(context, builder, callee, signature, arguments)
 
+    _define(function, choose, generate)
+
+
+def _define(function: Any, choose: Callable[..., Any], generate: Callable[..., Any]) -> None:
+    """For a call of `function` in compiled code, `choose` gives the signature and `generate` the instructions."""
     template = type(function.__name__, (AbstractTemplate,), {"key": function, "generic": choose})
     infer_global(function, types.Function(template))
     lower_builtin(function, VarArg(types.Any))(generate)
+
+
+def _called(context: Any, builder: ir.IRBuilder, callee: Any, signature: Any, arguments: Any) -> Any:
+    """The callee's value. If it raises an error, so does the caller."""
+    status, value = context.call_conv.call_function(builder, callee, signature.return_type, signature.args, arguments)
+    with builder.if_then(status.is_error, likely=False):
+        context.call_conv.return_status_propagate(builder, status)
+    return value
 
 
 class _Callee(NamedTuple):
@@ -111,16 +119,8 @@ def link_late(call: Callable[..., float]) -> None:
                 data = context.make_array(opaque := types.uint8[::1])(context, builder)
                 populate_array(data, builder.inttoptr(start, data.data.type), [length], [stride], stride, None)
                 kind = context.call_conv.get_function_type(types.float64, (opaque, *kinds)).as_pointer()
-                status, value = context.call_conv.call_function(
-                    builder,
-                    builder.inttoptr(address, kind),
-                    types.float64,
-                    (opaque, *kinds),
-                    (data._getvalue(), *values),
-                )
-                with builder.if_then(status.is_error, likely=False):
-                    context.call_conv.return_status_propagate(builder, status)
-                builder.store(value, result)
+                callee, own = builder.inttoptr(address, kind), types.float64(opaque, *kinds)
+                builder.store(_called(context, builder, callee, own, (data._getvalue(), *values)), result)
             with interpreted:
                 api = context.get_python_api(builder)
                 boxed = [api.from_native_value(*pair) for pair in zip(signature.args[1:], arguments[1:], strict=True)]
@@ -133,8 +133,7 @@ def link_late(call: Callable[..., float]) -> None:
                 api.decref(answer)
         return builder.load(result)
 
-    infer_global(call, types.Function(type(call.__name__, (AbstractTemplate,), {"key": call, "generic": choose})))
-    lower_builtin(call, VarArg(types.Any))(generate)
+    _define(call, choose, generate)
 
 
 def address_of(dispatcher: Any, arguments: tuple[Any, ...]) -> int:
