@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.search.compiled import compiled_methods, jitable, outlined, record
+from workbench.core.search.constrained import innermost
 from workbench.core.search.dont_look import focuses, next_awake
 from workbench.core.search.meter import NOISE, Meter, evaluations_allowed, evaluations_left
 from workbench.core.search.operations import BEST, keep_if_best, offers, random_index
@@ -15,7 +16,7 @@ LISTED = 0
 
 
 def first_window(state: Any) -> int:
-    return LISTED if offers(type(state), "neighbour") else state.neighbours()
+    return LISTED if offers(type(innermost(state)), "neighbour") else state.neighbours()
 
 
 @outlined

@@ -17,6 +17,7 @@ from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Outcome, state_class
 from workbench.core.search.compiled import jitable
+from workbench.core.search.constrained import innermost
 from workbench.core.search.meter import NOISE, Meter, share_spent
 from workbench.core.search.moves import IMPROVEMENTS
 from workbench.core.search.operations import Rebuilding, keep_if_best, offers
@@ -64,10 +65,10 @@ class LargeNeighbourhood(Improving):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run, slots=2)
         run.default_to(state.effort())
-        owner = type(problem) if rebuilds(type(problem)) else type(state)
+        owner = type(problem) if rebuilds(type(problem)) else type(innermost(state))
         names = [operators(owner, kind) for kind in ("destroy", "repair")]
         tables = [np.vstack([np.ones(len(own)), np.zeros((3, len(own)))]) for own in names]
-        lists = bool(self._parts) or offers(type(state), "neighbour")
+        lists = bool(self._parts) or offers(type(innermost(state)), "neighbour")
         improves = lists if self.local_improvement == "auto" else self.local_improvement
         if state.size():
             parts = rule_of(self.acceptance), improver(self, problem, state, run), improves

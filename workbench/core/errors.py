@@ -27,4 +27,9 @@ def suggestion(name: object, known: Iterable[object]) -> str:
 
 
 def unknown(kind: str, name: object, known: Iterable[object], where: str = "") -> InputError:
-    return InputError(f"{where + ': ' if where else ''}unknown {kind} '{name}'. {suggestion(name, known)}")
+    return InputError(placed(where, f"unknown {kind} '{name}'. {suggestion(name, known)}"))
+
+
+def placed(where: str, message: str) -> str:
+    """The message, with its place in front if that is known."""
+    return f"{where}: {message}" if where else message

@@ -85,7 +85,7 @@ def _job(plugins: PluginCopy, task: bytes, seed: int, budget: Budget, trace: boo
     for entry in plugins.load():
         registry.adopt(entry)
     problem, name, settings, given, initial = cloudpickle.loads(task)
-    model = registry.settings_model(registry.find("algorithm", name, name_of(problem)), problem.__class__)
+    model = registry.settings_model(registry.find("algorithm", name, type(problem)), type(problem))
     make = functools.partial(perform, problem, model.model_construct(given, **settings), seed, budget, trace, initial)
     with warnings.catch_warnings(action="ignore", category=WorkbenchWarning):  # the first job gives them
         return _until(end, make, budget, None)

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from workbench.core.errors import InputError, warn
 from workbench.core.model.budget import Budget
 from workbench.core.model.capabilities import can
+from workbench.core.model.constraints import constraints_of
 from workbench.core.model.problem import Problem, Solution, name_of
 from workbench.core.model.result import Result
 from workbench.core.model.validation import validated
@@ -162,7 +163,7 @@ def _reporter(problem: Problem, method: Algorithm, callback: Callable[[Result], 
 
 
 def settings_of(name: str, problem: type[Problem], where: str = "") -> type[Algorithm]:
-    return registry.settings_model(registry.find("algorithm", name, name_of(problem), where), problem)
+    return registry.settings_model(registry.find("algorithm", name, problem, where), problem)
 
 
 def configure(name: str, problem: type[Problem], settings: Mapping[str, Any], where: str = "") -> Algorithm:
@@ -183,9 +184,15 @@ def preferred_algorithm(problem: Problem, settings: Collection[str] = ()) -> str
         fits = not settings or registry.settings_model(entry.plugin, type(problem)).model_fields.keys() >= {*settings}
         return preference_of(entry.plugin, problem) if fits else entry.plugin.preference
 
-    for entry in sorted(registry.entries("algorithm", name_of(problem)), key=lambda entry: -preference(entry)):
-        if default_method(entry.plugin, problem) is not None:
-            return entry.name
+    relaxed: list[str] = []
+    for entry in sorted(registry.entries("algorithm", type(problem)), key=lambda entry: -preference(entry)):
+        if default_method(entry.plugin, problem) is None:
+            continue
+        if entry.plugin.searches or not entry.built_in or not entry.problem or not constraints_of(type(problem)):
+            return "+".join([*relaxed[:1], entry.name]) if not settings else entry.name
+        relaxed.append(entry.name)  # it ignores the constraints, so a search must follow it
+    if relaxed:
+        return relaxed[0]
     raise InputError(f"no registered algorithm can run on this {name_of(problem)} instance")
 
 

@@ -1,5 +1,6 @@
+import itertools
 import runpy
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pytest
@@ -90,6 +91,14 @@ def test_a_constraint_that_returns_a_truth_value_is_refused():
         solved(Muddled())
 
 
+FEWEST = 35
+
+
+@wb.jitable
+def fewest_chosen():
+    return FEWEST
+
+
 @wb.compiled_search
 class Choosing(NamedTuple):
     chosen: np.ndarray
@@ -106,7 +115,7 @@ class Choosing(NamedTuple):
 
     @wb.constraint
     def too_few(self):
-        return 35 - self.chosen.sum()
+        return fewest_chosen() - self.chosen.sum()
 
     def propose(self, rng):
         return int(rng.random() * len(self.chosen))
@@ -135,7 +144,7 @@ class Choose(wb.Problem):
 
     @wb.constraint
     def too_few(self, solution):
-        return 35 - len(solution["chosen"])
+        return FEWEST - len(solution["chosen"])
 
     def search(self, settings, slots, rng):
         return Choosing(np.zeros(40), np.zeros((slots, 40)))
@@ -148,3 +157,92 @@ def test_a_compiled_state_reports_its_violation():
     wb.register("choose")(type("Registered", (Choose,), {"__module__": __name__}))
     for contract in wb.contracts("choose"):
         contract()
+
+
+class Upwards(wb.SimpleProblem):
+    def box(self):
+        return wb.Box([0], 10)
+
+    def cost(self, x):
+        return -float(x[0])
+
+    @wb.constraint
+    def cap(self, x):
+        return x[0] - 5
+
+
+class Static(Upwards):
+    @staticmethod
+    @wb.constraint
+    def low(x):
+        return x[0] - 2
+
+
+class OnTheClass(Upwards):
+    @wb.constraint
+    @classmethod
+    def low(cls, x):
+        return x[0] - 1
+
+
+class Overridden(Upwards):
+    def cap(self, x):
+        return x[0] - 3
+
+
+class Dropped(Upwards):
+    cap: ClassVar = None
+
+
+class WithItsOwnTest(Upwards):
+    def feasible(self, solution):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("kind", "most"), [(Static, 2), (OnTheClass, 1), (Overridden, 3), (Dropped, 10), (WithItsOwnTest, 5)]
+)
+def test_a_constraint_holds_however_it_is_declared(kind, most):
+    assert solved(kind(), "local-search", 200).solution["value"] == [most]
+    assert kind().feasible({"value": [most + 1]}) == (kind is Dropped)
+
+
+def test_a_constraint_that_cannot_be_called_is_refused_when_its_class_is_defined():
+    with pytest.raises(wb.InputError, match=r"Bare.low must take \(self, solution\)"):
+
+        class Bare(Upwards):
+            @wb.constraint
+            def low(self):
+                return 0.0
+
+    with pytest.raises(wb.InputError, match="must be a method"):
+
+        class Read(Upwards):
+            @property
+            @wb.constraint
+            def low(self):
+                return 0.0
+
+
+def test_a_constraint_on_a_built_in_problem_holds():
+    cities = [[0, 0], [0, 1], [1, 1], [1, 0], [2, 2], [3, 0]]
+
+    class Apart(type(wb.load("tsp", coordinates=cities))):
+        most: int
+
+        @wb.constraint
+        def opposite(self, solution):
+            order = solution["order"]
+            return abs(abs(order.index(0) - order.index(1)) - 3) - self.most
+
+    problem = Apart(coordinates=np.array(cities) * 100, most=0)
+    tours = ({"order": list(order)} for order in itertools.permutations(range(6)))
+    assert solved(problem, "annealing").objective == min(problem.objective(t) for t in tours if problem.feasible(t))
+    with pytest.warns(UserWarning, match="breaks opposite by 1"):
+        assert solved(Apart(coordinates=cities, most=-1), "annealing", 200).status == "infeasible"
+
+
+def test_a_changed_global_is_seen_by_the_next_solve_of_a_compiled_state(monkeypatch):
+    for fewest in (35, 10, 35):
+        monkeypatch.setitem(globals(), "FEWEST", fewest)
+        assert len(solved(Choose(), "local-search", 5000).solution["chosen"]) == fewest

@@ -14,6 +14,7 @@ from workbench.algorithms.annealing.steering import LEVELS, steer
 from workbench.algorithms.annealing.survey import survey
 from workbench.core.model.capabilities import can
 from workbench.core.search.compiled import jitable
+from workbench.core.search.constrained import innermost
 from workbench.core.search.meter import UNLIMITED, Meter, evaluations_allowed, evaluations_left, share_spent
 from workbench.core.search.operations import BEST, Leaping, keep_if_best
 from workbench.core.search.run import Run
@@ -29,7 +30,7 @@ def takes_leaps(settings: Settings, state: Any) -> bool:
     """Any setting that says how the passes are to run is followed as it is."""
     is_free = settings.schedule == settings.reheats == "auto" and acceptances(settings) == ("auto", "auto")
     is_free &= component(settings, "restart_from") == "best"
-    return is_free and component(settings, "leaps") and can(state, Leaping)
+    return is_free and component(settings, "leaps") and can(innermost(state), Leaping)
 
 
 def leaping_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.ndarray]:

@@ -74,7 +74,7 @@ def _of_entry(entry: registry.Entry, given: Sequence[Problem]) -> Iterator[Contr
     for title, problem in cases.items():
         if problem.searchable() and not _refuses_search(problem) and not isinstance(problem, NoisyProblem):
             yield from (_contract(title, check, problem) for check in states.CHECKS)
-        usable = registry.entries("algorithm", name_of(problem))
+        usable = registry.entries("algorithm", type(problem))
         general = [entry for entry in usable if not entry.problem and default_method(entry.plugin, problem) is not None]
         general.sort(key=lambda entry: -preference_of(entry.plugin, problem))
         for other in [e for e in usable if e.problem] + general[:1]:

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from workbench.core.model.capabilities import can
-from workbench.core.model.constraints import constraints_of
 from workbench.core.model.problem import Problem
 from workbench.core.running.claims import searched_cost
+from workbench.core.search.constrained import innermost
 from workbench.core.search.dont_look import focuses, next_awake
-from workbench.core.search.guided import Guided, unguided
 from workbench.core.search.operations import Encodable, Leaping, Rebuilding, Restartable, Tabulating, offers
 from workbench.core.search.operators import operators
 from workbench.core.search.simple_states import SimpleSearch
+from workbench.core.search.states import new_state
 
 STEPS = 200
 
@@ -30,10 +30,7 @@ def close(first: float, second: float, size: float = 0.0) -> bool:
 
 def _start(problem: Problem) -> tuple[Any, np.random.Generator]:
     rng = np.random.default_rng(0)
-    state = problem.search(problem.search_settings(), 3, rng)
-    if constraints_of(state.__class__):
-        state = Guided(problem.search(problem.search_settings(), 4, rng), False, 3)
-    return state, rng
+    return new_state(problem, problem.search_settings(), 3, rng), rng
 
 
 def _moves(state: Any, rng: np.random.Generator) -> Iterator[Any]:
@@ -117,25 +114,25 @@ def the_state_knows_its_true_cost(problem: Problem) -> None:
         state.shuffle(rng)
         _require_true_cost(problem, state, "after shuffle()")
         state.save(2)
-        if offers(type(unguided(state)), "recombine"):
+        if offers(type(innermost(state)), "recombine"):
             state.recombine(1, 2, rng)
             _require_true_cost(problem, state, "after recombine()")
-        if can(unguided(state), Rebuilding) and not isinstance(state, SimpleSearch):
-            chosen = (int(rng.integers(len(operators(type(unguided(state)), kind)))) for kind in ("destroy", "repair"))
+        if can(innermost(state), Rebuilding) and not isinstance(state, SimpleSearch):
+            chosen = (int(rng.integers(len(operators(type(innermost(state)), kind)))) for kind in ("destroy", "repair"))
             allowed = int(10 ** rng.uniform(0, 3))
             spent = state.destroy_and_repair(*chosen, rng, allowed)
             require(1 <= spent <= allowed, f"a repair that is allowed {allowed} evaluations returned {spent!r}")
             _require_true_cost(problem, state, "after destroy and repair")
-        if can(unguided(state), Leaping):
+        if can(innermost(state), Leaping):
             require(1 <= state.leap(rng) <= state.size(), "leap() must return a count from 1 to size()")
             _require_true_cost(problem, state, "after leap()")
-        if offers(type(unguided(state)), "assign"):
+        if offers(type(innermost(state)), "assign"):
             low, high, integer = state.box().columns()
             vector = rng.uniform(low, high)
             state.assign(np.where(integer, np.rint(vector), vector))
             _require_true_cost(problem, state, "after assign()")
             if (
-                can(unguided(state), Encodable)
+                can(innermost(state), Encodable)
                 and (cost := state.cost()) < math.inf
                 and (own := state.current_vector()) is not None
             ):
@@ -147,7 +144,7 @@ def the_state_knows_its_true_cost(problem: Problem) -> None:
 def it_starts_from_a_solution(problem: Problem) -> None:
     (state, rng), (other, _) = _start(problem), _start(problem)
     _wander(state, rng, 30)
-    if can(unguided(state), Restartable) and (cost := state.cost()) < math.inf:
+    if can(innermost(state), Restartable) and (cost := state.cost()) < math.inf:
         other.start_from(state.solution())
         kept = other.cost() < cost or close(other.cost(), cost)
         require(kept, f"start_from() a solution that costs {cost:.12g} gives one that costs {other.cost():.12g}")

@@ -5,19 +5,55 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from workbench.core.errors import InputError
+
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def absent(method: Method) -> Method:
-    """Marks a base class's method that only stands for a capability, so that `can` does not count it."""
+    """Mark a base class's method that only stands for a capability, so that `can` does not count it."""
     method._is_absent = True  # type: ignore[attr-defined]
     return method
 
 
-def marked_methods(cls: Any, mark: str) -> dict[str, Callable[..., Any]]:
-    """Those to which a decorator gave this attribute, by name and in the order of their definition."""
-    members = {name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()}
-    return {name: own for name, own in members.items() if inspect.isfunction(own) and mark in vars(own)}
+def marks_of(cls: Any, mark: str) -> dict[str, Any]:
+    """The value that a decorator gave to the attribute `mark` of each method, in the order of their definition.
+
+    A method that overrides a marked one keeps the mark. To drop it, a subclass sets its name to None.
+    """
+    marks = {}
+    for base in reversed(cls.__mro__):
+        for name, member in vars(base).items():
+            if not name.startswith("__") and (value := _mark_on(member, mark)) is not None:
+                marks[name] = value
+    for name in marks:
+        member = getattr(cls, name)
+        if member is not None and not callable(member):
+            raise InputError(f"{cls.__name__}.{name} is marked by a decorator of the workbench, so it must be a method")
+    return {name: value for name, value in marks.items() if getattr(cls, name) is not None}
+
+
+def _mark_on(member: Any, mark: str) -> Any:
+    """The decorator may stand above or below `staticmethod`, `classmethod` or `property`."""
+    inner = [getattr(member, name, None) for name in ("__func__", "fget", "func")] if _is_descriptor(member) else []
+    for function in (member, *inner):
+        if mark in getattr(function, "__dict__", ()):
+            return vars(function)[mark]
+    return None
+
+
+def _is_descriptor(member: Any) -> bool:
+    return isinstance(member, staticmethod | classmethod | property | functools.cached_property)
+
+
+def definer_of(cls: type, name: str) -> type:
+    """The class, among `cls` and its bases, whose own definition of this member is in force."""
+    return next((base for base in cls.__mro__ if name in vars(base)), cls)
+
+
+def is_built_in(definition: Any) -> bool:
+    """Whether this class or function belongs to the workbench, and not to a plugin."""
+    return (definition.__module__ or "").startswith("workbench.")
 
 
 def can(problem: Any, capability: type) -> bool:
@@ -33,15 +69,15 @@ def _can(cls: type, capability: type) -> bool:
     for name, wanted in inspect.getmembers(capability, inspect.isroutine):
         if name.startswith("_"):
             continue
-        own = getattr(cls, name, None)
-        if not inspect.isroutine(own) or hasattr(own, "_is_absent"):
+        method = getattr(cls, name, None)
+        if not inspect.isroutine(method) or hasattr(method, "_is_absent"):
             return False
         takes_self = inspect.isfunction(inspect.getattr_static(cls, name))
         if takes_self and inspect.ismethod(wanted):  # it is to be called without an instance
             return False
         arguments = [argument for argument in inspect.signature(wanted).parameters if takes_self or argument != "self"]
         try:
-            inspect.signature(own).bind(*arguments)
+            inspect.signature(method).bind(*arguments)
         except TypeError:
             return False
     return True

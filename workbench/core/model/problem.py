@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.core.model.capabilities import absent
-from workbench.core.model.constraints import violations
+from workbench.core.model.constraints import checks_constraints, enforce_constraints, violations
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.table_row import TableRow
 
@@ -35,11 +35,21 @@ class Problem(Declaration):
     table_row: ClassVar[type[TableRow] | None] = None
     assumptions: ClassVar[tuple[str, ...]] = ()
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        super().__pydantic_init_subclass__(**options)
+        enforce_constraints(cls)
+
+    def _constrained_parts(self, solution: Solution) -> list[Any]:
+        """What the constraints' methods are given, for this solution."""
+        return [solution]
+
     @absent
     def objective(self, solution: Solution) -> float:
         """The true cost of `solution`. Every reported objective comes from here, and never from an algorithm."""
         raise NotImplementedError(f"{type(self).__name__} must define objective(solution)")
 
+    @checks_constraints
     def feasible(self, solution: Solution) -> bool:
         """Whether `solution` meets all the constraints. By default, those are the methods marked with `constraint`."""
         return not violations(self, solution)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from workbench.core.errors import InputError, unknown, warn
-from workbench.core.model.problem import Family, Problem
+from workbench.core.errors import InputError, placed, unknown, warn
+from workbench.core.model.problem import Family, Problem, name_of
 from workbench.core.plugins.installed import load_installed
 from workbench.core.running.chain import Chain
 from workbench.core.running.composite import Composite, composed, with_settings_of_parts
@@ -116,57 +116,76 @@ def forget(modules: Collection[str]) -> None:
         del _entries[key]
 
 
-def entries(kind: Kind | None = None, problem: str | None = None) -> list[Entry]:
-    """What is registered, by name; with `problem`, what is general or made for it."""
+class Home(NamedTuple):
+    """The problem for which an entry is sought: its name, and that of the problem of which it is a variant."""
+
+    name: str | None
+    original: str | None
+
+
+def _home(problem: str | type[Problem] | None) -> Home:
+    """A class need not be registered."""
+    if isinstance(problem, type):
+        return Home(name_of(problem), getattr(problem, "_variant_of", None))
+    entry = _entries.get(("problem", str(problem), None, False)) or _entries.get(("problem", str(problem), None, True))
+    return Home(problem, getattr(entry.plugin, "_variant_of", None) if entry else None)
+
+
+def entries(kind: Kind | None = None, problem: str | type[Problem] | None = None) -> list[Entry]:
+    """What is registered, by name. With `problem`, only what is general or made for it."""
     load_installed()
-    found = [e for e in _entries.values() if kind in (None, e.kind) and problem_fits(e, problem)]
-    found = [entry for entry in found if _lookup(entry.kind, entry.name, problem or entry.problem) is entry]
+    found = [entry for entry in _entries.values() if kind in (None, entry.kind) and problem_fits(entry, problem)]
+    found = [entry for entry in found if _lookup(entry.kind, entry.name, _home(problem or entry.problem)) is entry]
     return sorted(found, key=lambda entry: (entry.name, entry.problem or ""))
 
 
-def problem_fits(entry: Entry, problem: str | None) -> bool:
-    return problem is None or entry.problem in (None, problem) or _is_inherited(entry, problem)
+def problem_fits(entry: Entry, problem: str | type[Problem] | None) -> bool:
+    if problem is None or entry.problem is None:
+        return True
+    home = _home(problem)
+    return entry.problem == home.name or _is_inherited(entry, home)
 
 
-def _original_of(problem: str | None) -> str | None:
-    """The problem of which this one is a variant, if it is one."""
-    entry = _entries.get(("problem", str(problem), None, False)) or _entries.get(("problem", str(problem), None, True))
-    return getattr(entry.plugin, "_variant_of", None) if entry else None
-
-
-def _is_inherited(entry: Entry, problem: str | None) -> bool:
+def _is_inherited(entry: Entry, home: Home) -> bool:
     """A variant has all the families of its original, but only the algorithms that say that they serve variants.
 
     Any other algorithm may rest on the original's cost, and would claim a proof that does not hold.
     """
     serves = entry.kind == "family" or getattr(entry.plugin, "_serves_variants", False) is True
-    return serves and entry.problem is not None and entry.problem == _original_of(problem)
+    return serves and entry.problem is not None and entry.problem == home.original
 
 
-def _lookup(kind: Kind, name: str, problem: str | None) -> Entry | None:
-    """A plugin's before a built-in. What was made for a built-in problem does not serve a stranger of its name."""
-    keys = [(problem, False), (None, False), (problem, True), (None, True)]
-    own, ours = (_entries.get(("problem", str(problem), None, built_in)) for built_in in (False, True))
-    if own and ours and not issubclass(own.plugin, ours.plugin):
-        keys.remove((problem, True))
-    inherited = (_entries.get((kind, name, _original_of(problem), built_in)) for built_in in (False, True))
-    found = [_entries.get((kind, name, *key)) for key in keys]
-    return next(filter(None, found), None) or next((e for e in inherited if e and _is_inherited(e, problem)), None)
+def _lookup(kind: Kind, name: str, home: Home) -> Entry | None:
+    """A plugin comes before a built-in. What was made for a built-in problem does not serve a stranger of its name."""
+    keys = [(home.name, False), (None, False), (home.name, True), (None, True)]
+    namesake = _entries.get(("problem", str(home.name), None, False))
+    built_in = _entries.get(("problem", str(home.name), None, True))
+    if namesake and built_in and not issubclass(namesake.plugin, built_in.plugin):
+        keys.remove((home.name, True))
+    for key in keys:
+        if entry := _entries.get((kind, name, *key)):
+            return entry
+    for is_built_in in (False, True):
+        entry = _entries.get((kind, name, home.original, is_built_in))
+        if entry and _is_inherited(entry, home):
+            return entry
+    return None
 
 
-def find(kind: Kind, name: str, problem: str | None = None, where: str = "") -> Any:
+def find(kind: Kind, name: str, problem: str | type[Problem] | None = None, where: str = "") -> Any:
     load_installed()
-    if entry := _lookup(kind, name, problem):
+    if entry := _lookup(kind, name, _home(problem)):
         return entry.plugin
     if kind == "algorithm" and (composite := _composite(name, problem, where)):
         return composite
     if others := [str(entry.problem) for entry in entries(kind) if entry.name == name]:
-        place = f"{where}: " if where else ""
-        raise InputError(f"{place}the {kind} '{name}' is made for {', '.join(others)}, not for {problem}")
+        raise InputError(
+            placed(where, f"the {kind} '{name}' is made for {', '.join(others)}, not for {_home(problem).name}")
+        )
     raise unknown(kind, name, [entry.name for entry in entries(kind, problem)], where)
 
 
-def _composite(name: str, problem: str | None, where: str) -> type[Algorithm] | None:
+def _composite(name: str, problem: str | type[Problem] | None, where: str) -> type[Algorithm] | None:
     """`a+b` is a chain, and `a:b` is the algorithm a with b as its part."""
     if "+" in name:
         return composed(Chain, name, *(find("algorithm", stage.strip(), problem, where) for stage in name.split("+")))
@@ -175,7 +194,7 @@ def _composite(name: str, problem: str | None, where: str) -> type[Algorithm] | 
         return None
     if not issubclass(host := find("algorithm", first, problem, where), Composite):
         hosts = [entry.name for entry in entries("algorithm", problem) if issubclass(entry.plugin, Composite)]
-        raise InputError(f"{where + ': ' if where else ''}{first} takes no other algorithm; {', '.join(hosts)} do")
+        raise InputError(placed(where, f"{first} takes no other algorithm; {', '.join(hosts)} do"))
     return composed(host, name, find("algorithm", rest, problem, where))
 
 

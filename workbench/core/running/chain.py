@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from workbench.core.errors import warn
 from workbench.core.model.budget import Budget
+from workbench.core.model.constraints import constraints_of
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem, sign_of
 from workbench.core.running.composite import Composite, part_obstacle, part_of, share_of
@@ -66,7 +67,7 @@ class Chain(Composite):
         """For the first of these stages. A deterministic one, such as a construction, takes what it needs."""
         reserved = sum(share_of(self, label) or 0 for label in labels[1:])
         rivals = sum(self._parts[label].stochastic and share_of(self, label) is None for label in labels[1:])
-        parts = 1 + rivals * self._parts[labels[0]].stochastic
+        parts = 1 + rivals * (self._parts[labels[0]].stochastic or bool(constraints_of(type(problem))))
 
         def amount(whole: float, spent: float) -> float:
             return (share_of(self, labels[0]) or 0) * whole or (whole * (1 - reserved) - spent) / parts

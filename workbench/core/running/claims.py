@@ -36,7 +36,10 @@ def checked(problem: Problem, method: Algorithm, run: Run, outcome: Outcome, cos
     bound = outcome.lower_bound if outcome.lower_bound is not None else cost if outcome.optimal else None
     search_fault = _search_fault(problem, run, cost) if feasible and run.state is not None else None
     fault = None
-    if bound is not None and feasible:
+    if bound is not None and not feasible:  # it is the bound of a method that does not know the constraints
+        bound = None if method.searches and outcome.lower_bound is None else bound
+        fault = _other_objective(problem, _model_of(method, problem), solution)
+    elif bound is not None:
         fault = search_fault or _other_objective(problem, _model_of(method, problem), solution)
         fault = fault or _bound_fault(f"the bound of {method.name}", bound, cost, sign, outcome.optimal)
         if not fault and outcome.optimal and _is_below(run.tally.best, cost) and not can(problem, Sampled):

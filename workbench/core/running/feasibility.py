@@ -9,7 +9,7 @@ from workbench.core.model.problem import Problem
 from workbench.core.running.counting import Count, counted_solve
 from workbench.core.running.progress import best_of
 from workbench.core.search.algorithm import Algorithm, Outcome, StartsInfeasible
-from workbench.core.search.guided import Guided
+from workbench.core.search.constrained import ConstrainedSearch
 from workbench.core.search.meter import UNLIMITED
 from workbench.core.search.run import Run
 from workbench.core.search.simple import SimpleProblem, view_of
@@ -24,7 +24,7 @@ def solve_feasibly(problem: Problem, method: Algorithm, run: Run) -> tuple[Outco
     if seeking.tally.best > 0 or run.meter.done():
         return Outcome(outcome.solution), Count(problem, run)
     run.phase, run.initial = "feasible", outcome.solution
-    run.state = seeking.state._replace(seeking=False) if isinstance(seeking.state, Guided) else None
+    run.state = seeking.state._replace(is_phase_one=False) if isinstance(seeking.state, ConstrainedSearch) else None
     found, count = counted_solve(problem, method, run)
     is_kept = best_of(problem, [found.solution, outcome.solution]) is found.solution
     return found if is_kept else Outcome(outcome.solution), count

@@ -12,6 +12,7 @@ import numpy as np
 from workbench.core.errors import InputError, warn
 from workbench.core.model.budget import Budget
 from workbench.core.model.capabilities import can
+from workbench.core.model.constraints import broken_by, is_within_limits
 from workbench.core.model.problem import Problem, Solution, name_of, sign_of
 from workbench.core.model.result import Result
 from workbench.core.running.claims import Claims, checked
@@ -24,9 +25,10 @@ from workbench.core.search.meter import UNLIMITED, stop
 from workbench.core.search.moves import MovesSearch
 from workbench.core.search.noisy import NoisyProblem
 from workbench.core.search.operations import Sampled
+from workbench.core.search.refreshing import refresh
 from workbench.core.search.remembering import Memory, memory, remembers
 from workbench.core.search.run import Run
-from workbench.core.search.simple import SimpleProblem, box_fault, broken_by
+from workbench.core.search.simple import SimpleProblem, box_fault
 
 UNMETERED = "it is unmetered"
 """How the warning on a run that did not keep its budget begins."""
@@ -49,6 +51,7 @@ def perform(
     initial: Solution | None = None,
     watch: Watch | None = None,
 ) -> Result:
+    refresh(problem)
     require_fit(problem, method)
     if initial is not None and not _can_start_from(problem, initial):
         warn(f"initial is not feasible for this {name_of(problem)} instance, so the run starts as usual")
@@ -140,7 +143,7 @@ def _is_noisy(cls: Any) -> bool:
 
 def _can_start_from(problem: Problem, solution: Solution) -> bool:
     """A compiled state holds feasible solutions only, but a simple search can walk out of infeasible ones."""
-    return isinstance(problem, SimpleProblem) or problem.feasible(solution)
+    return isinstance(problem, SimpleProblem) or is_within_limits(problem, solution)
 
 
 def _made_with_memory(problem: Problem, method: Algorithm, run: Run, watch: Watch | None) -> Result:

@@ -5,12 +5,12 @@ import copy
 import time
 from collections.abc import Callable, Iterator, Sequence
 
+from workbench.core.model.constraints import broken_by
 from workbench.core.model.problem import Problem, Solution, cost_of
 from workbench.core.search.clock import clock, not_timed
 from workbench.core.search.meter import stop
 from workbench.core.search.operations import BEST
 from workbench.core.search.run import Run
-from workbench.core.search.simple import broken_by
 from workbench.core.search.watching import watcher
 
 Watch = Callable[[Run], object]

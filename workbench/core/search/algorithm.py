@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.core.model.capabilities import can
-from workbench.core.model.constraints import constraints_of
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.problem import Problem, Solution
 from workbench.core.search.clock import clock
-from workbench.core.search.guided import Guided, unguided
+from workbench.core.search.constrained import ConstrainedSearch, innermost
 from workbench.core.search.operations import BEST, Restartable, offers
 from workbench.core.search.run import Run
+from workbench.core.search.states import new_state
 
 _state_classes: dict[type[Problem], type] = {}
 
@@ -95,13 +95,13 @@ class SearchAlgorithm(Algorithm):
             slots: The number of solutions that the state must be able to remember, slot 0 included. Ask for more than
                 one if the algorithm keeps other solutions, such as a population.
         """
-        state = run.state if run.phase == "feasible" and run.state is not None else problem.search(self, slots, run.rng)
-        if constraints_of(state.__class__):
-            state = Guided(problem.search(self, slots + 1, run.rng), run.phase == "seeking", slots)
-        if run.initial is not None and can(unguided(state), Restartable):
-            state.start_from(run.initial)
+        is_resumed = run.phase == "feasible" and run.state is not None
+        state = run.state if is_resumed else new_state(problem, self, slots, run.rng, run.phase == "seeking")
+        if run.initial is not None and can(innermost(state), Restartable):
+            if not is_resumed:
+                state.start_from(run.initial)
             run.warm = True
-        is_led = isinstance(state, Guided) or getattr(state, "violation_of", None)
+        is_led = isinstance(state, ConstrainedSearch) or getattr(state, "violation_of", None)
         if run.phase == "first" and is_led and state.cost() == math.inf and state.size():
             raise StartsInfeasible
         run.state = state

@@ -204,6 +204,7 @@ def _with_fallback(function: Callable[..., Any], *classes: type) -> Any:
 
 @not_timed()
 def _dispatcher(function: Any, *classes: type, options: dict[str, Any] = _OPTIONS, variant: Any = None) -> Any:
+    classes = classes or tuple(_annotated_classes(function))
     for name, _ in (member for cls in classes for member in inspect.getmembers(cls, inspect.isfunction)):
         if not name.startswith("__") and name not in _method_names:
             _method_names.add(name)
@@ -218,6 +219,11 @@ def _dispatcher(function: Any, *classes: type, options: dict[str, Any] = _OPTION
     if digest and all(_importable(cls) for cls in classes):
         caching.cache_on_disk(dispatcher)
     return dispatcher
+
+
+def _annotated_classes(function: Any) -> list[type]:
+    """The classes with compiled methods that a function says it takes. No kernel may yet have made them known."""
+    return [kind for kind in function.__annotations__.values() if isinstance(kind, type) and is_compiled(kind)]
 
 
 def _importable(cls: type) -> bool:

@@ -9,31 +9,46 @@ from workbench.core.model.declaration import Declaration
 _LIBRARIES = {"numba", "numpy", "scipy", *sys.stdlib_module_names} - {"__main__"}
 
 
-def copied(value: Any, copies: dict[int, FunctionType], names: frozenset[str] = frozenset()) -> Any:
-    """A copy that calls only other copies, which all go into `copies`. What belongs to a library stays as it is.
+def copied(function: Any, copies: dict[int, FunctionType], keeps_built_in: bool = False) -> Any:
+    """A copy that calls only other copies, which all go into `copies`. What belongs to a library stays as it is."""
+    libraries = _LIBRARIES | {"workbench"} if keeps_built_in else _LIBRARIES
 
-    Of a module, only these `names` are copied. A declaration's class becomes a module too, for its static methods.
-    """
-    value = getattr(value, "py_func", value) if type(value).__module__.startswith("numba.") else value
-    is_module = isinstance(value, ModuleType) and value.__name__.partition(".")[0] not in _LIBRARIES
-    if is_module or (isinstance(value, type) and issubclass(value, Declaration)):
-        module = ModuleType(value.__name__)
-        vars(module).update({n: copied(getattr(value, n), copies, names - {n}) for n in names if n in dir(value)})
-        return module
-    if not isinstance(value, FunctionType) or (value.__module__ or "").partition(".")[0] in _LIBRARIES:
+    def is_copied(module: str | None) -> bool:
+        return (module or "").partition(".")[0] not in libraries
+
+    def copy_of(value: Any, names: frozenset[str]) -> Any:
+        if type(value).__module__.startswith("numba."):
+            value = getattr(value, "py_func", value)
+        if isinstance(value, FunctionType) and is_copied(value.__module__):
+            return copies.get(id(value)) or copy_of_function(value)
+        is_module = isinstance(value, ModuleType) and is_copied(value.__name__)
+        if is_module or (isinstance(value, type) and issubclass(value, Declaration)):
+            return copy_of_module(value, names)
         return value
-    if id(value) not in copies:
-        cells, scope = tuple(CellType() for _ in value.__closure__ or ()), {"__name__": value.__module__}
-        copies[id(value)] = FunctionType(value.__code__, scope, None, value.__defaults__, cells)
-        names = names_in(value)
-        scope |= {name: copied(value.__globals__[name], copies, names) for name in names & value.__globals__.keys()}
-        for cell, original in zip(cells, value.__closure__ or (), strict=True):
-            cell.cell_contents = copied(original.cell_contents, copies, names)
-    return copies[id(value)]
+
+    def copy_of_module(original: Any, names: frozenset[str]) -> ModuleType:
+        """Only the given names are copied. A declaration's class becomes a module too, for its static methods."""
+        module = ModuleType(original.__name__)
+        for name in names.intersection(dir(original)):
+            setattr(module, name, copy_of(getattr(original, name), names - {name}))
+        return module
+
+    def copy_of_function(original: FunctionType) -> FunctionType:
+        cells = tuple(CellType() for _ in original.__closure__ or ())
+        scope = {"__name__": original.__module__}
+        twin = copies[id(original)] = FunctionType(original.__code__, scope, None, original.__defaults__, cells)
+        names = names_in(original)
+        for name in names & original.__globals__.keys():
+            scope[name] = copy_of(original.__globals__[name], names)
+        for cell, original_cell in zip(cells, original.__closure__ or (), strict=True):
+            cell.cell_contents = copy_of(original_cell.cell_contents, names)
+        return twin
+
+    return copy_of(function, frozenset())
 
 
 def names_in(function: FunctionType) -> frozenset[str]:
-    """The globals and attributes that its code mentions."""
+    """The globals and attributes that the function's code mentions."""
     codes = [function.__code__]
     for code in codes:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]

@@ -109,6 +109,12 @@ def share_spent(meter: Meter) -> float:
     return share_since(meter, 0, meter.tally.searching)
 
 
+def forget_the_best(meter: Meter) -> None:
+    """Drop the costs that the meter was told, which have turned out to be wrong."""
+    meter.tally.best = meter.tally.to_beat = math.inf
+    meter.points[:] = math.nan
+
+
 def stop(tally: Any) -> None:
     """From now on the meter says that the run is done."""
     tally.limit = tally.next_check = 0

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.model.constraints import violations
+from workbench.core.model.constraints import checks_constraints, violations
 from workbench.core.model.problem import Solution
 from workbench.core.search.simple import SimpleProblem
 
@@ -33,6 +33,7 @@ class NoisyProblem(SimpleProblem):
     def objective(self, solution: Solution) -> float:
         return float(self._estimates(solution).mean())
 
+    @checks_constraints
     def feasible(self, solution: Solution) -> bool:
         return not violations(self, solution["value"]) and math.isfinite(self.objective(solution))
 

@@ -9,8 +9,8 @@ import numpy as np
 from workbench.core.model.problem import Solution
 from workbench.core.search.box import Box
 from workbench.core.search.compiled import Class, compiled_methods, jitable
-from workbench.core.search.guided import add_total_violation
 from workbench.core.search.operators import rebuilder, rebuilds
+from workbench.core.search.state_constraints import total_violation_of
 
 BEST = 0
 """The slot in which algorithms keep the best solution seen."""
@@ -76,7 +76,7 @@ class Search:
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        _join_marked_methods(cls)
+        join_marked_methods(cls)
 
     def size(self) -> int:
         """The number of decisions, which scales the effort. Zero if there is no move at all."""
@@ -175,12 +175,13 @@ def compiled_search(cls: Class) -> Class:
             raise TypeError(f"{cls.__name__} has a field '{name}', which is the name of a search operation")
         if not hasattr(cls, name):
             setattr(cls, name, default)
-    _join_marked_methods(cls)
+    join_marked_methods(cls)
     return compiled_methods(cls)
 
 
-def _join_marked_methods(cls: Any) -> None:
-    add_total_violation(cls)
+def join_marked_methods(cls: Any) -> None:
+    """Give a class of search state the methods that call its marked constraints and operators."""
+    cls._total_violation = total_violation_of(cls)
     if rebuilds(cls):
         cls.destroy_and_repair = rebuilder(cls)
 

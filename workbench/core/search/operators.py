@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.model.capabilities import marked_methods
+from workbench.core.model.capabilities import marks_of
 from workbench.core.search.compiled import Function, jitable
 
 SEGMENT = 100  # tries between changes of the adaptive weights
@@ -45,7 +45,7 @@ def _marked(method: Function, kind: str) -> Function:
 
 def operators(cls: Any, kind: str) -> list[str]:
     """Their names, in the order of their definition."""
-    return [name for name, own in marked_methods(cls, _MARK).items() if vars(own)[_MARK] == kind]
+    return [name for name, mark in marks_of(cls, _MARK).items() if mark == kind]
 
 
 def rebuilds(cls: type) -> bool:

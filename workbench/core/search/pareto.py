@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.model.constraints import violations
+from workbench.core.model.constraints import checks_constraints, violations
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution, name_of
 from workbench.core.model.result import plain
@@ -66,6 +66,10 @@ class ParetoProblem(SimpleProblem):
         points = self._points(solution)
         return float(moocore().hypervolume(points, self._reference)) if len(points) else 0.0
 
+    def _constrained_parts(self, solution: Solution) -> list[Any]:
+        return [member["solution"] for member in solution["front"]]
+
+    @checks_constraints
     def feasible(self, solution: Solution) -> bool:
         return 0 < len(self._points(solution)) == len(solution["front"])
 

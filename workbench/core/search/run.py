@@ -11,10 +11,11 @@ from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Solution
 from workbench.core.search.clock import clock, cpu_clock
 from workbench.core.search.compiled import COMPILATION_ERRORS, is_compiled, record, specialised
+from workbench.core.search.constrained import innermost
 from workbench.core.search.diagnosis import explained
-from workbench.core.search.guided import unguided
 from workbench.core.search.meter import Meter, start_meter
 from workbench.core.search.quick_random import QuickGenerator
+from workbench.core.search.renewing import renewed_function
 
 PATIENCE = 100
 
@@ -116,7 +117,7 @@ class Run:
             *arguments: Numbers and arrays for the kernel.
         """
         # An argument that calls back into Python says so with this attribute.
-        inner = unguided(state)
+        inner = innermost(state)
         if not is_compiled(inner) or any(hasattr(argument, "__interpreted__") for argument in arguments):
             return kernel(state, self.meter, self._quick_rng, *arguments)
         counts = vars(self.meter.tally)
@@ -125,7 +126,7 @@ class Run:
             meter = Meter(self.tally, self.meter.points)
             parts = state, meter, *arguments, inner, *inner
             classes: Any = dict.fromkeys(type(part) for part in parts if is_compiled(part))
-            return specialised(kernel, *classes)(state, meter, self.rng, *arguments)
+            return specialised(renewed_function(kernel), *classes)(state, meter, self.rng, *arguments)
         except COMPILATION_ERRORS as error:
             raise explained(error, type(inner)) from error
         finally:

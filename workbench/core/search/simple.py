@@ -4,13 +4,13 @@ import copy
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from workbench.core.errors import InputError
 from workbench.core.model.capabilities import absent, can
-from workbench.core.model.constraints import constraints_of, violations
+from workbench.core.model.constraints import checks_constraints, constraints_of, violations
 from workbench.core.model.problem import Problem, Solution, sign_of
 from workbench.core.model.result import plain
 from workbench.core.search.box import UnitCube
@@ -67,6 +67,10 @@ class SimpleProblem(Problem):
     def objective(self, solution: Solution) -> float:
         return one_number(self.cost(solution["value"]))
 
+    def _constrained_parts(self, solution: Solution) -> list[Any]:
+        return [solution["value"]]
+
+    @checks_constraints
     def feasible(self, solution: Solution) -> bool:
         if violations(self, solution["value"]):
             return False
@@ -132,15 +136,6 @@ def is_on_a_box(problem: Any) -> bool:
     return isinstance(problem, SimpleProblem) and can(problem, Boxed) and not _has_moves(problem)
 
 
-def broken_by(problem: Problem, solution: Solution) -> dict[str, float]:
-    """The constraints that a solution breaks, and by how much."""
-    if not constraints_of(problem.__class__):
-        return {}
-    if not isinstance(problem, SimpleProblem):
-        return violations(problem, solution)
-    return violations(problem, (solution["front"][0]["solution"] if "front" in solution else solution["value"]))
-
-
 def view_of(problem: Any, cost: Callable[[Any], float], *, constrained: bool = True, maximise: bool = False) -> Any:
     """The problem's own solutions and moves, as a plain simple problem with this cost."""
     view = copy.copy(problem)
@@ -152,12 +147,13 @@ def view_of(problem: Any, cost: Callable[[Any], float], *, constrained: bool = T
 
 @functools.lru_cache(maxsize=256)
 def _view_class(cls: Any, constrained: bool, maximise: bool) -> type:
-    plain = ("objective", "feasible", "metrics", "lower_bound", "search_obstacle")
+    plain = ("objective", "feasible", "metrics", "lower_bound", "search_obstacle", "_constrained_parts")
     members = {name: getattr(SimpleProblem, name) for name in plain} | {"__module__": __name__}
     members |= {"cost": lambda self, x: self.__dict__["_cost"](x), "upper_bound": lambda self: None}
-    view: Any = type(cls.__name__, (cls,), members)
     for name in () if constrained else constraints_of(cls):
-        setattr(view, name, functools.partialmethod(getattr(cls, name)))  # the same method, without its mark
+        members[name] = None
+        members.setdefault("__annotations__", {})[name] = ClassVar
+    view: Any = type(cls.__name__, (cls,), members)
     view.maximise, view._is_view = maximise, True
     return view
 

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import AfterValidator
 
 from workbench.core.errors import InputError
+from workbench.core.model.constraints import is_within_limits
 from workbench.core.model.problem import Problem, Solution
 from workbench.problems.fields import LARGEST
 
@@ -26,7 +27,9 @@ class Ordering(Problem):
     def objective(self, solution: Solution) -> float:
         if len(solution["order"]) != self.size:
             raise InputError(f"the order has {len(solution['order']):,} entries, not {self.size:,}")
-        return self.cost_of(np.array(solution["order"], dtype=np.int64)) if self.feasible(solution) else math.inf
+        return (
+            self.cost_of(np.array(solution["order"], dtype=np.int64)) if is_within_limits(self, solution) else math.inf
+        )
 
 
 def _table(array: Any, square: bool) -> Any:

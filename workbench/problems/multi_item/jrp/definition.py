@@ -8,20 +8,31 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, warn
+from workbench.core.model.capabilities import is_built_in
+from workbench.core.model.constraints import constraints_of
 from workbench.core.model.problem import Solution, name_of
-from workbench.core.search.codehash import code_hash
+from workbench.core.search.clock import not_timed
+from workbench.core.search.refreshing import forget
 from workbench.problems.multi_item.jrp.bounds import frugal_multiples
 from workbench.problems.multi_item.jrp.cost import longest_cycle
 from workbench.problems.multi_item.jrp.data import JrpData
 from workbench.problems.multi_item.jrp.general import spans
+from workbench.problems.multi_item.jrp.general.agreement import (
+    Point,
+    difference,
+    first_difference,
+    points_of_shape,
+    trial_costs,
+)
 from workbench.problems.multi_item.jrp.general.cycle import MOST_BREAKS, best_plan
 from workbench.problems.multi_item.jrp.general.evaluator import NUDGE, Evaluator, Plan, best_choices, nearest_allowed
 from workbench.problems.multi_item.jrp.general.functions import (
     Hooks,
-    bind,
     check_hooks,
+    compiled_functions,
     defined,
+    interpreted_functions,
     optional_arguments,
     takes_choice,
 )
@@ -89,18 +100,9 @@ class ModelData(JrpData):
     def __deepcopy__(self, memo: Any = None) -> Self:
         return self.model_copy()
 
-    def up_to_date(self) -> Self:
-        """Itself, or a fresh copy if its functions may read other globals now than when it was first solved."""
-        digest = self._digest if "evaluator" in vars(self) else ""
-        return self if digest == "" or (digest and digest == code_hash(*self._hooks)) else self.model_copy()
-
     @property
     def _hooks(self) -> Hooks:
         return Hooks(self.item_cost, self.joint_cost, self.joint_breaks)
-
-    @cached_property
-    def _digest(self) -> str | None:
-        return code_hash(*self._hooks)
 
     @property
     def _pays_major_cost(self) -> bool:
@@ -221,11 +223,26 @@ class ModelData(JrpData):
 
     @cached_property
     def minima(self) -> Minima:
-        """From a fine grid, on which a declared shape is tested."""
-        require_minima(self.evaluator, minima := find_minima(self.evaluator, FINE), self.names)
+        """The local minima on a fine grid, on which a declared shape is tested, and the compiled cost too."""
+        minima = find_minima(self.evaluator, FINE)
+        if self.shape and not self.agrees_at(points_of_shape(self.evaluator, minima)):
+            minima = find_minima(self.evaluator, FINE)
+        require_minima(self.evaluator, minima, self.names)
         if self.shape:
             require_unimodal(minima, self.names)
         return minima
+
+    def agrees_at(self, points: Iterable[Point]) -> bool:
+        """Whether the compiled cost is that of Python at these points. If it is not, it is no longer used."""
+        if not self.evaluator.native or is_built_in(self.item_cost):
+            return True
+        interpreted = interpreted_functions(self._hooks, self.views)
+        if not (fault := difference(self.evaluator, interpreted, points)):
+            return True
+        slower = self._interpreted(self.evaluator, fault)
+        forget(self)
+        vars(self)["evaluator"] = slower
+        return False
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -234,7 +251,8 @@ class ModelData(JrpData):
         first, last = np.array([self._choice_range(view) for view in self.views], dtype=np.int64).T.copy()
         breaks, allowed = self._breaks(), self._allowed()
         multiples = np.full(count, allowed[0] if len(allowed) else 1, dtype=np.int64)
-        functions, native = bind(name_of(self), self._hooks, self._digest, self.views, scale, multiples, first)
+        interpreted = interpreted_functions(self._hooks, self.views)
+        trial_costs(interpreted, scale, multiples, first)  # a fault in the user's code shows here, in Python's words
         # For a joint cost, the major cost only serves first estimates: it is what a very small order costs.
         major = max(self.shared_cost(1e-3 * scale, multiples, first) * 1e-3 * scale, 0.0)
         major = costs.major if self.joint_cost is None or not math.isfinite(major) else major
@@ -244,7 +262,22 @@ class ModelData(JrpData):
         longest = max(LONGEST * max(economic, scale), 100 * float(given))
         limits = costs.least, costs.use, costs.capacity, costs.step, costs.limited, shortest, longest
         rest = breaks, self._corners(breaks, first), allowed, first, last, bool(self.staggered)
-        return Evaluator(functions, native, major, *limits, *rest, np.zeros(count), np.zeros(MOST_BREAKS + 1))
+        model = Evaluator(interpreted, False, major, *limits, *rest, np.zeros(count), np.zeros(MOST_BREAKS + 1))
+        if isinstance(functions := compiled_functions(self._hooks, self.views), str):
+            return self._interpreted(model, functions)
+        model = model._replace(functions=functions, native=True)
+        with not_timed():
+            fault = first_difference(model, interpreted, scale, multiples)
+        return self._interpreted(model, fault) if fault else model
+
+    def _interpreted(self, model: Evaluator, reason: str) -> Evaluator:
+        warn(f"the cost of {name_of(self)} runs interpreted, and so much more slowly: {reason}")
+        return model._replace(functions=interpreted_functions(self._hooks, self.views), native=False)
+
+    @property
+    def corners(self) -> np.ndarray:
+        """A row for each item, with the cheaper side of each break of its cost."""
+        return self.evaluator.corners
 
     def _choice_range(self, item: ItemView) -> tuple[int, int]:
         choices = self.choices(item) if self.choice else range(1)
@@ -254,8 +287,9 @@ class ModelData(JrpData):
 
     def _allowed(self) -> np.ndarray:
         given = self.allowed_multiples()
+        is_lone = len(self.views) == 1 and self.joint_cost is None and not constraints_of(type(self))
         if given is None:  # a lone item gains nothing from orders that it is not on
-            return np.ones(int(len(self.views) == 1 and self.joint_cost is None), dtype=np.int64)
+            return np.ones(int(is_lone), dtype=np.int64)
         if not (allowed := sorted(set(given))) or any(multiple < 1 or multiple % 1 for multiple in allowed):
             raise InputError(f"allowed_multiples() must return whole numbers of at least 1, not {allowed!r:.60}")
         return np.array(allowed, dtype=np.int64)
@@ -266,9 +300,14 @@ class ModelData(JrpData):
         return np.array([row + [math.inf] * (width - len(row)) for row in rows]).reshape(len(rows), width)
 
     def _corners(self, breaks: np.ndarray, choices: np.ndarray) -> np.ndarray:
+        """Each break on its cheaper side, or as it is where the cost is least exactly there."""
         corners = breaks.copy()
         for column in corners.T:
             known = np.where(np.isfinite(column), column, 1.0)
             before, after = (self.item_costs(known * (1 + side), choices) for side in (-NUDGE, NUDGE))
-            column *= np.where(before < after - 1e-9 * np.abs(before), 1 - NUDGE, 1 + NUDGE)
+            sides = np.where(before < after - 1e-9 * np.abs(before), 1 - NUDGE, 1 + NUDGE)
+            beside = np.minimum(before, after)
+            column *= np.where(
+                self.item_costs(known, choices) + 1e-9 * np.abs(np.nan_to_num(beside)) < beside, 1.0, sides
+            )
         return corners

@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
+from workbench.core.model.constraints import constraints_of
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Algorithm, Outcome
@@ -127,6 +128,8 @@ class Independent(Algorithm):
     _other_model: ClassVar[bool] = True  # with no base cycle, it may cost less than the optimum
 
     def obstacle(self, problem: Model) -> str | None:
+        if constraints_of(type(problem)):
+            return "the constraints are defined only for plans with a base cycle"
         return "the joint cost is defined only for plans with a base cycle" if problem.joint_cost else None
 
     def solve(self, problem: Model, run: Run) -> Outcome:

@@ -10,7 +10,9 @@ from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Past, Simulated
+from workbench.core.search.refreshing import refresh
 from workbench.problems.multi_item.jrp import simulator
+from workbench.problems.multi_item.jrp.constrained import CycleAdjuster
 from workbench.problems.multi_item.jrp.definition import ModelData
 from workbench.problems.multi_item.jrp.drawings import drawings
 from workbench.problems.multi_item.jrp.general.outline import Outline, outline
@@ -69,7 +71,8 @@ class Model(ModelData):
         return relax_resources(self.evaluator, self.outline.plan)
 
     def lower_bound(self) -> float | None:
-        return self.up_to_date()._lower_bound if self.resource_limit or self.joint_cost else None
+        refresh(self)
+        return self._lower_bound if self.resource_limit or self.joint_cost else None
 
     @cached_property
     def _lower_bound(self) -> float | None:
@@ -78,7 +81,10 @@ class Model(ModelData):
         if self.joint_cost is None:
             return self.relaxation.bound if self.resource_limit else None
         floor: Any = self.joint_floor
-        return None if floor(1.0) is None else bound_with_floor(self.evaluator, self.minima, floor)
+        if floor(1.0) is None:
+            return None
+        minima = self.minima  # finding them may replace the evaluator
+        return bound_with_floor(self.evaluator, minima, floor)
 
     @cached_property
     def separate_intervals(self) -> np.ndarray:
@@ -119,8 +125,10 @@ class Model(ModelData):
         return None
 
     def search(self, settings: JrpSearchSettings, slots: int, rng: np.random.Generator) -> Any:
-        problem = self.up_to_date()
-        return start_model_search(problem, problem.outline, settings, slots, rng)
+        return start_model_search(self, self.outline, settings, slots, rng)
+
+    def _adjuster(self) -> CycleAdjuster:
+        return CycleAdjuster(self)
 
     def plan(self, solution: Solution) -> list[dict[str, Any]]:
         return plan_rows(self, solution)

@@ -7,8 +7,9 @@ import numpy as np
 
 from workbench.core.search.compiled import record
 from workbench.problems.multi_item.jrp.bounds import Region, published_region
+from workbench.problems.multi_item.jrp.constrained import with_room_for_constraints
 from workbench.problems.multi_item.jrp.general.cycle import best_plan
-from workbench.problems.multi_item.jrp.general.evaluator import multiple_after, separates
+from workbench.problems.multi_item.jrp.general.evaluator import multiple_after, multiple_up_to, separates
 from workbench.problems.multi_item.jrp.general.moves import RESCALE, estimated_cycle, settle
 from workbench.problems.multi_item.jrp.general.outline import Outline, near
 from workbench.problems.multi_item.jrp.general.search import Holder, ModelSearch
@@ -25,7 +26,10 @@ def start_model_search(
 ) -> ModelSearch:
     model, costs, intervals = problem.evaluator, problem.costs, cheapest_intervals(outline.minima)
     region = Region(outline.shortest, model.longest, outline.most.astype(float))
-    if settings.bounds != "proven":
+    if settings.bounds == "proven":
+        region = with_room_for_constraints(problem, region)
+        region = region._replace(most=np.array([multiple_up_to(model, most) for most in region.most.tolist()], float))
+    else:
         region = published_region(costs, program=settings.variant == "program", widened=settings.bounds == "widened")
         model = model._replace(shortest=region.shortest, longest=region.longest)
     multiples = first_multiples(costs, region, settings, rng)

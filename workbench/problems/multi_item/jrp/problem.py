@@ -42,6 +42,10 @@ class Jrp(Model):
     def item_costs(self, intervals: np.ndarray, choices: np.ndarray) -> np.ndarray:
         return item_costs(self.costs, intervals)
 
+    @property
+    def corners(self) -> np.ndarray:
+        return np.zeros((len(self.costs.order), 0))
+
     def least_cost_at(self, cycle: float) -> float:
         below = np.maximum(fewest_multiples(self.costs, cycle), np.floor(self.own_intervals / cycle))
         either = (item_costs(self.costs, multiples * cycle) for multiples in (below, below + 1))
@@ -79,7 +83,7 @@ class Jrp(Model):
         return metrics
 
     def search(self, settings: JrpSearchSettings, slots: int, rng: np.random.Generator) -> JrpSearch:
-        return start_search(self.costs, self.ordered, settings, slots, rng)
+        return start_search(self, settings, slots, rng)
 
     def summary(self, solution: Solution) -> list[str]:
         sentences = super().summary(solution)

@@ -7,9 +7,11 @@ import numpy as np
 from workbench.core.errors import InputError
 from workbench.core.plugins.registry import register
 from workbench.core.search.algorithm import Algorithm, Outcome
+from workbench.core.search.meter import forget_the_best
 from workbench.core.search.run import Run
 from workbench.problems.multi_item.jrp import exact, lagrangian
-from workbench.problems.multi_item.jrp.general.evaluator import Evaluator, Plan
+from workbench.problems.multi_item.jrp.general.agreement import points_beside
+from workbench.problems.multi_item.jrp.general.evaluator import Plan
 from workbench.problems.multi_item.jrp.general.functions import AGREEMENT
 from workbench.problems.multi_item.jrp.general.outline import outline
 from workbench.problems.multi_item.jrp.general.proof import (
@@ -88,8 +90,7 @@ class Scan(Separable):
     preference = 80
 
     def solve(self, problem: Model, run: Run) -> Outcome:
-        problem = problem.up_to_date()
-        return Outcome(problem.solution_of(best_with(problem, problem.evaluator, run)[0]))
+        return Outcome(problem.solution_of(best_with(problem, None, run)[0]))
 
 
 @register("powers-of-two", problem="jrp")
@@ -102,9 +103,8 @@ class PowersOfTwo(Separable):
         return super().obstacle(problem) or (None if len(_powers(problem)) else "the model allows no power of two")
 
     def solve(self, problem: Model, run: Run) -> Outcome:
-        problem = problem.up_to_date()
-        model = problem.evaluator._replace(allowed=_powers(problem)[: 1 if len(problem.views) == 1 else None])
-        return Outcome(problem.solution_of(best_with(problem, model, run)[0]))
+        allowed = _powers(problem)[: 1 if len(problem.views) == 1 else None]
+        return Outcome(problem.solution_of(best_with(problem, allowed, run)[0]))
 
 
 def _powers(problem: Model) -> np.ndarray:
@@ -112,16 +112,17 @@ def _powers(problem: Model) -> np.ndarray:
     return powers if allowed is None else np.intersect1d(powers, [*allowed]).astype(np.int64)
 
 
-def best_with(problem: Model, model: Evaluator, run: Run) -> tuple[Plan, float]:
-    """The best plan with the multiples that `model` allows, and a bound that holds if the samples missed nothing."""
+def best_with(problem: Model, allowed: np.ndarray | None, run: Run) -> tuple[Plan, float]:
+    """The best plan with these multiples or the model's own, and a bound that holds if the samples missed nothing."""
     minima = problem.minima
+    model = problem.evaluator if allowed is None else problem.evaluator._replace(allowed=allowed)
     if not problem.resource_limit:
         run.default_to(MOST_SPANS)
         plan, bound = free_optimum(model, minima, tolerance_of(model), run)
         plan = polished(model, plan)
     else:
         run.default_to(MOST_LIMITED_SPANS * FEW_ITEMS // min(len(problem.views), FEW_ITEMS))
-        if model is problem.evaluator:
+        if allowed is None:
             multipliers, minima, bound, plan = problem.relaxation
         else:
             known = outline(model, problem.costs, find_minima(model, COARSE)).plan
@@ -133,8 +134,10 @@ def best_with(problem: Model, model: Evaluator, run: Run) -> tuple[Plan, float]:
 
 
 def _proven(problem: Model, run: Run) -> Outcome:
-    problem = problem.up_to_date()
-    plan, bound = best_with(problem, problem.evaluator, run)
+    plan, bound = best_with(problem, None, run)
+    if not problem.agrees_at(points_beside(problem.evaluator, plan)):
+        forget_the_best(run.meter)
+        plan, bound = best_with(problem, None, run)
     cost = problem.objective(solution := problem.solution_of(plan))
     if abs(cost - plan.cost) > AGREEMENT * abs(cost):
         raise InputError(

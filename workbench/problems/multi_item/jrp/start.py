@@ -1,7 +1,7 @@
 """The choices about a search, and its starting state."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -9,6 +9,7 @@ from pydantic import Field
 from workbench.core.model.declaration import Declaration, Tune
 from workbench.core.search.compiled import record
 from workbench.problems.multi_item.jrp.bounds import Region, frugal_multiples, ideal, proven_region, published_region
+from workbench.problems.multi_item.jrp.constrained import with_room_for_constraints
 from workbench.problems.multi_item.jrp.cost import Costs, best_curve, best_cycle, curve_cost
 from workbench.problems.multi_item.jrp.eynan_kropp import eynan_kropp
 from workbench.problems.multi_item.jrp.search import JrpSearch
@@ -31,10 +32,9 @@ class JrpSearchSettings(Declaration):
     )
 
 
-def start_search(
-    costs: Costs, ordered: np.ndarray, settings: JrpSearchSettings, slots: int, rng: np.random.Generator
-) -> JrpSearch:
-    region = _region(costs, settings)
+def start_search(problem: Any, settings: JrpSearchSettings, slots: int, rng: np.random.Generator) -> JrpSearch:
+    costs, ordered = problem.costs, problem.ordered
+    region = _region(problem, settings)
     multiples = first_multiples(costs, region, settings, rng)
     movable = np.flatnonzero(region.most >= 2)
     tickets = tickets_of(movable, region, settings)
@@ -59,9 +59,10 @@ def start_search(
     return JrpSearch(costs, multiples, np.maximum(region.most, multiples), tickets, movable, ordered, saved, now)
 
 
-def _region(costs: Costs, settings: JrpSearchSettings) -> Region:
+def _region(problem: Any, settings: JrpSearchSettings) -> Region:
+    costs = problem.costs
     if settings.bounds == "proven":
-        return proven_region(costs, ideal(costs))
+        return with_room_for_constraints(problem, proven_region(costs, ideal(costs)))
     return published_region(costs, program=settings.variant == "program", widened=settings.bounds == "widened")
 
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from workbench.core.errors import InputError
 from workbench.core.model.problem import Solution
+from workbench.core.search.referee import Referee
+from workbench.core.search.refreshing import refresh
 from workbench.core.solve import solve
 from workbench.problems.multi_item.jrp.model import Model
 from workbench.problems.multi_item.jrp.solution import spread
@@ -16,7 +18,7 @@ Wholes = Sequence[int | None] | np.ndarray
 
 
 def best_cycle(problem: Model, multiples: Wholes, choices: Wholes | None = None) -> float:
-    """The best base cycle for given multiples, within the problem's limits. It is NaN if none meets them.
+    """The best base cycle for given multiples, within the problem's limits and constraints. It is NaN if there is none.
 
     Args:
         problem: An instance of `jrp` or of another `Model`.
@@ -25,7 +27,10 @@ def best_cycle(problem: Model, multiples: Wholes, choices: Wholes | None = None)
             other choices are made to suit the base cycle.
     """
     plan = problem.best_plan(*_checked(problem, multiples, choices))
-    return plan.cycle if plan.cost < math.inf else math.nan
+    if plan.cost == math.inf:
+        return math.nan
+    verdict = Referee(problem).verdict_on(problem.solution_of(plan))
+    return math.nan if verdict.violation else verdict.solution["base_cycle"]
 
 
 def solution(
@@ -42,7 +47,9 @@ def solution(
     wholes, chosen = _checked(problem, multiples, choices)
     if base_cycle is None:
         plan = problem.best_plan(wholes, chosen)
-        return problem.solution_of(plan if plan.cost < math.inf else problem.plan_at(_any_cycle(problem), wholes))
+        if plan.cost == math.inf:
+            return problem.solution_of(problem.plan_at(_any_cycle(problem), wholes))
+        return Referee(problem).verdict_on(problem.solution_of(plan)).solution
     if not 0 < base_cycle < math.inf:
         raise InputError(f"base_cycle: must be a number above zero, not {base_cycle!r}")
     plan = problem.plan_at(float(base_cycle), wholes)
@@ -80,6 +87,7 @@ def _any_cycle(problem: Model) -> float:
 def _checked(problem: Model, multiples: Wholes, choices: Wholes | None) -> tuple[np.ndarray, np.ndarray | None]:
     if not isinstance(problem, Model):
         raise InputError(f"the problem must be an instance of jrp or of another wb.jrp.Model, not {problem!r:.60}")
+    refresh(problem)
     wholes, chosen = _wholes(problem, multiples, "multiples"), None
     allowed = problem.allowed_multiples()
     for wrong in wholes[wholes < 1 if allowed is None else ~np.isin(wholes, [*allowed])][:1]:

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.core.columns import Duration
+from workbench.core.model.constraints import is_within_limits
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.ordering import Need, lots_above
 from workbench.core.model.presentation import Drawing
@@ -153,7 +154,7 @@ class Eoq(Problem):
         }
 
     def objective(self, solution: Solution) -> float:
-        if not self.feasible(solution):
+        if not is_within_limits(self, solution):
             return math.inf
         return sum(value for name, value in self.metrics(solution).items() if name.endswith("_cost"))
 

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from workbench.core.model.constraints import is_within_limits
 from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
@@ -55,7 +56,7 @@ class FillRate(FillRateData):
     def summary(self, solution: Solution) -> list[str]:
         level = solution["order_up_to"]
         every = "Every period" if self.review_period == 1 else f"Every {self.review_period} periods"
-        verdict = "meets" if self.feasible(solution) else "misses"
+        verdict = "meets" if is_within_limits(self, solution) else "misses"
         sentences = [
             f"{every}, order up to {level}. The exact fill rate is {self.fill_rate(level):.2%}, "
             f"which {verdict} the target of {100 * self.target:.6g}%."

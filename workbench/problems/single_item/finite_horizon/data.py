@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.core.errors import InputError
+from workbench.core.model.constraints import is_within_limits
 from workbench.core.model.problem import Problem, Solution
 from workbench.problems.fields import Amount, Amounts, OneOrEach, SignedAmount, Unmet, Whole, each_period
 from workbench.problems.single_item.demand import WholeDemand
@@ -128,7 +129,7 @@ class FiniteHorizonData(Problem):
         return is_allowed(self.model, bands_of(solution, self.periods))
 
     def objective(self, solution: Solution) -> float:
-        return self.priced(solution).cost if self.feasible(solution) else math.inf
+        return self.priced(solution).cost if is_within_limits(self, solution) else math.inf
 
     def metrics(self, solution: Solution) -> dict[str, float]:
         orders, _, stock, service, served = np.array(self.priced(solution).periods).sum(axis=0).tolist()

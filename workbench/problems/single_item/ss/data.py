@@ -6,6 +6,7 @@ from functools import cached_property
 from pydantic import Field
 
 from workbench.core.errors import InputError
+from workbench.core.model.constraints import is_within_limits
 from workbench.core.model.problem import Problem, Solution
 from workbench.problems.fields import Amount, PositiveAmount, Whole
 from workbench.problems.single_item.demand import WholeDemand
@@ -29,17 +30,17 @@ class SsData(Problem):
         return s < up_to and s % 1 == up_to % 1 == 0
 
     def objective(self, solution: Solution) -> float:
-        if not self.feasible(solution):
+        if not is_within_limits(self, solution):
             return math.inf
         return policy_cost(self.model, int(solution["reorder_point"]), int(solution["order_up_to"]))
 
     def steady(self, solution: Solution) -> Steady:
-        if not self.feasible(solution):
+        if not is_within_limits(self, solution):
             raise InputError(f"ss: reorder_point and order_up_to must be whole, the first the lower, not {solution}")
         return steady_state(self.model, int(solution["reorder_point"]), int(solution["order_up_to"]))
 
     def metrics(self, solution: Solution) -> dict[str, float]:
-        if not self.feasible(solution):
+        if not is_within_limits(self, solution):
             return {}
         steady, exposure, mean = self.steady(solution), self.model.exposure, self.model.period.mean
         stock = steady.mean(exposure.surplus(steady.positions))

@@ -8,22 +8,20 @@ import functools
 import inspect
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.errors import warn
 from workbench.core.search.clock import not_timed
 from workbench.core.search.compiled import LateBound, allocating, late_bound
 from workbench.core.search.diagnosis import diagnosed
-from workbench.problems.multi_item.jrp.general.views import ItemView, names_used, records
+from workbench.core.search.snapshots import snapshot
+from workbench.problems.multi_item.jrp.general.views import ItemView, names_used, readers_of, records
 
 ONE_ITEM, ALL_ITEMS, JOINT_COST, JOINT_BREAKS = range(4)
 AGREEMENT = 1e-7
 """Relative, between a function's compiled and interpreted values."""
-TRIAL_RATIOS = 0.31, 1.07, 3.3, 9.7, 51.0
-"""Of the base cycles at which they are compared, to the economic one."""
 
 
 class Hooks(NamedTuple):
@@ -89,9 +87,14 @@ def optional_arguments(item_cost: Any) -> list[str]:
     return [name for name, each in inspect.signature(item_cost).parameters.items() if each.default is not each.empty]
 
 
-def _adapters(hooks: Hooks, compiles: bool) -> list[Callable[..., float]]:
-    """In the order of the constants above. Each takes the items first. Any item also shows the model's fields."""
+def _adapters(hooks: Hooks, layout: np.dtype | None) -> list[Callable[..., float]]:
+    """The functions in the order of the constants above, for records of this layout, or with none for Python.
+
+    Each takes the items first. Any item also shows the model's fields.
+    """
     written, joint_cost, joint_breaks = hooks
+    compiles = layout is not None
+    one, every = readers_of(layout)
 
     def without_choice(item: Any, interval: float, choice: int) -> float:
         return written(item, interval)
@@ -101,24 +104,24 @@ def _adapters(hooks: Hooks, compiles: bool) -> list[Callable[..., float]]:
     joint_breaks = allocating(joint_breaks) if compiles else joint_breaks
 
     def one_item(items: Any, item: int, interval: float, choice: int) -> float:
-        value = cost(items[item], interval, choice)
+        value = cost(one(items[item]), interval, choice)
         return value if value == value else math.inf
 
     def all_items(items: Any, cycle: float, multiples: np.ndarray, choices: np.ndarray, costs: np.ndarray) -> float:
         for item in range(len(costs)):
-            value = cost(items[item], float(multiples[item] * cycle), int(choices[item]))
+            value = cost(one(items[item]), float(multiples[item] * cycle), int(choices[item]))
             costs[item] = value if value == value else math.inf
         return 0.0
 
     def joint(items: Any, cycle: float, multiples: np.ndarray, choices: np.ndarray) -> float:
-        value = joint_cost(items[0], items, cycle, multiples, choices)
+        value = joint_cost(one(items[0]), every(items), cycle, multiples, choices)
         return value if value == value else math.inf
 
     def breaks(
         items: Any, multiples: np.ndarray, choices: np.ndarray, low: float, high: float, cycles: np.ndarray
     ) -> float:
         count = 0
-        for cycle in joint_breaks(items[0], items, multiples, choices, low, high):
+        for cycle in joint_breaks(one(items[0]), every(items), multiples, choices, low, high):
             if low <= cycle <= high:
                 cycles[min(count, len(cycles) - 1)] = cycle
                 count += 1
@@ -126,15 +129,6 @@ def _adapters(hooks: Hooks, compiles: bool) -> list[Callable[..., float]]:
 
     adapters: list[Callable[..., float]] = [one_item, all_items, joint, breaks]
     return adapters[: 2 + bool(hooks.joint_cost) + bool(hooks.joint_cost and hooks.joint_breaks)]
-
-
-@functools.lru_cache(maxsize=256)
-def _compilable(hooks: Hooks, digest: str | None) -> tuple[list[Callable[..., float]], set[str], dict[Any, str]]:
-    """The adapters, the names that they use, and a place for their faults.
-
-    Compiled code freezes the globals that it reads. The digest changes with them, and so calls for a fresh copy.
-    """
-    return _adapters(hooks, compiles=True), names_used(hooks), {}
 
 
 _WHOLE, _REAL = np.zeros(1, dtype=np.int64), np.zeros(1)
@@ -146,44 +140,34 @@ _EXAMPLES = (
 )
 
 
+def interpreted_functions(hooks: Hooks, views: Sequence[ItemView]) -> LateBound:
+    return late_bound(_adapters(hooks, None), views)
+
+
 @not_timed()
-def bind(
-    name: str,
-    hooks: Hooks,
-    digest: str | None,
-    views: Sequence[ItemView],
-    cycle: float,
-    multiples: np.ndarray,
-    choices: np.ndarray,
-) -> tuple[LateBound, bool]:
-    """The functions for these items, and whether they are compiled. They are tried on plans around the given one."""
-    plain = late_bound(_adapters(hooks, compiles=False), views)
-    expected = _trial(plain, cycle, multiples, choices)  # a fault in the user's code shows here, in Python's own words
-    adapters, names, faults = _compilable(hooks, digest)
-    table = records(views, names)
-    fault = faults.get(table.dtype)
-    if not fault:
+def compiled_functions(hooks: Hooks, views: Sequence[ItemView]) -> LateBound | str:
+    """The functions for these items in compiled form, or else the reason why they cannot be compiled."""
+    # Compiled code freezes the globals that it reads. The snapshot changes with them, and so calls for a fresh copy.
+    globals_read = tuple(snapshot(filter(None, hooks)).items())
+    table = records(views, _names_used(hooks, globals_read))
+    adapters, faults = _compilable(hooks, globals_read, table.dtype)
+    if not faults:
         try:
-            native = late_bound(adapters, table, _EXAMPLES[: len(adapters)])
+            return late_bound(adapters, table, _EXAMPLES[: len(adapters)])
         except Exception as error:
-            fault = faults[table.dtype] = _reason(error)
-        else:
-            if np.allclose(_trial(native, cycle, multiples, choices), expected, rtol=AGREEMENT, atol=0):
-                return native, True
-            fault = (
-                "compiled, it gives other values than in Python. The usual cause is lists of unequal length, which "
-                "compiled code fills up with their last entry"
-            )
-    warn(f"the cost of {name} runs interpreted, and so much more slowly: {fault}")
-    return plain, False
+            faults.append(_reason(error))
+    return faults[0]
 
 
-def _trial(functions: LateBound, cycle: float, multiples: np.ndarray, choices: np.ndarray) -> np.ndarray:
-    costs = np.zeros((len(TRIAL_RATIOS), len(multiples) + 1))
-    for row, ratio in zip(costs, TRIAL_RATIOS, strict=True):
-        functions.call(ALL_ITEMS, ratio * cycle, multiples, choices, row[1:])
-        row[0] = functions.call(JOINT_COST, ratio * cycle, multiples, choices) if len(functions) > JOINT_COST else 0
-    return costs
+@functools.lru_cache(maxsize=256)
+def _names_used(hooks: Hooks, globals_read: Hashable) -> set[str]:
+    return names_used(hooks)
+
+
+@functools.lru_cache(maxsize=256)
+def _compilable(hooks: Hooks, globals_read: Hashable, layout: np.dtype) -> tuple[list[Callable[..., float]], list[str]]:
+    """The adapters, and a place for the reason why they failed, so that they are not tried twice."""
+    return _adapters(hooks, layout), []
 
 
 def _reason(error: Exception) -> str:

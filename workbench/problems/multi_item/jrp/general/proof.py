@@ -12,7 +12,7 @@ from workbench.problems.multi_item.jrp.cost import SLACK
 from workbench.problems.multi_item.jrp.general.cycle import best_plan
 from workbench.problems.multi_item.jrp.general.evaluator import Evaluator, Plan
 from workbench.problems.multi_item.jrp.general.knapsack import bound_limited_spans, knapsack_for
-from workbench.problems.multi_item.jrp.general.shape import Minima
+from workbench.problems.multi_item.jrp.general.shape import HALF_EPSILON, NEAR_FLOATS, Minima
 from workbench.problems.multi_item.jrp.general.spans import WIDENING, bound_spans, plan_at
 
 TOLERANCE, LIMITED_TOLERANCE = 1e-9, 1e-7
@@ -103,10 +103,28 @@ def _branch_and_bound(
         narrowest = np.maximum(NARROWEST, FUTILE * (best.cost - spans[:, 0]) / (abs(best.cost) + abs(credit) or 1.0))
         is_open &= ~examined | (spans[:, 2] > spans[:, 1] * (1 + narrowest if credit else 1 + NARROWEST))
         settled = min(settled, spans[~is_open, 0].min(initial=math.inf))
+        best = _best_on_breaks(model, minima, examine, spans[~is_open], best, tolerance)
         left, right = spans[is_open & examined], spans[is_open & examined]
         left[:, 2] = right[:, 1] = np.sqrt(left[:, 1] * left[:, 2])
         spans = np.concatenate([spans[is_open & ~examined], _on_steps(np.concatenate([left, right]), model.step)])
     return best, float(min(best.cost, settled, spans[:, 0].min(initial=math.inf)))
+
+
+def _best_on_breaks(
+    model: Evaluator, minima: Minima, examine: Examine, spans: np.ndarray, best: Plan, tolerance: float
+) -> Plan:
+    """No splitting would hit a base cycle that puts an item exactly on a break. So these spans are searched for one."""
+    intervals = minima.intervals[minima.pieces < 0]
+    if model.step or not len(intervals):
+        return best
+    for bound, low, high in spans[np.argsort(spans[:, 0])].tolist():
+        if closes(best, bound, tolerance):
+            break
+        cycles = intervals / np.maximum(1, np.rint(intervals / low))
+        cycles = cycles[(low * (1 - WIDENING) <= cycles) & (cycles <= high * (1 + WIDENING))]
+        cycles = np.unique(np.outer(cycles, 1 + HALF_EPSILON * np.arange(-NEAR_FLOATS, NEAR_FLOATS + 1)))
+        best = examine(np.column_stack([np.full(len(cycles), bound), cycles, cycles]), best)
+    return best
 
 
 def _on_steps(spans: np.ndarray, step: float) -> np.ndarray:

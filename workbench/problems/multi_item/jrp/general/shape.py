@@ -21,6 +21,10 @@ PROMINENCE = 3e-7
 """Relative. A smaller rise and fall is taken for rounding error."""
 SUBDIVISIONS = 8
 NARROWEST = 1e-12  # relative, of a cell
+LEAST_DIP = 1e-9
+"""Relative. The cost exactly on a break must be lower by this much than beside it, to count as a minimum."""
+HALF_EPSILON, NEAR_FLOATS = 2.0**-53, 8
+"""Two numbers that differ by no more than so many times this share of them may stand for the same one."""
 
 
 class Minima(NamedTuple):
@@ -30,7 +34,7 @@ class Minima(NamedTuple):
     intervals: np.ndarray
     values: np.ndarray
     choices: np.ndarray
-    pieces: np.ndarray
+    pieces: np.ndarray  # counted from 0; a minimum exactly on a break has a negative number
     charges: np.ndarray  # per unit of an item's interval, for the resources that it uses
     fee: float  # per order of any item
 
@@ -116,9 +120,35 @@ def _survey(
                 if low <= high:
                     length = _sample(model, curve, grid, low, high, refines, samples)
                     count = _record_minima(model, curve, piece, samples[2, :length], samples[3, :length], found, count)
+            for at in range(breaks):
+                count = _record_break(model, curve, at, found, count)
         if count > len(found):
             return before, item
     return count, len(charges)
+
+
+@compiled
+def _record_break(model: Evaluator, curve: Curve, number: int, found: np.ndarray, count: int) -> int:
+    """A break is a local minimum if the cost is lower exactly there than on both sides, as for a full pallet.
+
+    Rounding may have put that point a few floats away from the break that was declared.
+    """
+    declared = model.breaks[curve[0], number]
+    if not model.shortest <= declared <= model.longest:
+        return count
+    beside = min(_at(model, curve, declared * (1 - NUDGE)), _at(model, curve, declared * (1 + NUDGE)))
+    best, least = declared, _at(model, curve, declared)
+    for floats in range(-NEAR_FLOATS, NEAR_FLOATS + 1):
+        interval = declared * (1 + floats * HALF_EPSILON)
+        cost = _at(model, curve, interval)
+        if cost + SLACK * abs(cost) < least:
+            best, least = interval, cost
+    if not least + LEAST_DIP * abs(least) < beside:
+        return count
+    if count < len(found):
+        found[count, 0], found[count, 1], found[count, 2] = curve[0], curve[1], -1 - number
+        found[count, 3], found[count, 4] = best, least
+    return count + 1
 
 
 @compiled

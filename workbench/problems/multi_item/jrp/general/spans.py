@@ -70,7 +70,7 @@ def widened(low: float, high: float) -> tuple[float, float]:
 
 @jitable
 def middle_of(model: Evaluator, low: float, high: float) -> float:
-    middle = math.sqrt(low * high)
+    middle = math.sqrt(low * high) if low < high else low
     return model.step * np.rint(middle / model.step) if model.step else middle
 
 
