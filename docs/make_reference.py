@@ -8,8 +8,8 @@ from types import FunctionType
 from pydantic import BaseModel
 
 import workbench as wb
-from workbench.core.search.meter import Meter
-from workbench.core.search.run import Run
+from workbench.core.run.meter import Meter
+from workbench.core.run.run import Run
 
 HEAD = """# Reference
 

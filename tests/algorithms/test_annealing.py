@@ -5,7 +5,7 @@ import pytest
 
 import workbench as wb
 from workbench.algorithms.annealing.schedules import temperatures
-from workbench.core.search import run as run_module
+from workbench.core.run import run as run_module
 from workbench.problems.multi_item.jrp.search import JrpSearch
 
 PUBLISHED = {"initial_temperature": 50, "final_temperature": 0.01, "cooling": 0.9, "moves_per_item": 1}

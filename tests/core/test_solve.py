@@ -70,7 +70,7 @@ def test_an_initial_that_cannot_be_used_is_named(draw):
 
 
 def test_a_callback_sees_true_results_and_changes_nothing(problem, monkeypatch):
-    monkeypatch.setattr("workbench.core.running.progress.SHORTEST_PAUSE", 0)
+    monkeypatch.setattr("workbench.core.run.progress.SHORTEST_PAUSE", 0)
     seen, budget = [], {"evaluations": 40_000}
     result = wb.solve(problem, "annealing", budget=budget, callback=seen.append)
     assert result.objective == wb.solve(problem, "annealing", budget=budget).objective

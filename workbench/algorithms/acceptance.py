@@ -14,8 +14,8 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 
 from workbench.core.errors import suggestion
+from workbench.core.jit.compiled import compiled_methods, record
 from workbench.core.plugins import registry
-from workbench.core.search.compiled import compiled_methods, record
 
 Criterion = Literal["metropolis", "threshold", "record-to-record", "great-deluge"]
 Acceptance = Criterion | str | Callable[..., bool]

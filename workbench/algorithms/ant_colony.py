@@ -7,8 +7,8 @@ from pydantic import Field
 
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register
-from workbench.core.search.box import reflected
-from workbench.core.search.vectors import CubeCost, VectorAlgorithm
+from workbench.core.run.vectors import CubeCost, VectorAlgorithm
+from workbench.core.space.box import reflected
 
 COLLAPSED = 1e-12
 PATIENCE = 100  # archives' worth of ants that bring nothing

@@ -6,14 +6,14 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from workbench.core.bases.simple import is_on_a_box, is_on_a_real_box
+from workbench.core.jit.clock import not_timed
 from workbench.core.model.constraints import constraints_of
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.box import reflected
-from workbench.core.search.clock import not_timed
-from workbench.core.search.simple import is_on_a_box, is_on_a_real_box
-from workbench.core.search.vectors import CubeCost, VectorAlgorithm
+from workbench.core.run.vectors import CubeCost, VectorAlgorithm
+from workbench.core.space.box import reflected
 
 MOST_FOR_COVARIANCES = 100  # entries; above this only variances are learnt (Ros and Hansen, 2008)
 MOST_DOUBLINGS = 7

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled_methods, jitable, outlined, record
-from workbench.core.search.constrained import innermost
-from workbench.core.search.dont_look import focuses, next_awake
-from workbench.core.search.meter import NOISE, Meter, evaluations_allowed, evaluations_left
-from workbench.core.search.operations import BEST, keep_if_best, offers, random_index
+from workbench.core.jit.compiled import compiled_methods, jitable, outlined, record
+from workbench.core.run.meter import NOISE, Meter, evaluations_allowed, evaluations_left
+from workbench.core.space.constrained import innermost
+from workbench.core.space.dont_look import focuses, next_awake
+from workbench.core.space.search import BEST, keep_if_best, offers, random_index
 
 LISTED = 0
 """The `window` of a state that lists its moves, where one scan without a gain proves a local optimum."""

@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from workbench.core.jit.clock import not_timed
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register
-from workbench.core.search.clock import not_timed
-from workbench.core.search.meter import NOISE
-from workbench.core.search.vectors import CubeCost, VectorAlgorithm
+from workbench.core.run.meter import NOISE
+from workbench.core.run.vectors import CubeCost, VectorAlgorithm
 
 
 @register("differential-evolution")

@@ -8,10 +8,10 @@ from pydantic import Field
 
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome, SearchAlgorithm
-from workbench.core.search.meter import Meter
-from workbench.core.search.operations import keep_if_best
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome, SearchAlgorithm
+from workbench.core.run.meter import Meter
+from workbench.core.run.run import Run
+from workbench.core.space.search import keep_if_best
 
 
 @register("enumeration")

@@ -7,14 +7,14 @@ import numpy as np
 from pydantic import Field
 
 from workbench.algorithms.improving import Improving, improver
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome
-from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import NOISE, Meter, share_spent
-from workbench.core.search.operations import jump, keep_if_best, random_index, wander
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome
+from workbench.core.run.meter import NOISE, Meter, share_spent
+from workbench.core.run.run import Run
+from workbench.core.space.search import jump, keep_if_best, random_index, wander
 
 MOST_MEMBERS, FOUNDING_SHARE = 30, 0.2  # with auto
 

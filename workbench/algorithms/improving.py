@@ -6,16 +6,16 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.algorithms.descent import descent_for
+from workbench.core.compose.composite import Composite, part_obstacle, part_of, share_of
+from workbench.core.compose.performing import perform_stage
 from workbench.core.model.budget import Budget
 from workbench.core.model.capabilities import can
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
-from workbench.core.running.composite import Composite, part_obstacle, part_of, share_of
-from workbench.core.running.performing import perform_stage
-from workbench.core.search.algorithm import Algorithm, SearchAlgorithm
-from workbench.core.search.meter import UNLIMITED, Meter
-from workbench.core.search.operations import Restartable, keep_if_best
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, SearchAlgorithm
+from workbench.core.run.meter import UNLIMITED, Meter
+from workbench.core.run.run import Run
+from workbench.core.space.search import Restartable, keep_if_best
 
 
 class Improving(SearchAlgorithm, Composite):

@@ -8,15 +8,15 @@ from pydantic import Field
 
 from workbench.algorithms.descent import restart_can_pay
 from workbench.algorithms.improving import Improving, improver
+from workbench.core.jit.compiled import compiled_methods
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome
-from workbench.core.search.compiled import compiled_methods
-from workbench.core.search.dont_look import focuses
-from workbench.core.search.meter import NOISE, Meter
-from workbench.core.search.operations import jump, keep_if_best, random_index, wander
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome
+from workbench.core.run.meter import NOISE, Meter
+from workbench.core.run.run import Run
+from workbench.core.space.dont_look import focuses
+from workbench.core.space.search import jump, keep_if_best, random_index, wander
 
 HOME = 1  # the slot of the local optimum from which kicks start
 FEWEST_KICKS = 30  # without progress, before an automatic restart

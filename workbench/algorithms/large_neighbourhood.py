@@ -11,18 +11,18 @@ from pydantic import AfterValidator, Field
 
 from workbench.algorithms.acceptance import DESCRIPTION, Acceptance, known_acceptance, rule_of
 from workbench.algorithms.improving import Improving, improver
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.capabilities import can
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome, state_class
-from workbench.core.search.compiled import jitable
-from workbench.core.search.constrained import innermost
-from workbench.core.search.meter import NOISE, Meter, share_spent
-from workbench.core.search.moves import IMPROVEMENTS
-from workbench.core.search.operations import Rebuilding, keep_if_best, offers
-from workbench.core.search.operators import BETTER, NEW_BEST, SEGMENT, WORSE, adapt, operators, rebuilds
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome, state_class
+from workbench.core.run.meter import NOISE, Meter, share_spent
+from workbench.core.run.run import Run
+from workbench.core.space.constrained import innermost
+from workbench.core.space.moves import IMPROVEMENTS
+from workbench.core.space.operators import BETTER, NEW_BEST, SEGMENT, WORSE, adapt, operators, rebuilds
+from workbench.core.space.search import Rebuilding, keep_if_best, offers
 
 CURRENT = 1  # its slot
 MERITS, TRIES, SCORES, GAINS = range(4)  # the rows of a table of operators

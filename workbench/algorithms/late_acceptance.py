@@ -9,10 +9,10 @@ from pydantic import Field
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome, SearchAlgorithm
-from workbench.core.search.meter import Meter, evaluations_left
-from workbench.core.search.operations import jump, keep_if_best
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome, SearchAlgorithm
+from workbench.core.run.meter import Meter, evaluations_left
+from workbench.core.run.run import Run
+from workbench.core.space.search import jump, keep_if_best
 
 LONGEST = 1_000_000
 # With auto:

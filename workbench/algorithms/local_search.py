@@ -9,10 +9,10 @@ from workbench.algorithms.descent import descend, first_window
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome, SearchAlgorithm
-from workbench.core.search.meter import UNLIMITED, Meter
-from workbench.core.search.operations import jump
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome, SearchAlgorithm
+from workbench.core.run.meter import UNLIMITED, Meter
+from workbench.core.run.run import Run
+from workbench.core.space.search import jump
 
 
 @register("local-search")

@@ -8,10 +8,10 @@ import numpy as np
 from workbench.algorithms.improving import Improving, improver
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome
-from workbench.core.search.meter import Meter
-from workbench.core.search.operations import jump
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome
+from workbench.core.run.meter import Meter
+from workbench.core.run.run import Run
+from workbench.core.space.search import jump
 
 
 @register("multi-start")

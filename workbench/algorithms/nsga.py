@@ -5,15 +5,15 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from workbench.core.bases.pareto import ParetoProblem, crowding, front_of, minimised, moocore
+from workbench.core.bases.simple import is_on_a_box, view_of
 from workbench.core.model.constraints import total_violation
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.box import UnitCube
-from workbench.core.search.operations import offers
-from workbench.core.search.pareto import ParetoProblem, crowding, front_of, minimised, moocore
-from workbench.core.search.run import Run
-from workbench.core.search.simple import is_on_a_box, view_of
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
+from workbench.core.space.box import UnitCube
+from workbench.core.space.search import offers
 
 USUAL_EVALUATIONS = 20_000
 CROSSOVER_INDEX, MUTATION_INDEX = 15, 20  # the larger, the nearer a child is to its parent

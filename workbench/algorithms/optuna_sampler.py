@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from workbench.core.jit.clock import not_timed
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome
-from workbench.core.search.clock import not_timed
-from workbench.core.search.run import Run
-from workbench.core.search.vectors import CubeCost, VectorAlgorithm
+from workbench.core.run.algorithm import Outcome
+from workbench.core.run.run import Run
+from workbench.core.run.vectors import CubeCost, VectorAlgorithm
 
 DEFAULT_TRIALS = 200
 

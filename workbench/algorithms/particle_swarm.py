@@ -7,7 +7,7 @@ from pydantic import Field
 
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register
-from workbench.core.search.vectors import CubeCost, VectorAlgorithm
+from workbench.core.run.vectors import CubeCost, VectorAlgorithm
 
 FASTEST = 0.2  # of an entry's range, in one step
 COLLAPSED = 1e-12

@@ -6,10 +6,10 @@ import numpy as np
 
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome, SearchAlgorithm
-from workbench.core.search.meter import Meter
-from workbench.core.search.operations import jump
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome, SearchAlgorithm
+from workbench.core.run.meter import Meter
+from workbench.core.run.run import Run
+from workbench.core.space.search import jump
 
 MOST_WORK = 50_000_000  # decisions drawn, without a budget: a whole solution takes far longer than a move
 

@@ -8,14 +8,14 @@ from pydantic import Field
 
 from workbench.algorithms.genetic import replaced_member
 from workbench.algorithms.improving import Improving, improver
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome
-from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import Meter
-from workbench.core.search.operations import jump, keep_if_best
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome
+from workbench.core.run.meter import Meter
+from workbench.core.run.run import Run
+from workbench.core.space.search import jump, keep_if_best
 
 
 @register("scatter-search")

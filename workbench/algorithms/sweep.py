@@ -9,16 +9,16 @@ from pydantic import Field
 
 from workbench.algorithms.annealing.algorithm import Annealing
 from workbench.algorithms.improving import portion
+from workbench.core.bases.pareto import ParetoProblem, front_of, minimised, moocore
+from workbench.core.bases.simple import view_of
+from workbench.core.compose.composite import Composite, part_of
+from workbench.core.compose.performing import perform_inside
 from workbench.core.model.budget import Budget
 from workbench.core.model.constraints import violations
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register, settings_model
-from workbench.core.running.composite import Composite, part_of
-from workbench.core.running.performing import perform_inside
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.pareto import ParetoProblem, front_of, minimised, moocore
-from workbench.core.search.run import Run
-from workbench.core.search.simple import view_of
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 
 USUAL_EVALUATIONS = 20_000
 FEWEST_EVALUATIONS = 20  # for one direction

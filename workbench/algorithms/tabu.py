@@ -8,15 +8,15 @@ from pydantic import Field
 
 from workbench.algorithms.descent import descend, first_window, restart_can_pay
 from workbench.algorithms.tabu_table import search_the_table
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.capabilities import can
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome, SearchAlgorithm
-from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import NOISE, Meter, evaluations_left
-from workbench.core.search.operations import Tabulating, jump, keep_if_best, random_index
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome, SearchAlgorithm
+from workbench.core.run.meter import NOISE, Meter, evaluations_left
+from workbench.core.run.run import Run
+from workbench.core.space.search import Tabulating, jump, keep_if_best, random_index
 
 TABLE_EFFORT = 10  # a delta is read from a table in about a tenth of the time that it takes to compute
 # With auto:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from workbench.algorithms.descent import LISTED, descend
-from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import NOISE, Meter, evaluations_allowed, evaluations_left
-from workbench.core.search.operations import BEST, jump, keep_if_best, random_index, wander
+from workbench.core.jit.compiled import jitable
+from workbench.core.run.meter import NOISE, Meter, evaluations_allowed, evaluations_left
+from workbench.core.space.search import BEST, jump, keep_if_best, random_index, wander
 
 # With an automatic patience:
 LONGEST_WAIT, WAIT_SHARE = 30, 0.1  # steps without progress: for each decision, and as a share of all the steps

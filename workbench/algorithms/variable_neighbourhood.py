@@ -9,10 +9,10 @@ from workbench.algorithms.improving import Improving, improver
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome
-from workbench.core.search.meter import NOISE, Meter
-from workbench.core.search.operations import wander
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome
+from workbench.core.run.meter import NOISE, Meter
+from workbench.core.run.run import Run
+from workbench.core.space.search import wander
 
 INCUMBENT = 1  # its slot
 

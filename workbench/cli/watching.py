@@ -8,7 +8,7 @@ import time
 from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
-    from workbench.core.search.run import Run
+    from workbench.core.run.run import Run
 
 QUIET_SECONDS = 1.0
 

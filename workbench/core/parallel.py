@@ -14,19 +14,19 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from workbench.core.bases.noisy import NoisyProblem
+from workbench.core.compose.performing import perform, rank_of, require_fit
 from workbench.core.errors import InputError, WorkbenchWarning
 from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Problem, Solution, name_of
 from workbench.core.model.result import Result
 from workbench.core.plugins import registry
 from workbench.core.plugins.copying import PluginCopy, names_behind
-from workbench.core.running.child import Child, Death
-from workbench.core.running.claims import searched_cost
-from workbench.core.running.performing import perform, rank_of, require_fit
-from workbench.core.running.progress import Watch
-from workbench.core.search.algorithm import Algorithm
-from workbench.core.search.noisy import NoisyProblem
-from workbench.core.search.run import Run
+from workbench.core.process import Child, Death
+from workbench.core.run.algorithm import Algorithm
+from workbench.core.run.claims import searched_cost
+from workbench.core.run.progress import Watch
+from workbench.core.run.run import Run
 from workbench.core.seeds import derive_seed
 
 

@@ -7,6 +7,8 @@ from typing import Any, Protocol
 
 from pydantic import BaseModel
 
+from workbench.core.bases.simple import SimpleProblem, simple_solution
+from workbench.core.compose.performing import VIOLATION, on_the_cost, perform, perform_stage, require_fit, result_of
 from workbench.core.errors import InputError, warn
 from workbench.core.model.budget import Budget
 from workbench.core.model.capabilities import can
@@ -15,12 +17,10 @@ from workbench.core.model.problem import Problem, Solution, name_of
 from workbench.core.model.result import Result
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
-from workbench.core.running.counting import enclosing_count, paused
-from workbench.core.running.performing import VIOLATION, on_the_cost, perform, perform_stage, require_fit, result_of
-from workbench.core.running.progress import Watch, best_of, best_so_far
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
-from workbench.core.search.simple import SimpleProblem, simple_solution
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.counting import enclosing_count, paused
+from workbench.core.run.progress import Watch, best_of, best_so_far
+from workbench.core.run.run import Run
 
 
 class _DefaultSeed(int):

@@ -10,7 +10,7 @@ from workbench.core.model.capabilities import can
 from workbench.core.model.ordering import Promising
 from workbench.core.model.problem import Problem
 from workbench.core.model.result import Result
-from workbench.core.running.progress import Watch
+from workbench.core.run.progress import Watch
 from workbench.core.solve import announced, configure, perform_in_jobs, preferred_algorithm, settings_of
 from workbench.tables.items.instances import Batch
 

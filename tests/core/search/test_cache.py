@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from workbench.core.search.clock import clock
-from workbench.core.search.codehash import code_hash
-from workbench.core.search.compiled import by_reference, compiled, outlined, record
+from workbench.core.jit.clock import clock
+from workbench.core.jit.codehash import code_hash
+from workbench.core.jit.compiled import by_reference, compiled, outlined, record
 
 RULE = """
 import enum, numba
@@ -41,7 +41,7 @@ def test_an_enum_and_a_vectorised_helper_are_part_of_the_hash(write):
 
 def test_the_clock_stands_still_while_code_is_hashed(monkeypatch):
     readings = []
-    monkeypatch.setattr("workbench.core.search.compiled.code_hash", lambda *_: readings.extend([clock(), clock()]))
+    monkeypatch.setattr("workbench.core.jit.compiled.code_hash", lambda *_: readings.extend([clock(), clock()]))
     compiled(lambda: 1).dispatcher()
     assert readings[0] == readings[1]
 
@@ -81,7 +81,7 @@ def test_a_compiled_function_serves_python_and_compiled_callers():
 SHARING = """
 import sys
 from numba.core import event
-from workbench.core.search.compiled import compiled, outlined
+from workbench.core.jit.compiled import compiled, outlined
 
 @outlined
 def square(x):

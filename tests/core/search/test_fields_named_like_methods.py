@@ -2,11 +2,11 @@ import subprocess
 import sys
 from typing import NamedTuple
 
-from workbench.core.search.compiled import compiled_methods, specialised
+from workbench.core.jit.compiled import compiled_methods, specialised
 
 SCRIPT = """
 from typing import NamedTuple
-from workbench.core.search.compiled import compiled_methods, specialised
+from workbench.core.jit.compiled import compiled_methods, specialised
 
 class Choice(NamedTuple):
     cost: float

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy import stats
 
-from workbench.core.search.quick_random import QuickGenerator
+from workbench.core.run.quick_random import QuickGenerator
 
 
 def test_single_draws_have_the_right_distributions_and_the_rest_is_numpys():

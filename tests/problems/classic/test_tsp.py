@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.core.search.dont_look import next_awake
+from workbench.core.space.dont_look import next_awake
 from workbench.problems.classic.tsp.tsplib import TRIANGLES
 
 

@@ -9,8 +9,8 @@ from workbench.algorithms.annealing.settings import Settings
 from workbench.algorithms.annealing.steering import steered_passes
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Outcome
+from workbench.core.run.run import Run
 
 MOST_HISTORY = 100_000  # rows, after which no further pass is recorded
 

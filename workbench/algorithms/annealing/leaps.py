@@ -12,12 +12,12 @@ from workbench.algorithms.annealing.passes import GEOMETRIC, SHORT_DESCENT_SHARE
 from workbench.algorithms.annealing.settings import Settings, acceptances, component
 from workbench.algorithms.annealing.steering import LEVELS, steer
 from workbench.algorithms.annealing.survey import survey
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.capabilities import can
-from workbench.core.search.compiled import jitable
-from workbench.core.search.constrained import innermost
-from workbench.core.search.meter import UNLIMITED, Meter, evaluations_allowed, evaluations_left, share_spent
-from workbench.core.search.operations import BEST, Leaping, keep_if_best
-from workbench.core.search.run import Run
+from workbench.core.run.meter import UNLIMITED, Meter, evaluations_allowed, evaluations_left, share_spent
+from workbench.core.run.run import Run
+from workbench.core.space.constrained import innermost
+from workbench.core.space.search import BEST, Leaping, keep_if_best
 
 FIRST_SHARE, FIRST_LEAPS = 0.5, 100  # the most of the budget, and the most leaps, before any annealing
 BRIEF_PASS = 8  # moves for each decision

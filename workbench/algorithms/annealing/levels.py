@@ -14,9 +14,9 @@ from workbench.algorithms.annealing.schedules import Named, sampled, temperature
 from workbench.algorithms.annealing.settings import Settings, acceptances, chosen_rates, component
 from workbench.algorithms.annealing.survey import Survey, survey
 from workbench.core.plugins import registry
-from workbench.core.search.meter import UNLIMITED, Meter, evaluations_left, share_since
-from workbench.core.search.operations import BEST
-from workbench.core.search.run import Run
+from workbench.core.run.meter import UNLIMITED, Meter, evaluations_left, share_since
+from workbench.core.run.run import Run
+from workbench.core.space.search import BEST
 
 START = 1  # the slot of the starting solution
 OWN_LEVELS = 1000  # of a user's schedule

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, outlined
-from workbench.core.search.meter import NOISE, Meter
-from workbench.core.search.operations import BEST, jump, keep_if_best
-from workbench.core.search.run import Run
+from workbench.core.jit.compiled import jitable, outlined
+from workbench.core.run.meter import NOISE, Meter
+from workbench.core.run.run import Run
+from workbench.core.space.search import BEST, jump, keep_if_best
 
 HISTORY = ("evaluations", "temperature", "acceptance rate", "current cost", "best cost")
 

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from workbench.algorithms.annealing.survey import Survey
-from workbench.core.search.meter import evaluations_left
-from workbench.core.search.run import Run
+from workbench.core.run.meter import evaluations_left
+from workbench.core.run.run import Run
 
 HOTTEST_RATE, COOL_RATE = 0.7, 0.03  # acceptance rates
 RATE_EXPONENT, GEOMETRIC = 0.3, 1e-3  # the acceptance rate to the power of minus this grows evenly over a pass

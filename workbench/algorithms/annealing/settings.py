@@ -10,7 +10,7 @@ from workbench.algorithms.annealing.schedules import STRAIGHT, Named
 from workbench.core.errors import suggestion
 from workbench.core.model.declaration import Positive, Tune, own_setting
 from workbench.core.plugins import registry
-from workbench.core.search.algorithm import SearchAlgorithm
+from workbench.core.run.algorithm import SearchAlgorithm
 
 Auto = Literal["auto"]
 FirstTemperature = Literal["acceptance", "mean-uphill", "largest-uphill", "cost-share"]

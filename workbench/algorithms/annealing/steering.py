@@ -15,10 +15,10 @@ from workbench.algorithms.annealing import passes
 from workbench.algorithms.annealing.moves import HISTORY, end_level, restart, try_moves
 from workbench.algorithms.annealing.settings import Settings, acceptances, chosen_rates, component
 from workbench.algorithms.annealing.survey import survey
-from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import UNLIMITED, Meter, evaluations_left, share_since
-from workbench.core.search.operations import BEST
-from workbench.core.search.run import Run
+from workbench.core.jit.compiled import jitable
+from workbench.core.run.meter import UNLIMITED, Meter, evaluations_left, share_since
+from workbench.core.run.run import Run
+from workbench.core.space.search import BEST
 
 LEVELS = 100
 GAIN = 0.4  # the most by which the logarithm of the temperature changes in one correction

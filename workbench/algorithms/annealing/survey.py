@@ -7,10 +7,10 @@ import numpy as np
 
 from workbench.algorithms.acceptance import rule_of
 from workbench.algorithms.annealing.moves import try_moves
-from workbench.core.search.compiled import jitable
-from workbench.core.search.meter import NOISE, Meter, share_spent
-from workbench.core.search.operations import keep_if_best
-from workbench.core.search.run import Run
+from workbench.core.jit.compiled import jitable
+from workbench.core.run.meter import NOISE, Meter, share_spent
+from workbench.core.run.run import Run
+from workbench.core.space.search import keep_if_best
 
 SETTLED = 0.05  # the share of its steps
 SAMPLES = 400

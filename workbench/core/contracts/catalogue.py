@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.bases.noisy import NoisyProblem
 from workbench.core.contracts import runs, states
 from workbench.core.errors import InputError, unknown
 from workbench.core.model.problem import Problem, name_of
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
-from workbench.core.search.algorithm import Algorithm
-from workbench.core.search.noisy import NoisyProblem
+from workbench.core.run.algorithm import Algorithm
 from workbench.core.solve import default_method, needs_nothing, preference_of
 
 

@@ -6,20 +6,20 @@ from typing import ClassVar
 
 import numpy as np
 
+from workbench.core.bases.noisy import NoisyProblem
+from workbench.core.bases.simple import SimpleProblem
+from workbench.core.compose.performing import UNMETERED, perform
+from workbench.core.compose.phase_one import solve_feasibly
 from workbench.core.contracts.states import close, require
 from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Problem, cost_of
 from workbench.core.model.result import plain
 from workbench.core.model.storing import UnstorableError, solution_text
-from workbench.core.running.claims import searched_cost
-from workbench.core.running.counting import counted_solve
-from workbench.core.running.feasibility import solve_feasibly
-from workbench.core.running.performing import UNMETERED, perform
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.box import Box
-from workbench.core.search.noisy import NoisyProblem
-from workbench.core.search.run import Run
-from workbench.core.search.simple import SimpleProblem
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.claims import searched_cost
+from workbench.core.run.counting import counted_solve
+from workbench.core.run.run import Run
+from workbench.core.space.box import Box
 
 SHORT = Budget(evaluations=60)
 

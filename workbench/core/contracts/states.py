@@ -8,13 +8,13 @@ import numpy as np
 
 from workbench.core.model.capabilities import can
 from workbench.core.model.problem import Problem
-from workbench.core.running.claims import searched_cost
-from workbench.core.search.constrained import innermost
-from workbench.core.search.dont_look import focuses, next_awake
-from workbench.core.search.operations import Encodable, Leaping, Rebuilding, Restartable, Tabulating, offers
-from workbench.core.search.operators import operators
-from workbench.core.search.simple_states import SimpleSearch
-from workbench.core.search.states import new_state
+from workbench.core.run.claims import searched_cost
+from workbench.core.space.constrained import innermost
+from workbench.core.space.dont_look import focuses, next_awake
+from workbench.core.space.operators import operators
+from workbench.core.space.search import Encodable, Leaping, Rebuilding, Restartable, Tabulating, offers
+from workbench.core.space.simple_states import SimpleSearch
+from workbench.core.space.states import new_state
 
 STEPS = 200
 

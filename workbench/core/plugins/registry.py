@@ -7,12 +7,12 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from workbench.core.compose.chain import Chain
+from workbench.core.compose.composite import Composite, composed, with_settings_of_parts
 from workbench.core.errors import InputError, placed, unknown, warn
 from workbench.core.model.problem import Family, Problem, name_of
 from workbench.core.plugins.installed import load_installed
-from workbench.core.running.chain import Chain
-from workbench.core.running.composite import Composite, composed, with_settings_of_parts
-from workbench.core.search.algorithm import Algorithm
+from workbench.core.run.algorithm import Algorithm
 
 Kind = Literal["problem", "family", "algorithm", "schedule", "acceptance"]
 Plugin = TypeVar("Plugin", bound=Callable[..., Any])

@@ -12,7 +12,7 @@ import warnings
 from concurrent.futures import CancelledError, Future
 
 from workbench.core.errors import InputError, warn
-from workbench.core.running.child import Child, Death
+from workbench.core.process import Child, Death
 from workbench.core.version import DISTRIBUTION
 from workbench.experiment.execution.jobs import Job, RunOptions
 from workbench.experiment.execution.pools import Answer, Pool

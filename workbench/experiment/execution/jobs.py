@@ -11,15 +11,15 @@ import cloudpickle
 import numpy as np
 
 from workbench.analysis.replications import simulation_metrics
+from workbench.core.compose.performing import perform
+from workbench.core.jit.clock import clock
 from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Solution, sign_of
 from workbench.core.model.result import Result, plain
 from workbench.core.model.simulation import Simulated
 from workbench.core.model.storing import UnstorableError, solution_text
-from workbench.core.running.child import end_offspring
-from workbench.core.running.performing import perform
-from workbench.core.search.algorithm import Algorithm
-from workbench.core.search.clock import clock
+from workbench.core.process import end_offspring
+from workbench.core.run.algorithm import Algorithm
 from workbench.core.seeds import derive_seed
 from workbench.experiment.execution.outside import run_program
 from workbench.experiment.execution.watchdog import Overdue, Watchdog

@@ -10,7 +10,7 @@ from typing import IO
 from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Problem
 from workbench.core.model.result import plain
-from workbench.core.running.child import Death
+from workbench.core.process import Death
 from workbench.core.seeds import fingerprint
 from workbench.experiment.execution.watchdog import Overdue
 from workbench.experiment.study.instances import Instance

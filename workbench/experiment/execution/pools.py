@@ -3,7 +3,7 @@
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
-from workbench.core.running.child import Child, Death
+from workbench.core.process import Child, Death
 from workbench.experiment.execution.jobs import Job, RunOptions, work
 from workbench.experiment.execution.shipping import Shipment
 from workbench.experiment.store.schema import Row

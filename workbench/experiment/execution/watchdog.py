@@ -7,8 +7,8 @@ import sys
 import threading
 from typing import Self
 
-from workbench.core.running.child import end_offspring
-from workbench.core.search.clock import clock
+from workbench.core.jit.clock import clock
+from workbench.core.process import end_offspring
 
 GRACE = 1.0  # seconds for the exception to take effect, before the process is ended
 LOCKED_UP = 20.0  # seconds beyond the limit, for code that never lets another thread run

@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, Self
 
 from workbench.core.errors import InputError, warn
-from workbench.core.running.child import Death
+from workbench.core.process import Death
 from workbench.core.system import usable_cores
 from workbench.experiment.execution.jobs import Job, RunOptions
 from workbench.experiment.execution.pools import Answer, Pool, Processes, ThisProcess

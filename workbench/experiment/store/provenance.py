@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.jit.codehash import edit_hash
 from workbench.core.model.problem import Problem
 from workbench.core.model.result import plain
 from workbench.core.plugins.files import plugin_files
-from workbench.core.search.codehash import edit_hash
 from workbench.core.system import usable_cores
 from workbench.core.version import DISTRIBUTION, this_source, version
 from workbench.experiment.study.programs import Program

@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
+from workbench.core.bases.pareto import ParetoProblem, signed_objectives
+from workbench.core.compose.composite import leaves_of
 from workbench.core.errors import InputError
 from workbench.core.model.problem import sign_of
 from workbench.core.model.result import plain
 from workbench.core.plugins import registry
-from workbench.core.running.composite import leaves_of
-from workbench.core.search.pareto import ParetoProblem, signed_objectives
 from workbench.core.seeds import fingerprint
 from workbench.experiment.store.provenance import code_identity, environment, file_digest, pinned_versions
 from workbench.experiment.study.budgets import formulas

@@ -12,7 +12,7 @@ from workbench.core.errors import InputError
 from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Problem, name_of
 from workbench.core.model.validation import validated
-from workbench.core.search.simple_states import SimpleSearch
+from workbench.core.space.simple_states import SimpleSearch
 from workbench.experiment.study.conditions import formula_of, names_in
 
 _PERCENT = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*")

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from workbench.core.compose.composite import dotted
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.simulation import Horizon
-from workbench.core.running.composite import dotted
 from workbench.core.seeds import fingerprint
 from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.program_output import Output

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 from workbench.analysis.linear.terms import parse_terms
+from workbench.core.compose.composite import dotted
+from workbench.core.compose.performing import require_fit
 from workbench.core.errors import InputError, unknown
 from workbench.core.model.declaration import parameters
 from workbench.core.model.problem import Problem, sign_of
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.plugins.files import load_plugin
-from workbench.core.running.composite import dotted
-from workbench.core.running.performing import require_fit
-from workbench.core.search.algorithm import Algorithm
+from workbench.core.run.algorithm import Algorithm
 from workbench.core.solve import configure, settings_of
 from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.designs import design_points, log_factors, point_name

@@ -10,7 +10,7 @@ from pydantic import create_model
 from workbench.core.errors import InputError, unknown
 from workbench.core.model.problem import Problem
 from workbench.core.plugins import registry
-from workbench.core.search.algorithm import Algorithm
+from workbench.core.run.algorithm import Algorithm
 from workbench.core.seeds import fingerprint
 from workbench.experiment.study.irace.expressions import loose
 from workbench.experiment.study.irace.parameters import Entry, ParameterFile, read_parameters

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from workbench.core.compose.composite import dotted
 from workbench.core.model.declaration import Declaration
-from workbench.core.running.composite import dotted
 
 Decimals = dict[str, Annotated[int, Field(ge=0, le=15, strict=True)]]
 Width = Literal["column", "page"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.inference import ALPHA
-from workbench.core.running.performing import perform
+from workbench.core.compose.performing import perform
 from workbench.core.seeds import fingerprint
 from workbench.experiment.execution.jobs import Job
 from workbench.experiment.study.instances import Instance

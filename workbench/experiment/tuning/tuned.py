@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from workbench.core.compose.composite import dotted
 from workbench.core.errors import InputError
 from workbench.core.model.declaration import parameters
-from workbench.core.running.composite import dotted
 from workbench.core.seeds import fingerprint
 from workbench.experiment.store.provenance import data_digest
 from workbench.experiment.store.results import open_results

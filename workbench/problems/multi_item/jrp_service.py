@@ -7,14 +7,14 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from workbench.core.bases.pareto import ParetoProblem, front_of, minimised
 from workbench.core.model.declaration import Positive, Tune
 from workbench.core.model.problem import Family
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.box import Box
-from workbench.core.search.pareto import ParetoProblem, front_of, minimised
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.core.solve import solve
+from workbench.core.space.box import Box
 from workbench.problems.multi_item.jrp import public as jrp
 from workbench.problems.multi_item.jrp.families import Hernandez
 from workbench.problems.multi_item.jrp_variants.shortage import Shortage, ShortItem, normal

@@ -6,7 +6,7 @@ how long it takes from when each machine starts the job at place k until all is 
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 
 
 @jitable

@@ -6,11 +6,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from workbench.core.jit.compiled import by_reference, compiled, jitable, record
 from workbench.core.model.declaration import Declaration, Tune
-from workbench.core.search.compiled import by_reference, compiled, jitable, record
-from workbench.core.search.operations import random_index
-from workbench.core.search.operators import repair
-from workbench.core.search.permutation import (
+from workbench.core.space.operators import repair
+from workbench.core.space.permutation import (
     INSERT,
     Move,
     Permutation,
@@ -21,6 +20,7 @@ from workbench.core.search.permutation import (
     permutation_search,
     try_move,
 )
+from workbench.core.space.search import random_index
 from workbench.problems.classic.flow_shop.makespan import follow, insert_in_turn, joined, measure, precede
 
 BEST_INSERT = -1

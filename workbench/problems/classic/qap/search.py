@@ -6,10 +6,10 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from workbench.core.jit.compiled import by_reference, jitable, vectorised
 from workbench.core.model.declaration import Declaration, Tune
-from workbench.core.search.compiled import by_reference, jitable, vectorised
-from workbench.core.search.operations import random_index
-from workbench.core.search.permutation import Permutation, adopt_order, permutation_search, shuffle
+from workbench.core.space.permutation import Permutation, adopt_order, permutation_search, shuffle
+from workbench.core.space.search import random_index
 
 Move = tuple[int, int, int]  # two facilities that swap places; then the second swaps with a third, unless that is −1
 

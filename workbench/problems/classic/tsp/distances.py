@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from workbench.core.search.compiled import by_reference, compiled, jitable
+from workbench.core.jit.compiled import by_reference, compiled, jitable
 
 Metric = Literal["euclidean", "rounded", "ceiling", "manhattan", "maximum", "att", "geo", "xray1", "xray2"]
 EUCLIDEAN, ROUNDED, CEILING, MANHATTAN, MAXIMUM, ATT, GEO, XRAY1, XRAY2, MATRIX = range(10)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, outlined
-from workbench.core.search.meter import NOISE
-from workbench.core.search.operations import random_index
+from workbench.core.jit.compiled import jitable, outlined
+from workbench.core.run.meter import NOISE
+from workbench.core.space.search import random_index
 from workbench.problems.classic.tsp.distances import distance
 from workbench.problems.classic.tsp.moves import add_to_cost
 from workbench.problems.classic.tsp.paths import city_at, close, cut_before, located, open_at, steps_to, swap, turn

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.clock import not_timed
+from workbench.core.jit.clock import not_timed
 from workbench.problems.classic.tsp.distances import GEO, MATRIX, Map, distances
 
 

@@ -1,8 +1,8 @@
 """The constructive baseline."""
 
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.classic.tsp.data import TspData
 
 

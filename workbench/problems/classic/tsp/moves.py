@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, outlined
-from workbench.core.search.permutation import Permutation, adopt_order
+from workbench.core.jit.compiled import jitable, outlined
+from workbench.core.space.permutation import Permutation, adopt_order
 
 Move = tuple[int, int, int, int]  # a, c, the side of c on which d lies (±1), and e
 NO_STRETCH = -1  # in place of e, for 2-opt

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, record
-from workbench.core.search.permutation import Permutation
+from workbench.core.jit.compiled import jitable, record
+from workbench.core.space.permutation import Permutation
 
 
 class Path(NamedTuple):

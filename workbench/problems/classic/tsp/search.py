@@ -6,12 +6,12 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from workbench.core.jit.compiled import by_reference
 from workbench.core.model.declaration import Declaration, Tune
-from workbench.core.search.compiled import by_reference
-from workbench.core.search.dont_look import DontLookBits
-from workbench.core.search.meter import NOISE
-from workbench.core.search.operations import random_index
-from workbench.core.search.permutation import Permutation, adopt_order, permutation_search
+from workbench.core.run.meter import NOISE
+from workbench.core.space.dont_look import DontLookBits
+from workbench.core.space.permutation import Permutation, adopt_order, permutation_search
+from workbench.core.space.search import random_index
 from workbench.problems.classic.tsp.data import NEAREST, TspData
 from workbench.problems.classic.tsp.distances import Map, distance
 from workbench.problems.classic.tsp.lin_kernighan import chain_from, double_bridge

@@ -4,8 +4,8 @@ import numpy as np
 
 from workbench.core.model.problem import Solution
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.elsp.data import ElspData
 from workbench.problems.multi_item.elsp.machine import common_cycle
 from workbench.problems.multi_item.elsp.varying.packing import dobson_sequence

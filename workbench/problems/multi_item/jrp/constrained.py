@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.evaluation.referee import Verdict
+from workbench.core.jit.clock import not_timed
 from workbench.core.model.constraints import constraints_of, excesses
 from workbench.core.model.problem import Solution
-from workbench.core.search.clock import not_timed
-from workbench.core.search.referee import Verdict
 from workbench.problems.multi_item.jrp.bounds import Region, frugal_multiples
 from workbench.problems.multi_item.jrp.cost import allowed_range
 from workbench.problems.multi_item.jrp.general.evaluator import Plan

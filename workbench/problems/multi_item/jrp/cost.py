@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import by_reference, compiled, jitable, outlined, vectorised
+from workbench.core.jit.compiled import by_reference, compiled, jitable, outlined, vectorised
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 CYCLE_TOLERANCE = 1e-6

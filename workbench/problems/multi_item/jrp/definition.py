@@ -9,11 +9,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from workbench.core.errors import InputError, warn
+from workbench.core.jit.clock import not_timed
 from workbench.core.model.capabilities import is_built_in
 from workbench.core.model.constraints import constraints_of
 from workbench.core.model.problem import Solution, name_of
-from workbench.core.search.clock import not_timed
-from workbench.core.search.refreshing import forget
+from workbench.core.run.refreshing import forget
 from workbench.problems.multi_item.jrp.bounds import frugal_multiples
 from workbench.problems.multi_item.jrp.cost import longest_cycle
 from workbench.problems.multi_item.jrp.data import JrpData

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from workbench.core.model.budget import Budget
-from workbench.core.search.run import Run
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.jrp.bounds import ideal, proven_region
 from workbench.problems.multi_item.jrp.cost import SLACK, Costs, best_curve, curve_cost
 from workbench.problems.multi_item.jrp.spans import examine, ladder_of, ladder_order, screen, table_of

@@ -8,9 +8,9 @@ from pydantic import Field
 
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Outcome, SearchAlgorithm
-from workbench.core.search.run import Run
-from workbench.core.search.vectors import evaluate_rows
+from workbench.core.run.algorithm import Outcome, SearchAlgorithm
+from workbench.core.run.run import Run
+from workbench.core.run.vectors import evaluate_rows
 from workbench.problems.multi_item.jrp.cost import longest_cycle
 from workbench.problems.multi_item.jrp.model import Model
 

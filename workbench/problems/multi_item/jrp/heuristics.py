@@ -9,8 +9,8 @@ from pydantic import Field
 from workbench.core.model.constraints import constraints_of
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.jrp.bounds import frugal_multiples
 from workbench.problems.multi_item.jrp.cost import longest_cycle
 from workbench.problems.multi_item.jrp.eynan_kropp import iterations, nearest_multiples

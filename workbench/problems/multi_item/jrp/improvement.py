@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
-from workbench.core.search.meter import NOISE
+from workbench.core.jit.compiled import compiled, jitable
+from workbench.core.run.meter import NOISE
 from workbench.problems.multi_item.jrp.cost import SLACK, Costs, Curve, changed_curve, curve_at, curve_cost
 
 

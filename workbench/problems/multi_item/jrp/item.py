@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from workbench.core import columns as c
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.nesting import KeyedBy
-from workbench.core.search.compiled import jitable
 from workbench.problems.multi_item.fields import Amount
 from workbench.problems.multi_item.jrp.resources import NumberOrTable
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from workbench.core.search.run import Run
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.jrp.bounds import frugal_multiples
 from workbench.problems.multi_item.jrp.cost import Costs, best_cost, best_cycle
 from workbench.problems.multi_item.jrp.exact import optimum

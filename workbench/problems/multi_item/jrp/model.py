@@ -10,7 +10,7 @@ from workbench.core.model.ordering import Need
 from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Past, Simulated
-from workbench.core.search.refreshing import refresh
+from workbench.core.run.refreshing import refresh
 from workbench.problems.multi_item.jrp import simulator
 from workbench.problems.multi_item.jrp.constrained import CycleAdjuster
 from workbench.problems.multi_item.jrp.definition import ModelData

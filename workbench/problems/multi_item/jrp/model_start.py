@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import record
+from workbench.core.jit.compiled import record
 from workbench.problems.multi_item.jrp.bounds import Region, published_region
 from workbench.problems.multi_item.jrp.constrained import with_room_for_constraints
 from workbench.problems.multi_item.jrp.general.cycle import best_plan

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.core.model.budget import Budget
 from workbench.core.model.problem import Solution
 from workbench.core.plugins.registry import register
-from workbench.core.search.run import Run
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.jrp.cost import best_cost, best_cycle, item_costs, own_intervals, total_cost
 from workbench.problems.multi_item.jrp.exact import optimum
 from workbench.problems.multi_item.jrp.general.evaluator import Plan

@@ -6,9 +6,9 @@ import numpy as np
 
 from workbench.core.errors import InputError
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.meter import forget_the_best
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.meter import forget_the_best
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.jrp import exact, lagrangian
 from workbench.problems.multi_item.jrp.general.agreement import points_beside
 from workbench.problems.multi_item.jrp.general.evaluator import Plan

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable
+from workbench.core.jit.compiled import jitable
 from workbench.problems.multi_item.jrp.cost import SLACK, Costs
 
 FAR_SHARE = 0.3  # of the new base cycles, which are drawn from the whole range

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 
 PRECISION = 1e-3
 """The share of the sawtooth's mean height that the grid gives away."""

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from workbench.core.errors import InputError
+from workbench.core.jit.compiled import compiled, jitable
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Past, Simulated
-from workbench.core.search.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.cost import own_intervals
 from workbench.problems.multi_item.jrp.definition import ModelData
 from workbench.problems.multi_item.jrp.item import item_cost

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable, vectorised
+from workbench.core.jit.compiled import compiled, jitable, vectorised
 from workbench.problems.multi_item.jrp.bounds import Ideal
 from workbench.problems.multi_item.jrp.cost import SLACK, Costs
 from workbench.problems.multi_item.jrp.sawtooth import Sawtooth, sawtooth_bounds, sawtooth_of

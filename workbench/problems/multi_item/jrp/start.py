@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from workbench.core.jit.compiled import record
 from workbench.core.model.declaration import Declaration, Tune
-from workbench.core.search.compiled import record
 from workbench.problems.multi_item.jrp.bounds import Region, frugal_multiples, ideal, proven_region, published_region
 from workbench.problems.multi_item.jrp.constrained import with_room_for_constraints
 from workbench.problems.multi_item.jrp.cost import Costs, best_curve, best_cycle, curve_cost

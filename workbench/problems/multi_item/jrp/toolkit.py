@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from workbench.core.errors import InputError
+from workbench.core.evaluation.referee import Referee
 from workbench.core.model.problem import Solution
-from workbench.core.search.referee import Referee
-from workbench.core.search.refreshing import refresh
+from workbench.core.run.refreshing import refresh
 from workbench.core.solve import solve
 from workbench.problems.multi_item.jrp.model import Model
 from workbench.problems.multi_item.jrp.solution import spread

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable
+from workbench.core.jit.compiled import jitable
 
 NEGLIGIBLE = 1e-16
 """As a share of the likeliest demand's chance."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 from workbench.problems.multi_item.poisson_jrp.interval import BY_COUNT, BY_TIME
 from workbench.problems.multi_item.poisson_jrp.policy import Policy
 

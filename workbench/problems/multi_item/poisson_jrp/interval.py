@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 from workbench.problems.multi_item.poisson_jrp.distributions import as_steps, fill_binomial, fill_demand, fill_sizes
 from workbench.problems.single_item.ss.cost import earlier_sum
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 from workbench.problems.multi_item.poisson_jrp.interval import (
     BY_TIME,
     COST,

@@ -5,8 +5,8 @@ from typing import Literal
 from pydantic import Field
 
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.poisson_jrp.costs import PoissonCosts
 from workbench.problems.multi_item.poisson_jrp.policy import Exactly
 from workbench.problems.multi_item.poisson_jrp.reviews import best_policy

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from workbench.core.search.run import Run
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.poisson_jrp.data import PoissonData
 from workbench.problems.multi_item.poisson_jrp.interval import AT_DEMAND, BY_COUNT
 from workbench.problems.multi_item.poisson_jrp.levels import MULTIPLE, SETTLED, UP_TO, Choice

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.search.compiled import compiled
+from workbench.core.jit.compiled import compiled
 
 MOST_UNITS = 5_000_000
 TAIL = 1e-18

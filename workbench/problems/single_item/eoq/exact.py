@@ -3,8 +3,8 @@
 import math
 
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.single_item.eoq.problem import Eoq, Tier
 
 

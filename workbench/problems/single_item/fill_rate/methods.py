@@ -3,8 +3,8 @@
 from typing import ClassVar
 
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.single_item.fill_rate import estimates
 from workbench.problems.single_item.fill_rate.data import FillRateData
 from workbench.problems.single_item.fill_rate.estimates import Estimate, least_level

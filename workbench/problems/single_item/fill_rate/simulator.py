@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from workbench.core.errors import InputError
+from workbench.core.jit.compiled import compiled
 from workbench.core.model.simulation import Horizon, Past, Simulated
-from workbench.core.search.compiled import compiled
 from workbench.problems.replications import MOST_PATH, blocks, pooled_ratio
 from workbench.problems.single_item.fill_rate.data import FillRateData
 

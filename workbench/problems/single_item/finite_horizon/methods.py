@@ -1,8 +1,8 @@
 """The exact method and its baseline."""
 
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.single_item.finite_horizon.data import FiniteHorizonData
 from workbench.problems.single_item.finite_horizon.policy import solution_of
 from workbench.problems.single_item.finite_horizon.recursion import decide

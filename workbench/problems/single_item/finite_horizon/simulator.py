@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from workbench.core.jit.compiled import compiled
 from workbench.core.model.simulation import Horizon, Simulated
-from workbench.core.search.compiled import compiled
 from workbench.problems.replications import blocks, pooled_ratio
 from workbench.problems.single_item.finite_horizon.model import Model
 from workbench.problems.single_item.finite_horizon.policy import Band

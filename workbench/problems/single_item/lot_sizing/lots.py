@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.problem import Solution
-from workbench.core.search.compiled import jitable
 
 
 class Lots(NamedTuple):

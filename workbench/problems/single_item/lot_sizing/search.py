@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.problem import Solution
-from workbench.core.search.box import Box
-from workbench.core.search.compiled import jitable
-from workbench.core.search.operations import compiled_search, random_index
+from workbench.core.space.box import Box
+from workbench.core.space.search import compiled_search, random_index
 from workbench.problems.single_item.lot_sizing.lots import Lots, lot_cost, plan_of
 
 

@@ -5,8 +5,8 @@ import math
 
 from workbench.core.model.problem import Solution
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.single_item.newsvendor.data import NewsvendorData
 
 

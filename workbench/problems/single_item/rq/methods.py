@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.core.errors import InputError
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.single_item.rq.data import RqData
 
 MOST_LEVELS = 10_000_000

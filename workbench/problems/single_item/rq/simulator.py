@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from workbench.core.jit.compiled import compiled
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Simulated
-from workbench.core.search.compiled import compiled
 from workbench.problems.replications import MOST_PATH, blocks
 from workbench.problems.single_item.rq.data import RqData
 

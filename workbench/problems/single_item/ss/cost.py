@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.search.compiled import compiled, vectorised
+from workbench.core.jit.compiled import compiled, vectorised
 from workbench.problems.single_item.demand import Lattice
 
 MOST_LEVELS = 5_000_000

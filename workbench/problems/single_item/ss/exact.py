@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from workbench.core.jit.compiled import compiled
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.compiled import compiled
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.single_item.ss.cost import earlier_sum, policy
 from workbench.problems.single_item.ss.data import SsData
 

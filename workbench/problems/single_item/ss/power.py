@@ -8,8 +8,8 @@ from pydantic import Field
 
 from workbench.core.model.declaration import Tune
 from workbench.core.plugins.registry import register
-from workbench.core.search.algorithm import Algorithm, Outcome
-from workbench.core.search.run import Run
+from workbench.core.run.algorithm import Algorithm, Outcome
+from workbench.core.run.run import Run
 from workbench.problems.single_item.ss.cost import policy
 from workbench.problems.single_item.ss.data import SsData
 

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from workbench.core.jit.compiled import record, vectorised
 from workbench.core.model.declaration import Declaration, Tune
 from workbench.core.model.problem import Solution
-from workbench.core.search.box import Box
-from workbench.core.search.compiled import record, vectorised
-from workbench.core.search.operations import compiled_search, random_index
+from workbench.core.space.box import Box
+from workbench.core.space.search import compiled_search, random_index
 from workbench.problems.single_item.ss.cost import Model, policy
 
 Move = tuple[int, int]  # the new s and S, as depths below the highest level

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from workbench.core.jit.compiled import compiled
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Simulated
-from workbench.core.search.compiled import compiled
 from workbench.problems.replications import MOST_PATH, blocks, pooled_ratio
 from workbench.problems.single_item.ss.data import SsData
 

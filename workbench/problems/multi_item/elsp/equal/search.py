@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.core.jit.compiled import by_reference, jitable, outlined, record
 from workbench.core.model.problem import Solution
-from workbench.core.search.box import Box
-from workbench.core.search.compiled import by_reference, jitable, outlined, record
-from workbench.core.search.operations import compiled_search, random_index
+from workbench.core.space.box import Box
+from workbench.core.space.search import compiled_search, random_index
 from workbench.problems.multi_item.elsp.machine import Machine, common_cycle
 
 Move = tuple[int, int, int]  # an item, its new multiple, and its new offset or REPACK

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable
+from workbench.core.jit.compiled import jitable
 
 
 class Draft(NamedTuple):

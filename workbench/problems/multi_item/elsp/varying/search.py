@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.core.jit.compiled import by_reference, compiled, jitable, record
 from workbench.core.model.problem import Solution
-from workbench.core.search.box import Box
-from workbench.core.search.compiled import by_reference, compiled, jitable, record
-from workbench.core.search.operations import compiled_search, random_index
+from workbench.core.space.box import Box
+from workbench.core.space.search import compiled_search, random_index
 from workbench.problems.multi_item.elsp.data import ElspData
 from workbench.problems.multi_item.elsp.equal.schedule import sequence_of
 from workbench.problems.multi_item.elsp.varying.drafts import (

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import jitable, vectorised
+from workbench.core.jit.compiled import jitable, vectorised
 
 
 class Closure(NamedTuple):

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.core.search.compiled import specialised
-from workbench.core.search.meter import NOISE
+from workbench.core.jit.compiled import specialised
+from workbench.core.run.meter import NOISE
 from workbench.problems.multi_item.elsp.data import ElspData
 from workbench.problems.multi_item.elsp.equal.schedule import sequence_of
 from workbench.problems.multi_item.elsp.equal.search import MULTIPLES, REPACK, ElspSearch, start_search

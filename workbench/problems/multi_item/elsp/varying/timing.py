@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 from workbench.problems.multi_item.elsp.machine import Machine
 from workbench.problems.multi_item.elsp.varying.spans import Closure, close, closure_for, dot, slopes_of, spans_of
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.core.search.compiled import call_late, compiled, jitable
+from workbench.core.jit.compiled import call_late, compiled, jitable
 from workbench.problems.multi_item.jrp.cost import GOLDEN, SLACK, allowed_range
 from workbench.problems.multi_item.jrp.general.evaluator import (
     NUDGE,

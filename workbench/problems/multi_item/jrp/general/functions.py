@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.search.clock import not_timed
-from workbench.core.search.compiled import LateBound, allocating, late_bound
-from workbench.core.search.diagnosis import diagnosed
-from workbench.core.search.snapshots import snapshot
+from workbench.core.jit.clock import not_timed
+from workbench.core.jit.compiled import LateBound, allocating, late_bound
+from workbench.core.jit.diagnosis import diagnosed
+from workbench.core.jit.snapshots import snapshot
 from workbench.problems.multi_item.jrp.general.views import ItemView, names_used, readers_of, records
 
 ONE_ITEM, ALL_ITEMS, JOINT_COST, JOINT_BREAKS = range(4)

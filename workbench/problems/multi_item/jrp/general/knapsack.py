@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.cost import SLACK, allowed_range
 from workbench.problems.multi_item.jrp.general.evaluator import (
     Evaluator,

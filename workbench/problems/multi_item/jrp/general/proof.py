@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.errors import InputError
 from workbench.core.model.budget import Budget
-from workbench.core.search.run import Run
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.jrp.cost import SLACK
 from workbench.problems.multi_item.jrp.general.cycle import best_plan
 from workbench.problems.multi_item.jrp.general.evaluator import Evaluator, Plan

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.general.evaluator import nearest_multiple, separates
 from workbench.problems.multi_item.jrp.general.spans import least_on_span
 

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.core.jit.compiled import by_reference, compiled, jitable
 from workbench.core.model.problem import Solution
-from workbench.core.search.box import Box
-from workbench.core.search.compiled import by_reference, compiled, jitable
-from workbench.core.search.meter import NOISE
-from workbench.core.search.operations import compiled_search, random_index
-from workbench.core.search.operators import destroy, repair
+from workbench.core.run.meter import NOISE
+from workbench.core.space.box import Box
+from workbench.core.space.operators import destroy, repair
+from workbench.core.space.search import compiled_search, random_index
 from workbench.problems.multi_item.jrp.general.cycle import search_cycle
 from workbench.problems.multi_item.jrp.general.evaluator import (
     Evaluator,

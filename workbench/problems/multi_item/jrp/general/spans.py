@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.jit.compiled import compiled, jitable
 from workbench.problems.multi_item.jrp.general.evaluator import (
     NO_MULTIPLE,
     NUDGE,

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.jit.compiled import allocating
+from workbench.core.jit.copies import copied, names_in
 from workbench.core.model.declaration import parameters
-from workbench.core.search.compiled import allocating
-from workbench.core.search.copies import copied, names_in
 from workbench.problems.multi_item.jrp.item import Item
 
 TEXT = np.dtype("U64")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled
+from workbench.core.jit.compiled import compiled
 from workbench.problems.multi_item.poisson_jrp.can_order.shelves import MOST_DEPTH, position_rates
 from workbench.problems.multi_item.poisson_jrp.data import PoissonData
 from workbench.problems.multi_item.poisson_jrp.levels import Rates, TooManyLevels

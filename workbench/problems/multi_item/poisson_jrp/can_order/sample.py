@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.search.compiled import by_reference, compiled, jitable, vectorised
+from workbench.core.jit.compiled import by_reference, compiled, jitable, vectorised
 from workbench.problems.multi_item.poisson_jrp.can_order.shelves import Shelves
 
 SEED = 19740101

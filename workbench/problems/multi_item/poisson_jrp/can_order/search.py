@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.core.jit.compiled import by_reference, jitable, outlined, record
 from workbench.core.model.problem import Solution
-from workbench.core.search.box import Box
-from workbench.core.search.compiled import by_reference, jitable, outlined, record
-from workbench.core.search.operations import compiled_search, random_index
+from workbench.core.space.box import Box
+from workbench.core.space.search import compiled_search, random_index
 from workbench.problems.multi_item.poisson_jrp.can_order.sample import DEPTH, JOIN, TOP, Sample, sampled_cost
 from workbench.problems.multi_item.poisson_jrp.can_order.shelves import Shelves
 from workbench.problems.multi_item.poisson_jrp.policy import Policy, policy_of

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.core.jit.compiled import by_reference
 from workbench.core.model.budget import Budget
-from workbench.core.search.compiled import by_reference
-from workbench.core.search.run import Run
+from workbench.core.run.run import Run
 from workbench.problems.multi_item.poisson_jrp.data import PoissonData
 from workbench.problems.multi_item.poisson_jrp.levels import Rates, TooManyLevels
 from workbench.problems.multi_item.poisson_jrp.policy import Policy

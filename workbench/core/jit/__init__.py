@@ -1,0 +1,1 @@
+"""All use of Numba: compiling, caching, and the clock that stands still meanwhile."""

@@ -1,0 +1,145 @@
+"""How a function becomes machine code, with less work than Numba would do.
+
+Numba optimises each helper and makes machine code of it, and does both again for every caller above it. Here a helper
+stays as it was written until its outermost caller is built. LLVM then sees each once, and chooses what to inline.
+"""
+
+import contextlib
+import dis
+import functools
+import sys
+from typing import Any
+
+from llvmlite import binding, ir
+from numba.core import cgutils, codegen, compiler, event, targetconfig, typed_passes, types
+
+from workbench.core.jit.numba_internals.references import declare_unchanging
+from workbench.core.system import collection_paused
+
+_WRAPPER = "_ZN7cpython"  # how the name of the function that unpacks Python's arguments begins
+_NEEDLESS = (typed_passes.NopythonRewrites, typed_passes.DumpParforDiagnostics)  # where no array is created
+
+
+class _Library(codegen.JITCodeLibrary):
+    may_stay_a_call = False
+    """Whether LLVM is left to choose. A call costs little if it passes only numbers, or if the function has a loop."""
+
+    def __init__(self, maker: Any, name: str) -> None:
+        super().__init__(maker, name)
+        self._reload_init: set[Any] = set()  # what must be loaded before it; Numba 0.62 keeps no such set
+
+    def add_ir_module(self, module: ir.Module) -> None:
+        for function in module.functions:
+            if function.name.startswith(_WRAPPER) and function.blocks:  # it is long, and spends its time in Python
+                function.attributes.update(("noinline", "optnone"))
+            elif self.may_stay_a_call:
+                function.attributes.discard("alwaysinline")
+            if "alwaysinline" not in function.attributes:
+                declare_unchanging(function)
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def link_helpers(self, module: Any) -> list[str]:
+        """Put all that it calls into `module`, and return the names of those functions."""
+        found, names = dict.fromkeys(self._linking_libraries), []
+        for library in (waiting := list(found)):
+            if isinstance(library, _Helper):
+                waiting += [each for each in dict.fromkeys(library._linking_libraries) if each not in found]
+                found |= dict.fromkeys(library._linking_libraries)
+            part = codegen.JITCodeLibrary._get_module_for_linking(library)
+            names += [function.name for function in part.functions if not function.is_declaration]
+            module.link_in(part, preserve=True)
+            self._reload_init.update(getattr(library, "_reload_init", ()))
+        return names
+
+
+class _Outermost(_Library):
+    def finalize(self) -> None:
+        for name in self.link_helpers(self._final_module):
+            with contextlib.suppress(NameError):  # nothing calls it, so it was not linked
+                self._final_module.get_function(name).linkage = "internal"
+        self._linking_libraries.clear()
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        """Numba would run the passes twice, to prune counts of references, and at level 3, which gains us nothing."""
+        manager, builder = self._codegen._module_pass_manager(opt=2)
+        manager.run(self._final_module, builder)
+
+
+class _Helper(_Library):
+    def finalize(self) -> None:
+        # Numba stores the address of the function's constants in a variable, which must exist.
+        stub = self.create_ir_module("environment")
+        for variable in self._final_module.global_variables:
+            if variable.name.startswith("_ZN08NumbaEnv"):
+                own = cgutils.add_global_variable(stub, cgutils.voidptr_t, variable.name)
+                own.linkage, own.initializer = "common", cgutils.voidptr_t(None)
+        self._codegen._add_module(binding.parse_assembly(str(stub)))
+        self._codegen._engine.finalize_object()
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    def _get_module_for_linking(self) -> Any:
+        """For a caller that Numba builds in its own way."""
+        module = super()._get_module_for_linking().clone()
+        self.link_helpers(module)
+        return module
+
+
+class HelperCompiler(compiler.Compiler):
+    library: type[_Library] = _Helper
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        loops = any("JUMP" in step.opname and step.argval < step.offset for step in dis.get_instructions(function))
+        self.state.library.may_stay_a_call = loops or all(isinstance(kind, types.Number) for kind in self.state.args)
+        return super().compile_extra(function)
+
+    def define_pipelines(self) -> Any:
+        [pipeline] = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class OutermostCompiler(HelperCompiler):
+    library = _Outermost
+
+    def compile_extra(self, function: Any) -> Any:
+        _announce()
+        with collection_paused(), event.install_listener("numba:compile", _NumbasHelpers()):
+            built = super().compile_extra(function)
+        return built._replace(reload_init=list(built.library._reload_init))
+
+    def define_pipelines(self) -> Any:
+        """Numba compiles a helper again for each kind of caller. To them, this one looks like any other helper."""
+        flags = targetconfig.ConfigStack().top()
+        flags.no_cpython_wrapper = flags.forceinline = True
+        return super().define_pipelines()
+
+
+class _NumbasHelpers(event.Listener):
+    """Has Numba's own helpers, such as `max`, treated like ours. It makes separate ones for code like ours."""
+
+    def on_start(self, compiling: Any) -> None:
+        dispatcher = compiling.data["dispatcher"]
+        is_helper = dispatcher.targetoptions.get("no_cpython_wrapper") and not targetconfig.ConfigStack().top().nrt
+        if is_helper and str(dispatcher.py_func.__module__).startswith("numba."):
+            dispatcher._compiler.pipeline_class = HelperCompiler
+
+    def on_end(self, compiling: Any) -> None:
+        return
+
+
+@functools.cache
+def _announce() -> None:
+    if sys.stderr and (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        print("Compiling, which takes some seconds. Later runs need not wait.", file=sys.stderr, flush=True)

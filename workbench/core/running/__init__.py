@@ -1,1 +1,0 @@
-"""The one way by which every run is made, with the guards on its result."""

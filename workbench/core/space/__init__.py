@@ -1,0 +1,1 @@
+"""What a solution is, and the named operators that change it."""
