@@ -1,4 +1,7 @@
-"""Annealing runs in passes: steered by acceptance rates, or down a list of levels."""
+"""Annealing runs in passes. A pass is steered by acceptance rates, or it goes down a list of temperature levels."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -32,13 +35,26 @@ class Annealing(Settings):
             return Outcome(state.solution())
         if self.moves_per_item == "auto":
             run.default_to(state.effort())
+        is_traced = len(run.meter.points) > 0
         logs, rows = [], 0
-        passes = steered_passes if self.schedule == "auto" else levelled_passes
-        for log in (leaping_passes if takes_leaps(self, state) else passes)(self, state, run):
-            if len(run.meter.points) and rows < MOST_HISTORY:
+        for log in _passes(self, state, run):
+            if is_traced and rows < MOST_HISTORY:
                 logs.append(log)
                 rows += len(log)
             if run.meter.done():
                 break
-        history = dict(zip(HISTORY, np.vstack(logs).T.tolist(), strict=True)) if rows else None
-        return self.conclude(state, history=history)
+        return self.conclude(state, history=_history(logs) if rows else None)
+
+
+def _passes(settings: Settings, state: Any, run: Run) -> Iterator[np.ndarray]:
+    """Each step of this iterator makes a pass of the kind that the settings ask for, and gives its log."""
+    if takes_leaps(settings, state):
+        return leaping_passes(settings, state, run)
+    if settings.schedule == "auto":
+        return steered_passes(settings, state, run)
+    return levelled_passes(settings, state, run)
+
+
+def _history(logs: list[np.ndarray]) -> dict[str, list[float]]:
+    columns = np.vstack(logs).T.tolist()
+    return dict(zip(HISTORY, columns, strict=True))

@@ -1,4 +1,4 @@
-"""The step that every schedule shares, and the record of a run."""
+"""The steps that every schedule shares: trying moves at one temperature, ending a level, and beginning a pass."""
 
 from typing import Any
 
@@ -10,16 +10,31 @@ from workbench.core.search.operations import BEST, jump, keep_if_best
 from workbench.core.search.run import Run
 
 HISTORY = ("evaluations", "temperature", "acceptance rate", "current cost", "best cost")
+"""These are the columns of a log, which has one row for each level."""
+LARGEST_COST = 1e300
+
+
+def empty_log(rows: int) -> np.ndarray:
+    return np.empty((rows, len(HISTORY)))
+
+
+@jitable
+def rounding_noise(cost: float) -> float:
+    """A change in `cost` up to this size is neither uphill nor downhill. It is finite even if the cost is not."""
+    return NOISE * min(abs(cost), LARGEST_COST)
 
 
 @outlined
 def try_moves(
     state: Any, meter: Meter, rng: np.random.Generator, rule: Any, temperature: float, moves: int, most_uphill: int
 ) -> tuple[int, int, int, int]:
-    """Counts the moves that were tried, accepted, accepted though uphill, and accepted as downhill."""
+    """Try `moves` random moves at one temperature, but stop once `most_uphill` uphill moves have been accepted.
+
+    Returns the numbers of moves that were tried, accepted, accepted though uphill, and accepted as downhill.
+    """
     tried = accepted = uphill = downhill = 0
     cost = state.cost()
-    noise = NOISE * min(abs(cost), 1e300)
+    noise = rounding_noise(cost)
     while tried < moves and uphill < most_uphill and not meter.done():
         move = state.propose(rng)
         limit = rule.accepted_change(cost, meter.tally.best, temperature, rng)
@@ -39,7 +54,7 @@ def try_moves(
 
 @jitable
 def end_level(state: Any, meter: Meter, temperature: float, rate: float, log: np.ndarray, row: int) -> int:
-    """Returns the next row of the log."""
+    """Polish the solution if that makes it the best, and write the level into the log. Returns the log's next row."""
     if state.polish(meter.tally.best - state.cost()):
         keep_if_best(state, meter)
     if row == len(log):
@@ -53,7 +68,7 @@ def end_level(state: Any, meter: Meter, temperature: float, rate: float, log: np
 
 
 def restart(state: Any, run: Run, origin: str) -> None:
-    """Go to where the next pass begins."""
+    """Go to the solution at which the next pass begins: the best one, the current one or a random one."""
     if origin == "best" and state.cost() > run.tally.best:
         state.restore(BEST)
     elif origin == "random" and not run.meter.done():

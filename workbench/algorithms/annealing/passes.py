@@ -4,108 +4,169 @@ Everything here is counted in moves for each decision, or in mean uphill moves, 
 The constants were chosen on other instances than those of the benchmarks.
 """
 
-import functools
 import itertools
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from workbench.algorithms.annealing.survey import Survey
+from workbench.algorithms.annealing.calibration import Calibration
 from workbench.core.search.meter import evaluations_left
 from workbench.core.search.run import Run
 
 HOTTEST_RATE, COOL_RATE = 0.7, 0.03  # acceptance rates
-RATE_EXPONENT, GEOMETRIC = 0.3, 1e-3  # the acceptance rate to the power of minus this grows evenly over a pass
+LINGERING, GEOMETRIC = 0.3, 1e-3  # exponents of a pass
 HALVING_MOVES = 450  # for each decision; with so few, a momentum of one halves the first rate
 UNSETTLED_MOMENTUM = 0.3  # the least of a descent that was cut short, as it may only have been unlucky
+LAST_UPHILL_MOVES = 2  # at the last rate, each decision would go uphill so often in a whole pass
+FREEZING_RATE, FREEZING_EXPONENT = 0.05, 0.75  # the last rate, if a descent takes one move a decision; and its fall
+LEAST_RATE_FALL = 50  # the ratio of the first rate to the last
+LEVELS_WIDEST_FALL, LEVELS_COLDER_END = 1000, 100  # ratios to the last rate of a steered pass
+
+CLOSING_DESCENTS = 0.5  # a pass ends with a descent of this length, in units of the calibration's descent
+LEAST_DESCENT_SHARE, MOST_DESCENT_SHARE = 0.01, 0.15  # of a pass
+
 SHORTEST_PASS = 150  # moves for each decision
 SHORT_DESCENT_SHARE = 0.4  # of a short pass
 SHORT_RATE_FACTORS = (1, 0.07)  # of short passes in turn, as shares of the usual first rate
+SHORT_COLDER_END = 10  # the ratio of the usual last rate to that of a short pass
 SHORT_PASSES_SHARE = 0.15  # of the budget, and as much again for one pass of middle length
 MOST_PASSES = 2000
 
+WARM_START_COOLINGS = (100, 15)  # the ratios of the usual first rate to those of the passes from a user's start
+WARM_START_SHARE = 0.25  # of the budget, for each of those passes
+WARM_START_LEAST_FALL = 3
+MOST_ATTEMPT_DOUBLINGS, MOST_PASS_DOUBLINGS = 30, 40
+
 
 class Pass(NamedTuple):
-    length: float  # evaluations; infinite for all that is left
-    closing: float  # the share that its last descent takes
-    first: float
-    last: float
-    exponent: float = RATE_EXPONENT
+    """This is the plan of one pass, in which the acceptance rate falls and a descent follows.
+
+    Attributes:
+        length: Its evaluations. It is infinite if the pass takes all that is left of the budget.
+        descent_share: The share of the pass that its closing descent takes.
+        first_rate: The acceptance rate at its start.
+        last_rate: The acceptance rate just before the closing descent.
+        exponent: The rate falls such that rate^−exponent grows evenly. Near zero that is a geometric fall. With a
+            larger exponent the pass lingers where few moves are accepted, and time is needed.
+    """
+
+    length: float
+    descent_share: float
+    first_rate: float
+    last_rate: float
+    exponent: float
 
 
-def rates(found: Survey, size: int, length: float) -> tuple[float, float]:
-    """The first and the last acceptance rate of a pass.
+def automatic_rates(calibration: Calibration, size: int, length: float) -> tuple[float, float]:
+    """Choose the first and the last acceptance rate of a pass of `length` evaluations.
 
     Heat undoes the descent. The more that was still gaining, and the less time there is to repeat it, the cooler the
-    start. The end is where each decision would go uphill but twice in a whole pass, or sooner if descents are short.
+    start. The end is where each decision would go uphill only twice in a whole pass, or sooner if descents are short.
     """
-    once = size / max(1.0, length)
-    momentum = found.momentum + (0 if found.settled else UNSETTLED_MOMENTUM)
-    first = min(HOTTEST_RATE, max(min(once, COOL_RATE), HOTTEST_RATE / (1 + HALVING_MOVES * momentum * once)))
-    last = max(2 * once, 0.05 * (size / max(1, found.descent)) ** 0.75 if found.settled else 0.0)
-    return first, min(last, first / 50)
+    once_per_decision = size / max(1.0, length)  # at this rate, each decision goes uphill once in the pass
+    momentum = calibration.momentum
+    if not calibration.has_settled:
+        momentum += UNSETTLED_MOMENTUM
+    affordable_rate = HOTTEST_RATE / (1 + HALVING_MOVES * momentum * once_per_decision)
+    lowest_rate = min(once_per_decision, COOL_RATE)
+    first_rate = min(max(affordable_rate, lowest_rate), HOTTEST_RATE)
+
+    last_rate = LAST_UPHILL_MOVES * once_per_decision
+    if calibration.has_settled:
+        descent_speed = size / max(1, calibration.descent_length)
+        last_rate = max(last_rate, FREEZING_RATE * descent_speed**FREEZING_EXPONENT)
+    return first_rate, min(last_rate, first_rate / LEAST_RATE_FALL)
 
 
-def levelled_rates(found: Survey, size: int, length: float) -> tuple[float, float]:
-    """Levels get equal time and end with no descent, so they start cooler and end colder."""
-    first, last = rates(found, size, length)
-    return min(first, 1000 * last), last / 100
+def levelled_rates(calibration: Calibration, size: int, length: float) -> tuple[float, float]:
+    """Levels get equal time and end with no descent, so they start cooler and end colder than a steered pass."""
+    first_rate, last_rate = automatic_rates(calibration, size, length)
+    return min(first_rate, LEVELS_WIDEST_FALL * last_rate), last_rate / LEVELS_COLDER_END
 
 
 def open_length(state: Any, attempt: int) -> float:
     """Where the budget has no length, each attempt gets twice the evaluations of the last."""
-    return state.effort() * 2.0 ** min(attempt, 30)
+    return state.effort() * 2.0 ** min(attempt, MOST_ATTEMPT_DOUBLINGS)
 
 
-def equal_passes(state: Any, run: Run, found: Survey, count: int) -> Iterator[Pass]:
-    of = functools.partial(_planned, state, run, found)
+def equal_passes(state: Any, run: Run, calibration: Calibration, count: int) -> Iterator[Pass]:
+    """Plan `count` passes that share the budget equally. Where the budget has no length, they are repeated."""
     if run.open_ended:
-        yield from (of(open_length(state, number // count) / count) for number in itertools.count())
-    yield from (of(evaluations_left(run.meter) / parts) for parts in range(count, 1, -1))
-    yield of(math.inf)
+        for number in itertools.count():
+            yield _usual_pass(state, run, calibration, open_length(state, number // count) / count)
+    for passes_left in range(count, 1, -1):
+        yield _usual_pass(state, run, calibration, evaluations_left(run.meter) / passes_left)
+    yield _usual_pass(state, run, calibration, math.inf)
 
 
-def _planned(state: Any, run: Run, found: Survey, length: float) -> Pass:
-    span = max(1.0, min(length, evaluations_left(run.meter)))
-    closing = min(max(0.5 * found.descent / span, 0.01), 0.15)
-    return Pass(max(1.0, length), closing, *rates(found, state.size(), span))
+def automatic_passes(state: Any, run: Run, calibration: Calibration) -> Iterator[Pass]:
+    """Plan the passes of a run whose `reheats` are not given. Each is planned once the one before has ended."""
+    shortest = float(max(SHORTEST_PASS * state.size(), 2 * calibration.descent_length))
+    if run.open_ended:
+        yield from _doubling_passes(state, run, calibration, shortest)
+    elif run.warm:
+        yield from _cool_passes(state, run, calibration)
+    elif calibration.has_settled and SHORT_PASSES_SHARE * evaluations_left(run.meter) >= 2 * shortest:
+        yield from _short_or_long_passes(state, run, calibration, shortest)
+    yield _usual_pass(state, run, calibration, math.inf)
 
 
-def automatic_passes(state: Any, run: Run, found: Survey) -> Iterator[Pass]:
-    """Each is planned once the one before has ended."""
-    of, left = functools.partial(_planned, state, run, found), evaluations_left(run.meter)
-    short = max(SHORTEST_PASS * state.size(), 2 * found.descent)
+def _usual_pass(state: Any, run: Run, calibration: Calibration, length: float) -> Pass:
+    expected_length = max(1.0, min(length, evaluations_left(run.meter)))
+    descent_share = CLOSING_DESCENTS * calibration.descent_length / expected_length
+    descent_share = min(max(descent_share, LEAST_DESCENT_SHARE), MOST_DESCENT_SHARE)
+    first_rate, last_rate = automatic_rates(calibration, state.size(), expected_length)
+    return Pass(max(1.0, length), descent_share, first_rate, last_rate, LINGERING)
 
-    factors = itertools.cycle(SHORT_RATE_FACTORS)
+
+def _doubling_passes(state: Any, run: Run, calibration: Calibration, shortest: float) -> Iterator[Pass]:
+    longest = (run.budget.stall or math.inf) / 2  # a pass as long as `stall` would be ended while it is hot
+    for number in itertools.count():
+        length = shortest * 2.0 ** min(number, MOST_PASS_DOUBLINGS)
+        yield _usual_pass(state, run, calibration, min(length, longest))
+
+
+def _cool_passes(state: Any, run: Run, calibration: Calibration) -> Iterator[Pass]:
+    """The user's start may be better than what a whole pass could find, so heat is added by degrees."""
+    length = WARM_START_SHARE * evaluations_left(run.meter)
+    for cooling in WARM_START_COOLINGS:
+        usual = _usual_pass(state, run, calibration, length)
+        yield usual._replace(first_rate=max(usual.first_rate / cooling, WARM_START_LEAST_FALL * usual.last_rate))
+
+
+def _short_or_long_passes(state: Any, run: Run, calibration: Calibration, shortest: float) -> Iterator[Pass]:
+    """Try many short passes and then one longer one, and go on with short ones unless the longer one did better.
+
+    On some problems a slower pass is always better. On others it is luck in which basin a pass ends.
+    """
+    budget = evaluations_left(run.meter)
+    trial_length = SHORT_PASSES_SHARE * budget
+    shortest = max(shortest, budget / MOST_PASSES)
+    rate_factors = itertools.cycle(SHORT_RATE_FACTORS)
 
     def short_pass(length: float) -> Pass:
-        """Its aim is another basin, far or near, so it does not linger in the cold."""
-        usual = of(length)
-        return Pass(
-            length, SHORT_DESCENT_SHARE * short / length, usual.first * next(factors), usual.last / 10, GEOMETRIC
-        )
+        """The aim of a short pass is another basin, far or near, so it does not linger in the cold."""
+        usual = _usual_pass(state, run, calibration, length)
+        descent_share = SHORT_DESCENT_SHARE * shortest / length
+        first_rate = usual.first_rate * next(rate_factors)
+        return Pass(length, descent_share, first_rate, usual.last_rate / SHORT_COLDER_END, GEOMETRIC)
 
-    if run.open_ended:  # a pass as long as `stall` would be ended while it is hot
-        lengths = (short * 2.0 ** min(step, 40) for step in itertools.count())
-        yield from (of(min(length, (run.budget.stall or math.inf) / 2)) for length in lengths)
-    if run.warm:  # the user's start may be better than a whole pass could find, so heat is added by degrees
-        for cooler in (100, 15):
-            whole = of(left / 4)
-            yield whole._replace(first=max(whole.first / cooler, 3 * whole.last))
-    elif found.settled and SHORT_PASSES_SHARE * left >= 2 * short:
-        # On some problems a slower pass is always better; on others it is luck which basin a pass ends in.
-        short = max(short, left / MOST_PASSES)
-        yield from (short_pass(short) for _ in range(int(SHORT_PASSES_SHARE * left / short)))
-        record = run.tally.best
-        yield of(SHORT_PASSES_SHARE * left)
-        for factor in () if run.tally.best < record else _luby():
-            if evaluations_left(run.meter) < 2 * (length := min(short * factor, SHORT_PASSES_SHARE * left)):
-                break
-            yield short_pass(length)
-    yield of(math.inf)
+    for _ in range(int(trial_length / shortest)):
+        yield short_pass(shortest)
+    best_of_short_passes = run.tally.best
+    yield _usual_pass(state, run, calibration, trial_length)
+    if run.tally.best < best_of_short_passes:
+        return
+    for factor in _luby_sequence():
+        length = min(shortest * factor, trial_length)
+        if evaluations_left(run.meter) < 2 * length:
+            return
+        yield short_pass(length)
 
 
-def _luby() -> Iterator[int]:
-    """1, 1, 2, 1, 1, 2, 4, ...: equal time for every length (Luby, Sinclair and Zuckerman, 1993)."""
+def _luby_sequence() -> Iterator[int]:
+    """The sequence 1, 1, 2, 1, 1, 2, 4, ... gives every length equal time (Luby, Sinclair and Zuckerman, 1993)."""
     for count in itertools.count(1):
-        yield from (2**power for power in range((count & -count).bit_length()))
+        largest_power_of_two = count & -count  # of those that divide the count
+        for power in range(largest_power_of_two.bit_length()):
+            yield 2**power

@@ -12,15 +12,16 @@ from workbench.core.errors import InputError
 Named = Literal["geometric", "linear", "logarithmic", "lundy-mees", "free-form"]
 
 STRAIGHT = [0.25, 0.5, 0.75]
-"""The curve with which the free-form schedule is geometric."""
+"""With this curve, the free-form schedule is geometric."""
 
 MOST_LEVELS = 10_000_000
+ROUNDING = 1e-9  # a level that is below the final temperature only by rounding still counts
 
 
 def temperatures(
     schedule: Named, initial: float, final: float, cooling: float, curve: Sequence[float] = STRAIGHT
 ) -> np.ndarray:
-    """One temperature for each level j = 0, 1, ...
+    """Return one temperature for each level j = 0, 1, ...
 
     geometric    T0 · cooling^j, while that is at least `final`
     linear       T0 − c j
@@ -30,27 +31,31 @@ def temperatures(
 
     Each c makes the last level equal the geometric one's, so schedules differ in shape and not in effort.
     """
-    last = max(0, math.floor(math.log(final / initial) / math.log(cooling) + 1e-9))
-    if last > MOST_LEVELS:
+    last_level = max(0, math.floor(math.log(final / initial) / math.log(cooling) + ROUNDING))
+    if last_level > MOST_LEVELS:
         raise InputError(f"cooling: {cooling} gives over {MOST_LEVELS:,} levels; raise moves_per_item instead")
-    level = np.arange(last + 1)
-    if schedule == "geometric" or last == 0:
+    level = np.arange(last_level + 1)
+    if schedule == "geometric" or last_level == 0:
         return initial * cooling**level
-    end = cooling**last
+    last_ratio = cooling**last_level  # of the last temperature to the first
+    progress = level / last_level
     if schedule == "free-form":
-        return initial * end ** np.interp(level / last, np.linspace(0, 1, len(curve) + 2), [0, *curve, 1])
+        times = np.linspace(0, 1, len(curve) + 2)
+        return initial * last_ratio ** np.interp(progress, times, [0, *curve, 1])
     if schedule == "linear":
-        return initial * (end + (1 - end) * (1 - level / last))
-    progress = np.log1p(level) / math.log1p(last) if schedule == "logarithmic" else level / last
-    return initial / (1 + (1 / end - 1) * progress)
+        return initial * (last_ratio + (1 - last_ratio) * (1 - progress))
+    if schedule == "logarithmic":
+        progress = np.log1p(level) / math.log1p(last_level)
+    return initial / (1 + (1 / last_ratio - 1) * progress)
 
 
-def sampled(schedule: Callable[[float], float], levels: int) -> np.ndarray:
-    """A user's function of the share spent, in the middle of each of so many equal parts."""
-    found: list[Any] = []
-    for share in ((np.arange(levels) + 0.5) / levels).tolist():
+def sampled(schedule: Callable[[float], float], level_count: int) -> np.ndarray:
+    """Read a user's function of the share spent, in the middle of each of `level_count` equal parts of the run."""
+    shares = (np.arange(level_count) + 0.5) / level_count
+    levels: list[Any] = []
+    for share in shares.tolist():
         temperature = schedule(share)
         if not (isinstance(temperature, numbers.Real) and 0 <= float(temperature) < math.inf):
             raise InputError(f"schedule: at the share {share:.4g} it gives {temperature!r}, not a temperature ≥ 0")
-        found.append(temperature)
-    return np.array(found, dtype=float)
+        levels.append(temperature)
+    return np.array(levels, dtype=float)

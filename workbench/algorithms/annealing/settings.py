@@ -16,10 +16,14 @@ Auto = Literal["auto"]
 FirstTemperature = Literal["acceptance", "mean-uphill", "largest-uphill", "cost-share"]
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 
+USUAL_COOLING = 0.9
+LEAST_FALL = 10
+"""If only the start of a schedule is given, its end is at least so many times lower."""
+
 _LEVELLED = ("initial_temperature", "final_temperature", "cooling", "moves_per_item", "schedule")
-"""Any of these asks for a list of levels."""
-_OF_LEVELS = ("first_temperature", "level_length")
-"""So do these, which were added later."""
+"""Giving any of these settings asks for a list of levels."""
+_LEVEL_COMPONENTS = ("first_temperature", "level_length")
+"""These ask for levels too. They were added later, and so are read with `component`."""
 
 
 class Settings(SearchAlgorithm):
@@ -74,23 +78,22 @@ class Settings(SearchAlgorithm):
     @model_validator(mode="before")
     @classmethod
     def _levels_have_their_defaults(cls, given: Any) -> Any:
-        """So that a result's settings say what was run."""
+        """Fill in the schedule and the cooling if levels are asked for, so that the settings say what was run."""
         if not isinstance(given, dict):
             return given
-        own = {name: given.get(name, cls.model_fields[name].default) for name in (*_LEVELLED, "reheat_fraction")}
-        bent = "curve" in given and own_setting(cls.model_construct(**given), Settings, "curve") != STRAIGHT
-        parts = cls.model_construct(**given)
-        shaped = bent or any(component(parts, name) != Settings.model_fields[name].default for name in _OF_LEVELS)
-        if own.pop("reheat_fraction") == 1 and not shaped and all(value == "auto" for value in own.values()):
+        unchecked = cls.model_construct(**given)
+        has_curve = "curve" in given and component(unchecked, "curve") != STRAIGHT
+        if not has_curve and not _asks_for_levels(unchecked):
             return given
-        named = own["schedule"] in ("auto", *get_args(Named))
-        usual = {"cooling": 0.9, "schedule": "free-form" if bent else "geometric"} if named else {}
-        return given | {name: value for name, value in usual.items() if own[name] == "auto"}
+        if _is_users_schedule(unchecked.schedule):
+            return given
+        usual = {"cooling": USUAL_COOLING, "schedule": "free-form" if has_curve else "geometric"}
+        return given | {name: value for name, value in usual.items() if getattr(unchecked, name) == "auto"}
 
     @field_validator("schedule")
     @classmethod
     def _is_known(cls, schedule: Any) -> Any:
-        if isinstance(schedule, str) and schedule not in ("auto", *get_args(Named)):
+        if isinstance(schedule, str) and _is_users_schedule(schedule):
             known = [*get_args(Named), *(entry.name for entry in registry.entries("schedule"))]
             if schedule not in known:
                 raise ValueError(f"'{schedule}' is not a schedule. {suggestion(schedule, known)}")
@@ -98,34 +101,50 @@ class Settings(SearchAlgorithm):
 
     @model_validator(mode="after")
     def _cools(self) -> Self:
-        ends = {"temperature": (self.initial_temperature, self.final_temperature), "acceptance": acceptances(self)}
-        for kind, (initial, final) in ends.items():
+        temperatures = self.initial_temperature, self.final_temperature
+        rates = acceptances(self)
+        for kind, (initial, final) in (("temperature", temperatures), ("acceptance", rates)):
             if initial != "auto" and final != "auto" and final > initial:
                 raise ValueError(f"final_{kind} ({final:g}) must not exceed initial_{kind} ({initial:g})")
-        for end, *both in zip(("initial", "final"), *ends.values(), strict=True):
-            if "auto" not in both:
+        for end, temperature, rate in zip(("initial", "final"), temperatures, rates, strict=True):
+            if temperature != "auto" and rate != "auto":
                 raise ValueError(f"give {end}_temperature or {end}_acceptance, not both")
         if self.initial_temperature != "auto" and component(self, "first_temperature") != "acceptance":
             raise ValueError("give initial_temperature or first_temperature, not both")
-        if self.schedule not in ("auto", *get_args(Named)):
-            given = [*ends["temperature"], *ends["acceptance"], self.cooling, self.moves_per_item]
-            if any(value != "auto" for value in given):
+        if _is_users_schedule(self.schedule):
+            others = [*temperatures, *rates, self.cooling, self.moves_per_item]
+            if any(value != "auto" for value in others):
                 raise ValueError("your own schedule sets every temperature, so only the reheats may be given with it")
         return self
 
 
+def _is_users_schedule(schedule: Any) -> bool:
+    return schedule not in ("auto", *get_args(Named))
+
+
+def _asks_for_levels(settings: Settings) -> bool:
+    if settings.reheat_fraction != 1 or any(getattr(settings, name) != "auto" for name in _LEVELLED):
+        return True
+    return any(component(settings, name) != Settings.model_fields[name].default for name in _LEVEL_COMPONENTS)
+
+
 def component(settings: Settings, name: str) -> Any:
-    """A setting that was added after the first release, and whose name a problem's own may therefore have."""
+    """Read a setting that was added after the first release, whose name a problem's search setting may also have."""
     return own_setting(settings, Settings, name)
 
 
 def acceptances(settings: Settings) -> tuple[Any, Any]:
+    """Return the initial and the final acceptance rate, each of which is a number or "auto"."""
     return component(settings, "initial_acceptance"), component(settings, "final_acceptance")
 
 
-def chosen_rates(given: tuple[Any, Any], first: float, last: float) -> tuple[float, float]:
-    """The automatic acceptance rates, unless they are given."""
-    initial, final = given
+def chosen_rates(settings: Settings, automatic_first: float, automatic_last: float) -> tuple[float, float]:
+    """Return the first and the last acceptance rate: those that are given, and otherwise the automatic ones."""
+    initial, final = acceptances(settings)
+    if initial != "auto" and final != "auto":
+        return initial, final
     if initial != "auto":
-        return initial, min(last, initial / 10) if final == "auto" else final
-    return (first, last) if final == "auto" else (max(first, final), final)
+        return initial, min(automatic_last, initial / LEAST_FALL)
+    if final != "auto":
+        return max(automatic_first, final), final
+    return automatic_first, automatic_last
