@@ -274,7 +274,8 @@ def test_multi_start_begins_each_search_at_a_random_solution():
     class Idle(wb.Algorithm):
         def solve(self, problem, run):
             starts.append((tuple(run.initial["value"]), run.budget.evaluations))
-            run.tally.evaluations = run.budget.evaluations
+            while not run.meter.done():
+                run.meter.spend()
             return wb.Outcome(run.initial)
 
     assert solved(Sum(), "multi-start:idle", 1000, **{"idle.share": 0.25}).evaluations == 1000

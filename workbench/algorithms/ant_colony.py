@@ -35,16 +35,20 @@ class AntColony(VectorAlgorithm):
 
     def minimise(self, cost: CubeCost, start: np.ndarray, rng: np.random.Generator) -> None:
         size = self.archive
-        weights = np.cumsum(np.exp(-0.5 * (np.arange(size) / (self.locality * size)) ** 2))
-        kept = cost.population(size, start, rng)
-        costs = cost(kept)
-        kept, costs, idle = kept[costs.argsort(kind="stable")], np.sort(costs), 0
-        while np.ptp(kept, axis=0).max() > COLLAPSED and idle < PATIENCE * size:
-            guides = kept[np.searchsorted(weights, weights[-1] * rng.random(self.ants))]
-            deviations = self.spread * np.abs(kept - guides[:, None]).sum(axis=1) / (size - 1)
-            drawn = reflected(guides + deviations * rng.standard_normal(guides.shape))
-            found = cost(drawn)
-            idle = 0 if found.min() < costs[-1] else idle + self.ants
-            costs = np.concatenate([found, costs])  # the new first, so that the archive drifts across a plateau
+        weights = np.exp(-0.5 * (np.arange(size) / (self.locality * size)) ** 2)  # by rank
+        wheel = np.cumsum(weights)
+        archive = cost.population(size, start, rng)
+        costs = cost(archive)
+        archive, costs = archive[costs.argsort(kind="stable")], np.sort(costs)
+        idle_ants = 0
+        while np.ptp(archive, axis=0).max() > COLLAPSED and idle_ants < PATIENCE * size:
+            guides = archive[np.searchsorted(wheel, wheel[-1] * rng.random(self.ants))]
+            distances = np.abs(archive - guides[:, None]).sum(axis=1)
+            deviations = self.spread * distances / (size - 1)
+            ants = reflected(guides + deviations * rng.standard_normal(guides.shape))
+            costs_of_ants = cost(ants)
+            idle_ants = 0 if costs_of_ants.min() < costs[-1] else idle_ants + self.ants
+            # The new ones come first, so that the archive drifts across a plateau.
+            archive, costs = np.concatenate([ants, archive]), np.concatenate([costs_of_ants, costs])
             best = costs.argsort(kind="stable")[:size]
-            kept, costs = np.concatenate([drawn, kept])[best], costs[best]
+            archive, costs = archive[best], costs[best]

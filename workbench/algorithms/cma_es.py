@@ -17,7 +17,8 @@ from workbench.core.space.box import reflected
 
 MOST_FOR_COVARIANCES = 100  # entries; above this only variances are learnt (Ros and Hansen, 2008)
 MOST_DOUBLINGS = 7
-COLLAPSED = 1e-13
+COLLAPSED = 1e-13  # the width of a population that has converged
+PATIENCE, PATIENCE_PER_ENTRY = 50, 100  # generations, and further evaluations, in which the median gains nothing
 
 
 @register("cma-es")
@@ -39,7 +40,8 @@ class CmaEs(VectorAlgorithm):
     @classmethod
     def _preference_on(cls, problem: Problem) -> int:
         """It is the default for a function on a real box, and on any box with constraints."""
-        return 20 * (is_on_a_real_box(problem) or (is_on_a_box(problem) and bool(constraints_of(problem.__class__))))
+        is_constrained_box = is_on_a_box(problem) and bool(constraints_of(problem.__class__))
+        return 20 if is_on_a_real_box(problem) or is_constrained_box else 0
 
     def minimise(self, cost: CubeCost, start: np.ndarray, rng: np.random.Generator) -> None:
         with not_timed():
@@ -49,18 +51,19 @@ class CmaEs(VectorAlgorithm):
         size = 4 + int(3 * math.log(entries)) if self.population == "auto" else self.population
         size *= 2 ** min(cost.restarts, MOST_DOUBLINGS)
         kind = cmaes.CMA if entries <= MOST_FOR_COVARIANCES else cmaes.SepCMA
-        mean, seed = rng.uniform(0.2, 0.8, entries), int(rng.integers(2**31))
+        mean = rng.uniform(0.2, 0.8, entries)
         if cost.warm:
             mean[: len(start)] = start
-        strategy = kind(mean, self.step, seed=seed, population_size=size)
-        record, idle = math.inf, 0
+        strategy = kind(mean, self.step, seed=int(rng.integers(2**31)), population_size=size)
+        best_median, idle_generations = math.inf, 0
         # The library's own tests for stopping are absolute, and so depend on the scale of the costs.
-        while idle < 50 + 100 * entries / size:
+        while idle_generations < PATIENCE + PATIENCE_PER_ENTRY * entries / size:
             drawn = np.array([strategy.ask() for _ in range(size)])
             if not COLLAPSED < np.ptp(drawn, axis=0).max() < 1 / COLLAPSED:
                 break
             costs = cost(reflected(drawn[:, : len(start)]))
-            middle = float(np.sort(costs)[size // 2])
-            record, idle = (middle, 0) if middle < record else (record, idle + 1)
+            median = float(np.sort(costs)[size // 2])
+            idle_generations = 0 if median < best_median else idle_generations + 1
+            best_median = min(best_median, median)
             ranks = costs.argsort(kind="stable").argsort().astype(float)
             strategy.tell(list(zip(drawn, ranks, strict=True)))

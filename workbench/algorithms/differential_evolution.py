@@ -43,5 +43,9 @@ class DifferentialEvolution(VectorAlgorithm):
             mutation=(self.mutation / 2, self.mutation),
             recombination=self.recombination,
             rng=rng,
-            **{"maxiter": 10**9, "tol": NOISE, "polish": False, "vectorized": True, "updating": "deferred"},
+            maxiter=10**9,
+            tol=NOISE,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
         )

@@ -9,9 +9,9 @@ from pydantic import Field
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome, SearchAlgorithm
-from workbench.core.run.meter import Meter
+from workbench.core.run.meter import VECTOR, Meter, charge
 from workbench.core.run.run import Run
-from workbench.core.space.search import keep_if_best
+from workbench.core.run.steps import keep_if_best
 
 
 @register("enumeration")
@@ -29,13 +29,15 @@ class Enumeration(SearchAlgorithm):
         low, high, integer = problem.search(self, 1, np.random.default_rng(0)).box().columns()
         if not integer.all():
             return "it needs a box of whole numbers only"
-        if (digits := float(np.log10(high - low + 1).sum())) > math.log10(self.most) + 1e-9:
+        digits = float(np.log10(high - low + 1).sum())
+        if digits > math.log10(self.most) + 1e-9:
             return f"the space has about 10^{digits:.1f} points, and the setting most is {self.most:,}"
         return None
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run)
-        low, high, _ = (box := state.box()).columns()
+        box = state.box()
+        low, high, _ = box.columns()
         finished = run.execute(count_through, state, low, high, low.copy())
         return self.conclude(state, optimal=finished and box.complete)
 
@@ -43,10 +45,10 @@ class Enumeration(SearchAlgorithm):
 def count_through(
     state: Any, meter: Meter, rng: np.random.Generator, low: np.ndarray, high: np.ndarray, vector: np.ndarray
 ) -> bool:
-    """Like an odometer. Returns whether it came to the end."""
+    """Evaluate the vectors in the order of an odometer, and return whether that came to the end."""
     while not meter.done():
         state.assign(vector)
-        meter.spend()
+        charge(meter, VECTOR, 1)
         keep_if_best(state, meter)
         wheel = 0
         while wheel < len(vector) and vector[wheel] >= high[wheel]:

@@ -1,7 +1,7 @@
 """A steady-state genetic algorithm (Holland, 1975; Whitley, 1989)."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -14,9 +14,11 @@ from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome
 from workbench.core.run.meter import NOISE, Meter, share_spent
 from workbench.core.run.run import Run
-from workbench.core.space.search import jump, keep_if_best, random_index, wander
+from workbench.core.run.steps import cross, random_restart, random_walk
+from workbench.core.space.search import random_index
 
-MOST_MEMBERS, FOUNDING_SHARE = 30, 0.2  # with auto
+MOST_MEMBERS, FOUNDING_SHARE = 30, 0.2  # where the population is auto
+NOBODY = -1
 
 
 @register("genetic")
@@ -39,16 +41,21 @@ class Genetic(Improving):
     local_improvement: Annotated[bool, Tune()] = Field(True, description="each new member descends to a local optimum")
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        most = MOST_MEMBERS if self.population == "auto" else self.population
-        state = self.begin(problem, run, slots=1 + most)
+        size = MOST_MEMBERS if self.population == "auto" else self.population
+        state = self.begin(problem, run, slots=1 + size)
         run.default_to(state.effort())
         if state.size():
-            founding = FOUNDING_SHARE if self.population == "auto" else math.inf
-            breeding = self.tournament, self.mutations, self.local_improvement
-            run.execute(
-                evolve, state, np.full(most, math.inf), founding, *breeding, improver(self, problem, state, run)
-            )
+            founding_share = FOUNDING_SHARE if self.population == "auto" else math.inf
+            breeding = Breeding(self.tournament, self.mutations, self.local_improvement)
+            step = improver(self, problem, state, run)
+            run.execute(evolve, state, np.full(size, math.inf), founding_share, breeding, step)
         return self.conclude(state)
+
+
+class Breeding(NamedTuple):
+    tournament: int
+    mutations: float
+    improves: bool
 
 
 def evolve(
@@ -56,48 +63,53 @@ def evolve(
     meter: Meter,
     rng: np.random.Generator,
     room: np.ndarray,
-    founding: float,
-    tournament: int,
-    mutations: float,
-    improve: bool,
+    founding_share: float,
+    breeding: Breeding,
     step: Any,
 ) -> None:
-    """Member i is in slot i + 1. The start is the first member, and the other founders are random."""
+    """Member i is in slot i + 1, and its cost in `room[i]`. The start is the first, and the other founders are random.
+
+    Once the founders have taken their share of the budget, the population grows no further.
+    """
     born, costs = 0, room
     while not meter.done():
-        if 2 <= born < len(costs) and share_spent(meter) > founding:
+        if 2 <= born < len(costs) and share_spent(meter) > founding_share:
             costs = room[:born]
-        if born >= len(costs):
-            state.recombine(1 + _winner(costs, tournament, rng), 1 + _winner(costs, tournament, rng), rng)
-            meter.spend()
-            keep_if_best(state, meter)
-            wander(state, meter, rng, int(2 * mutations * rng.random() + rng.random()))
+        is_founder = born < len(costs)
+        if not is_founder:
+            mother = _tournament_winner(costs, breeding.tournament, rng)
+            father = _tournament_winner(costs, breeding.tournament, rng)
+            cross(state, meter, rng, 1 + mother, 1 + father)
+            mutations = int(2 * breeding.mutations * rng.random() + rng.random())  # rounded at random
+            random_walk(state, meter, rng, mutations)
         elif born:
-            jump(state, meter, rng)
-        if improve:
+            random_restart(state, meter, rng)
+        if breeding.improves:
             step.improve_solution(state, meter, rng, math.inf)
-        place = born if born < len(costs) else replaced_member(costs, state.cost())
-        if place >= 0:
+        place = born if is_founder else replaced_member(costs, state.cost())
+        if place != NOBODY:
             costs[place] = state.cost()
             state.save(1 + place)
         born += 1
 
 
 @jitable
-def _winner(costs: np.ndarray, tournament: int, rng: np.random.Generator) -> int:
+def _tournament_winner(costs: np.ndarray, tournament: int, rng: np.random.Generator) -> int:
     winner = random_index(rng, len(costs))
     for _ in range(tournament - 1):
         rival = random_index(rng, len(costs))
-        winner = rival if costs[rival] < costs[winner] else winner
+        if costs[rival] < costs[winner]:
+            winner = rival
     return winner
 
 
 @jitable
 def replaced_member(costs: np.ndarray, cost: float) -> int:
-    """The member that a child of this cost replaces, or −1."""
+    """The member that a child of this cost replaces: the worst, unless the child is no better or is already there."""
     worst = 0
     for member in range(len(costs)):
         if abs(costs[member] - cost) <= NOISE * abs(cost):
-            return -1
-        worst = member if costs[member] > costs[worst] else worst
-    return worst if cost < costs[worst] else -1
+            return NOBODY
+        if costs[member] > costs[worst]:
+            worst = member
+    return worst if cost < costs[worst] else NOBODY

@@ -6,20 +6,23 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from workbench.algorithms.descent import restart_can_pay
+from workbench.algorithms.descent import AUTO, is_clearly_below, restart_can_pay, rounding_error
 from workbench.algorithms.improving import Improving, improver
 from workbench.core.jit.compiled import compiled_methods
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome
-from workbench.core.run.meter import NOISE, Meter
+from workbench.core.run.meter import KICK, Meter, charge
 from workbench.core.run.run import Run
+from workbench.core.run.steps import keep_if_best, random_restart, random_walk
 from workbench.core.space.dont_look import focuses
-from workbench.core.space.search import jump, keep_if_best, random_index, wander
+from workbench.core.space.search import random_index
 
 HOME = 1  # the slot of the local optimum from which kicks start
 FEWEST_KICKS = 30  # without progress, before an automatic restart
+FEWEST_MOVES = 2  # in a kick; a descent would undo one
+FIRST_REACH, REACH_FACTOR = 3.0, 1.1  # of an automatic kick, in moves
 
 
 @register("iterated-local-search")
@@ -42,27 +45,31 @@ class IteratedLocalSearch(Improving):
         state = self.begin(problem, run, slots=2)
         run.default_to(state.effort())
         if state.size():
-            strength = 0 if self.strength == "auto" else max(2, round(self.strength * state.size()))
-            kicks = OwnKicks(max(FEWEST_KICKS, state.size())) if focuses(state) and not strength else Moves(strength)
-            patience = 0 if self.patience == "auto" else self.patience
-            run.execute(iterate, state, improver(self, problem, state, run), kicks, patience)
+            patience = AUTO if self.patience == "auto" else self.patience
+            run.execute(iterate, state, improver(self, problem, state, run), self._kicks(state), patience)
         return self.conclude(state)
+
+    def _kicks(self, state: Any) -> Any:
+        if self.strength != "auto":
+            return RandomMoves(max(FEWEST_MOVES, round(self.strength * state.size())))
+        return OwnKicks(max(FEWEST_KICKS, state.size())) if focuses(state) else RandomMoves(AUTO)
 
 
 @compiled_methods
-class Moves(NamedTuple):
+class RandomMoves(NamedTuple):
     """A kick of random moves, anywhere."""
 
     strength: int
     fewest: int = FEWEST_KICKS
 
     def perturb_solution(self, state: Any, meter: Meter, rng: np.random.Generator, reach: int) -> None:
-        wander(state, meter, rng, 2 + random_index(rng, (self.strength or reach) - 1))
+        most = reach if self.strength == AUTO else self.strength
+        random_walk(state, meter, rng, FEWEST_MOVES + random_index(rng, most - 1))
 
 
 @compiled_methods
 class OwnKicks(NamedTuple):
-    """Each is local. Where several are made at once, a gain in one place may pay for a step uphill in another."""
+    """The state's own kicks are local. Where several are made at once, one may pay for the loss of another."""
 
     fewest: int
 
@@ -70,30 +77,37 @@ class OwnKicks(NamedTuple):
         for _ in range(1 + random_index(rng, reach)):
             if not meter.done():
                 state.kick(rng)
-                meter.spend()
+                charge(meter, KICK, 1)
         keep_if_best(state, meter)
 
 
 def iterate(state: Any, meter: Meter, rng: np.random.Generator, step: Any, kicks: Any, patience: int) -> None:
-    """Zero stands for auto. Kicks then grow while descents undo them, and shrink while they end worse."""
-    home, failures, reach = math.inf, 0, 3.0
-    begun = gained = meter.tally.evaluations  # when this start was made, and its last gain
+    """The reach of the kicks grows while descents undo them, and shrinks while they end worse."""
+    home_cost, failures, reach = math.inf, 0, FIRST_REACH
+    begun = last_gain = meter.tally.evaluations
     while not meter.done():
-        step.improve_solution(state, meter, rng, home)
-        cost, noise = state.cost(), NOISE * min(abs(home), 1e300)
-        failures = 0 if cost + NOISE * abs(cost) < home else failures + 1
-        if failures:
-            reach = min(reach * 1.1, 1.0 + 2 * state.size()) if cost <= home + noise else max(reach / 1.1, 2.0)
+        step.improve_solution(state, meter, rng, home_cost)
+        cost = state.cost()
+        if is_clearly_below(cost, home_cost):
+            failures, last_gain = 0, meter.tally.evaluations
+        elif cost <= home_cost + rounding_error(home_cost):
+            failures += 1
+            reach = min(reach * REACH_FACTOR, 1.0 + 2 * state.size())
         else:
-            gained = meter.tally.evaluations
-        if cost <= home:
-            home = cost
+            failures += 1
+            reach = max(reach / REACH_FACTOR, float(FEWEST_MOVES))
+        if cost <= home_cost:
+            home_cost = cost
             state.save(HOME)
         else:
             state.restore(HOME)
-        if failures < (patience or kicks.fewest) or not (patience or restart_can_pay(meter, begun, gained)):
+        if patience == AUTO:
+            is_stuck = failures >= kicks.fewest and restart_can_pay(meter, begun, last_gain)
+        else:
+            is_stuck = failures >= patience
+        if not is_stuck:
             kicks.perturb_solution(state, meter, rng, int(reach))
         elif not meter.done():
             begun = meter.tally.evaluations
-            jump(state, meter, rng)
-            home, failures = math.inf, 0
+            random_restart(state, meter, rng)
+            home_cost, failures = math.inf, 0

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from workbench.algorithms.acceptance import DESCRIPTION, Acceptance, known_acceptance, rule_of
+from workbench.algorithms.descent import rounding_error
 from workbench.algorithms.improving import Improving, improver
 from workbench.core.jit.compiled import jitable
 from workbench.core.model.capabilities import can
@@ -17,14 +18,17 @@ from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome, state_class
-from workbench.core.run.meter import NOISE, Meter, share_spent
+from workbench.core.run.meter import DESTROY_AND_REPAIR, Meter, charge, share_spent
 from workbench.core.run.run import Run
+from workbench.core.run.steps import keep_if_best
 from workbench.core.space.constrained import innermost
-from workbench.core.space.moves import IMPROVEMENTS
-from workbench.core.space.operators import BETTER, NEW_BEST, SEGMENT, WORSE, adapt, operators, rebuilds
-from workbench.core.space.search import Rebuilding, keep_if_best, offers
+from workbench.core.space.operators import pairs_of
+from workbench.core.space.search import Rebuilding, offers
+from workbench.core.space.states import pairs_in
+from workbench.core.space.weights import BETTER, IMPROVEMENTS, NEW_BEST, SEGMENT, WORSE, adapt
 
-CURRENT = 1  # its slot
+CURRENT = 1  # the slot of the current solution
+ALL = -1  # in the place of a destroy method's number
 MERITS, TRIES, SCORES, GAINS = range(4)  # the rows of a table of operators
 MEMORY = 100  # uphill changes, over which their mean is taken
 
@@ -54,7 +58,8 @@ class LargeNeighbourhood(Improving):
 
     @classmethod
     def _preference_on(cls, problem: Problem) -> int:
-        return 20 if rebuilds(type(problem)) else 0
+        """It is the default for a simple problem that has destroy and repair methods."""
+        return 20 if pairs_of(problem._original_class()) else 0
 
     def obstacle(self, problem: Problem) -> str | None:
         reason = super().obstacle(problem)
@@ -65,17 +70,28 @@ class LargeNeighbourhood(Improving):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run, slots=2)
         run.default_to(state.effort())
-        owner = type(problem) if rebuilds(type(problem)) else type(innermost(state))
-        names = [operators(owner, kind) for kind in ("destroy", "repair")]
-        tables = [np.vstack([np.ones(len(own)), np.zeros((3, len(own)))]) for own in names]
-        lists = bool(self._parts) or offers(type(innermost(state)), "neighbour")
-        improves = lists if self.local_improvement == "auto" else self.local_improvement
+        pairs = pairs_in(state)
+        assert pairs
+        destroys, repairs = _new_table(pairs.destroys), _new_table(pairs.repairs)
         if state.size():
-            parts = rule_of(self.acceptance), improver(self, problem, state, run), improves
-            run.execute(rebuild, state, *parts, self.initial_heat, self.final_heat, *tables)
-        for own, table in zip(names, tables, strict=True):
-            run.metrics |= {IMPROVEMENTS + name: int(count) for name, count in zip(own, table[GAINS], strict=True)}
+            step = improver(self, problem, state, run)
+            heats = self.initial_heat, self.final_heat
+            operators = destroys, repairs, pairs.suits
+            run.execute(rebuild, state, rule_of(self.acceptance), step, self._improves(state), *heats, *operators)
+        for names, table in ((pairs.destroys, destroys), (pairs.repairs, repairs)):
+            run.metrics |= {IMPROVEMENTS + name: int(count) for name, count in zip(names, table[GAINS], strict=True)}
         return self.conclude(state)
+
+    def _improves(self, state: Any) -> bool:
+        if self.local_improvement != "auto":
+            return self.local_improvement
+        return bool(self._parts) or offers(type(innermost(state)), "neighbour")
+
+
+def _new_table(names: list[str]) -> np.ndarray:
+    table = np.zeros((GAINS + 1, len(names)))
+    table[MERITS] = 1
+    return table
 
 
 def rebuild(
@@ -89,29 +105,33 @@ def rebuild(
     last_heat: float,
     destroys: np.ndarray,
     repairs: np.ndarray,
+    suits: np.ndarray,
 ) -> None:
+    """`suits[d, r]` says whether the repair method r may follow the destroy method d."""
     tally, current = meter.tally, state.cost()
-    rounds = uphill = 0
+    rounds = uphill_changes = 0
     mean_uphill = least_destroy = least_repair = 0.0
     state.save(CURRENT)
     while not meter.done():
-        first, second = _spin(destroys, least_destroy, rng), _spin(repairs, least_repair, rng)
+        destroy = _spin_the_wheel(destroys, least_destroy, suits, ALL, rng)
+        repair = _spin_the_wheel(repairs, least_repair, suits, destroy, rng)
         record = tally.best
-        tally.evaluations += state.destroy_and_repair(first, second, rng, tally.limit - tally.evaluations)
+        allowed = tally.limit - tally.evaluations
+        charge(meter, DESTROY_AND_REPAIR, state.destroy_and_repair(destroy, repair, rng, allowed))
         keep_if_best(state, meter)
         if improves:
             step.improve_solution(state, meter, rng, math.inf)
         cost = state.cost()
-        change = cost - current if abs(cost - current) > NOISE * min(abs(current), 1e300) else 0.0
+        change = cost - current if abs(cost - current) > rounding_error(current) else 0.0
         if 0 < change < math.inf:
-            uphill += 1
-            mean_uphill += (change - mean_uphill) / min(uphill, MEMORY)
+            uphill_changes += 1
+            mean_uphill += (change - mean_uphill) / min(uphill_changes, MEMORY)
         temperature = mean_uphill * first_heat * (last_heat / first_heat) ** share_spent(meter)
         limit = rule.accepted_change(current, tally.best, temperature, rng)
         if change <= limit and rule.confirms(change, current, tally.best, temperature, rng):
-            score = NEW_BEST if tally.best < record else BETTER if change < 0 else WORSE if change else 0
-            _credit(destroys, first, score)
-            _credit(repairs, second, score)
+            score = _score(change, tally.best < record)
+            _credit(destroys, destroy, score)
+            _credit(repairs, repair, score)
             current = cost
             state.save(CURRENT)
         else:
@@ -123,19 +143,30 @@ def rebuild(
 
 
 @jitable
-def _spin(table: np.ndarray, least: float, rng: np.random.Generator) -> int:
-    """The roulette wheel."""
-    total, chosen = 0.0, 0
-    for which in range(table.shape[1]):
-        weight = max(table[MERITS, which], least)
-        total += weight
-        if which and rng.random() * total < weight:
-            chosen = which
+def _spin_the_wheel(table: np.ndarray, least: float, suits: np.ndarray, after: int, rng: np.random.Generator) -> int:
+    """Draw an operator by its weight: any, or one that may follow the destroy method `after`."""
+    total, chosen = 0.0, -1
+    for operator in range(table.shape[1]):
+        if after == ALL or suits[after, operator]:
+            weight = max(table[MERITS, operator], least)
+            total += weight
+            if chosen < 0 or rng.random() * total < weight:
+                chosen = operator
     table[TRIES, chosen] += 1
     return chosen
 
 
 @jitable
-def _credit(table: np.ndarray, which: int, score: int) -> None:
-    table[SCORES, which] += score
-    table[GAINS, which] += score >= BETTER
+def _score(change: float, is_new_best: bool) -> int:
+    if is_new_best:
+        return NEW_BEST
+    if change < 0:
+        return BETTER
+    return WORSE if change else 0
+
+
+@jitable
+def _credit(table: np.ndarray, operator: int, score: int) -> None:
+    table[SCORES, operator] += score
+    if score >= BETTER:
+        table[GAINS, operator] += 1

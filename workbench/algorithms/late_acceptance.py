@@ -12,14 +12,15 @@ from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome, SearchAlgorithm
 from workbench.core.run.meter import Meter, evaluations_left
 from workbench.core.run.run import Run
-from workbench.core.space.search import jump, keep_if_best
+from workbench.core.run.steps import keep_if_best, random_restart
 
 LONGEST = 1_000_000
-# With auto:
-LONGEST_PER_DECISION = 200  # beyond this, more restarts do better
-MARGIN = 0.7  # the share of what is left that a list is meant to take
-LEAP = 32
-PATIENCE = 0.2
+LONGEST_PER_DECISION = 200  # for an automatic list; beyond this, more restarts do better
+MARGIN = 0.7  # the share of the evaluations left that an automatic list is meant to take
+TRUSTED_GROWTH = 32  # the most by which one list's time to settle is extrapolated
+TRIAL_SHARE = 1 / 8  # of the length that would fit, where that is further off
+PATIENCE = 0.2  # the share of its time for which the cost must have stood still, for an automatic list to end
+IDLE_SCANS = 3  # the same for any list, in scans of all the moves
 
 
 @register("late-acceptance")
@@ -55,13 +56,13 @@ class LateAcceptance(SearchAlgorithm):
             before = run.evaluations
             run.execute(accept_late, state, np.full(length, state.cost()), PATIENCE)
             fitting = length * MARGIN * evaluations_left(run.meter) / max(1, run.evaluations - before)
-            # A long leap is a guess, so it is tried at a small share of the cost first.
-            trusted = fitting if fitting <= LEAP * length else min(fitting / 8, LEAP * length)
-            length = int(min(max(1, trusted), LONGEST, LONGEST_PER_DECISION * state.size()))
+            if fitting > TRUSTED_GROWTH * length:
+                fitting = min(fitting * TRIAL_SHARE, TRUSTED_GROWTH * length)
+            length = int(min(max(1, fitting), LONGEST, LONGEST_PER_DECISION * state.size()))
 
 
 def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.ndarray, patience: float) -> None:
-    """Once the cost has stood still for long the list is level, so it ends at a random solution, to start afresh.
+    """Once the cost has stood still for long the list is level, so this ends at a random solution, to start afresh.
 
     Long is also the share `patience` of the time until then, as the number of moves may be unknown.
     """
@@ -70,7 +71,7 @@ def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.nda
     while not meter.done():
         before = state.cost()
         move = state.propose(rng)
-        limit = past[place] - state.cost() if past[place] > state.cost() else 0.0
+        limit = past[place] - before if past[place] > before else 0.0
         meter.spend()
         change = state.delta(move, limit)
         if change <= limit and change < math.inf:
@@ -83,7 +84,7 @@ def accept_late(state: Any, meter: Meter, rng: np.random.Generator, past: np.nda
             if state.polish(0.0):
                 keep_if_best(state, meter)
         idle = idle + 1 if state.cost() == before else 0
-        settled = idle > len(past) + 3 * state.neighbours() and idle > patience * (meter.tally.evaluations - begun)
-        if settled and not meter.done():
-            jump(state, meter, rng)
+        is_level = idle > len(past) + IDLE_SCANS * state.neighbours()
+        if is_level and idle > patience * (meter.tally.evaluations - begun) and not meter.done():
+            random_restart(state, meter, rng)
             return

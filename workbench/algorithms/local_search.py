@@ -12,7 +12,7 @@ from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome, SearchAlgorithm
 from workbench.core.run.meter import UNLIMITED, Meter
 from workbench.core.run.run import Run
-from workbench.core.space.search import jump
+from workbench.core.run.steps import random_restart
 
 
 @register("local-search")
@@ -37,11 +37,12 @@ class LocalSearch(SearchAlgorithm):
 
 
 def restart_descents(
-    state: Any, meter: Meter, rng: np.random.Generator, first: bool, restarts: int, window: int
+    state: Any, meter: Meter, rng: np.random.Generator, takes_first: bool, restarts: int, window: int
 ) -> None:
+    """Descend from the start, and then from each of so many random solutions."""
     for descent in range(restarts + 1):
         if descent:
             if meter.done():
                 break
-            jump(state, meter, rng)
-        descend(state, meter, rng, first, window)
+            random_restart(state, meter, rng)
+        descend(state, meter, rng, takes_first, window)

@@ -11,7 +11,7 @@ from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome
 from workbench.core.run.meter import Meter
 from workbench.core.run.run import Run
-from workbench.core.space.search import jump
+from workbench.core.run.steps import random_restart
 
 
 @register("multi-start")
@@ -33,4 +33,4 @@ def start_again(state: Any, meter: Meter, rng: np.random.Generator, step: Any) -
     while not meter.done():
         step.improve_solution(state, meter, rng, math.inf)
         if not meter.done():
-            jump(state, meter, rng)
+            random_restart(state, meter, rng)

@@ -1,6 +1,6 @@
 """Particle swarm optimisation (Kennedy and Eberhart, 1995)."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -10,7 +10,9 @@ from workbench.core.plugins.registry import register
 from workbench.core.run.vectors import CubeCost, VectorAlgorithm
 
 FASTEST = 0.2  # of an entry's range, in one step
-COLLAPSED = 1e-12
+FIRST_INERTIA, INERTIA_FALL = 0.85, 0.4  # where the inertia is auto, over the whole budget
+BOUNCE = -0.5  # the factor on the velocity of a particle that hits a wall
+COLLAPSED = 1e-12  # the speed of a swarm that has converged
 PATIENCE = 200  # steps in which no particle gains
 
 
@@ -37,17 +39,27 @@ class ParticleSwarm(VectorAlgorithm):
         shape = (self.population, len(start))
         places = cost.population(self.population, start, rng)
         velocities = rng.uniform(-FASTEST, FASTEST, shape)
-        bests, costs = places.copy(), cost(places)
-        ring, idle = (np.arange(self.population)[:, None] + np.arange(-1, 2)) % self.population, 0
-        while np.abs(velocities).max() > COLLAPSED and idle < PATIENCE:
-            leaders = costs.argmin() if self.topology == "global" else ring[ring[:, 1], costs[ring].argmin(axis=1)]
-            inertia = 0.85 - 0.4 * cost.share_spent if self.inertia == "auto" else self.inertia
-            velocities *= inertia
-            velocities += self.cognitive * rng.random(shape) * (bests - places)
-            velocities += self.social * rng.random(shape) * (bests[leaders] - places)
-            places += velocities.clip(-FASTEST, FASTEST, out=velocities)
-            velocities[(places < 0) | (places > 1)] *= -0.5
-            found = cost(places.clip(0, 1, out=places))
-            idle = 0 if (found < costs).any() else idle + 1
-            better = found <= costs
-            bests[better], costs[better] = places[better], found[better]
+        best_places, best_costs = places.copy(), cost(places)
+        idle_steps = 0
+        while np.abs(velocities).max() > COLLAPSED and idle_steps < PATIENCE:
+            leaders = self._leaders(best_costs)
+            velocities *= FIRST_INERTIA - INERTIA_FALL * cost.share_spent if self.inertia == "auto" else self.inertia
+            velocities += self.cognitive * rng.random(shape) * (best_places - places)
+            velocities += self.social * rng.random(shape) * (best_places[leaders] - places)
+            velocities = velocities.clip(-FASTEST, FASTEST)
+            places += velocities
+            velocities[(places < 0) | (places > 1)] *= BOUNCE
+            places = places.clip(0, 1)
+            costs = cost(places)
+            idle_steps = 0 if (costs < best_costs).any() else idle_steps + 1
+            is_no_worse = costs <= best_costs
+            best_places[is_no_worse] = places[is_no_worse]
+            best_costs[is_no_worse] = costs[is_no_worse]
+
+    def _leaders(self, costs: np.ndarray) -> Any:
+        """The number of the one leader of all, or of each particle's own."""
+        if self.topology == "global":
+            return costs.argmin()
+        particles = np.arange(self.population)
+        neighbourhoods = (particles[:, None] + np.array([-1, 0, 1])) % self.population
+        return neighbourhoods[particles, costs[neighbourhoods].argmin(axis=1)]

@@ -9,7 +9,7 @@ from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome, SearchAlgorithm
 from workbench.core.run.meter import Meter
 from workbench.core.run.run import Run
-from workbench.core.space.search import jump
+from workbench.core.run.steps import random_restart
 
 MOST_WORK = 50_000_000  # decisions drawn, without a budget: a whole solution takes far longer than a move
 
@@ -28,4 +28,4 @@ class RandomSearch(SearchAlgorithm):
 
 def sample(state: Any, meter: Meter, rng: np.random.Generator) -> None:
     while not meter.done():
-        jump(state, meter, rng)
+        random_restart(state, meter, rng)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from workbench.algorithms.genetic import replaced_member
+from workbench.algorithms.genetic import NOBODY, replaced_member
 from workbench.algorithms.improving import Improving, improver
 from workbench.core.jit.compiled import jitable
 from workbench.core.model.declaration import Tune
@@ -15,7 +15,7 @@ from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome
 from workbench.core.run.meter import Meter
 from workbench.core.run.run import Run
-from workbench.core.space.search import jump, keep_if_best
+from workbench.core.run.steps import cross, random_restart
 
 
 @register("scatter-search")
@@ -44,29 +44,29 @@ def scatter(
     state: Any, meter: Meter, rng: np.random.Generator, step: Any, costs: np.ndarray, combined: np.ndarray
 ) -> None:
     """Member i is in slot i + 1. Members differ in cost, which stands in for a distance between solutions."""
-    size, is_first = len(costs), True
+    size = len(costs)
     to_draw = size
+    is_at_start = True
     while not meter.done():
-        first, second = _new_pair(combined) if not to_draw else (-1, -1)
-        if first >= 0:
-            combined[first, second] = True
-            state.recombine(1 + first, 1 + second, rng)
-            meter.spend()
-            keep_if_best(state, meter)
-        elif not to_draw:
-            to_draw = size // 2
-            for _ in range(to_draw):
-                costs[_worst_kept(costs)] = math.inf
-            continue
-        else:
+        if to_draw:
             to_draw -= 1
-            if not is_first:
-                jump(state, meter, rng)
+            if not is_at_start:
+                random_restart(state, meter, rng)
+        else:
+            first, second = _new_pair(combined)
+            if first == NOBODY:
+                to_draw = size // 2
+                _drop_the_worst(costs, to_draw)
+                continue
+            combined[first, second] = True
+            cross(state, meter, rng, 1 + first, 1 + second)
         step.improve_solution(state, meter, rng, math.inf)
-        for member in range(size if is_first else 0):  # so that every slot holds a solution
-            state.save(1 + member)
-        is_first, place = False, replaced_member(costs, state.cost())
-        if place >= 0:
+        if is_at_start:  # every slot must hold a solution
+            for member in range(size):
+                state.save(1 + member)
+            is_at_start = False
+        place = replaced_member(costs, state.cost())
+        if place != NOBODY:
             costs[place] = state.cost()
             state.save(1 + place)
             for other in range(size):
@@ -75,17 +75,20 @@ def scatter(
 
 @jitable
 def _new_pair(combined: np.ndarray) -> tuple[int, int]:
+    """Two members that have not yet been combined."""
     for first in range(len(combined)):
         for second in range(first):
             if not combined[first, second]:
                 return first, second
-    return -1, -1
+    return NOBODY, NOBODY
 
 
 @jitable
-def _worst_kept(costs: np.ndarray) -> int:
-    worst, highest = 0, -math.inf
-    for member in range(len(costs)):
-        if highest < costs[member] < math.inf:
-            worst, highest = member, costs[member]
-    return worst
+def _drop_the_worst(costs: np.ndarray, count: int) -> None:
+    """A member is dropped by giving it an infinite cost."""
+    for _ in range(count):
+        worst, highest = 0, -math.inf
+        for member in range(len(costs)):
+            if highest < costs[member] < math.inf:
+                worst, highest = member, costs[member]
+        costs[worst] = math.inf

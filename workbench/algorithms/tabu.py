@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from workbench.algorithms.descent import descend, first_window, restart_can_pay
-from workbench.algorithms.tabu_table import search_the_table
+from workbench.algorithms.descent import AUTO, LISTED, descend, first_window, is_clearly_below, restart_can_pay
+from workbench.algorithms.tabu_table import TabuRules, search_the_table
 from workbench.core.jit.compiled import jitable
 from workbench.core.model.capabilities import can
 from workbench.core.model.declaration import Tune
@@ -16,12 +16,13 @@ from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome, SearchAlgorithm
 from workbench.core.run.meter import NOISE, Meter, evaluations_left
 from workbench.core.run.run import Run
-from workbench.core.space.search import Tabulating, jump, keep_if_best, random_index
+from workbench.core.run.steps import keep_if_best, random_restart
+from workbench.core.space.search import Tabulating, random_index
 
 TABLE_EFFORT = 10  # a delta is read from a table in about a tenth of the time that it takes to compute
-# With auto:
-CANDIDATES = 0.5
-STEPS_PER_DECISION, FEWEST_CANDIDATES = 50, 3  # where moves are sampled
+CANDIDATES = 0.5  # the share of the listed moves that an automatic step looks at
+STEPS_PER_DECISION, FEWEST_CANDIDATES = 50, 3  # where moves are sampled, automatic steps are sized by these
+SHORTEST_PATIENCE = 10  # steps
 
 
 @register("tabu")
@@ -52,15 +53,20 @@ class Tabu(SearchAlgorithm):
         state = self.begin(problem, run)
         has_table = can(state, Tabulating)
         run.default_to(state.effort() * (TABLE_EFFORT if has_table else 1))
-        if size := state.size():
-            tenure, candidates = math.ceil(self.tenure * size), 0.0 if self.candidates == "auto" else self.candidates
-            patience = 0 if self.patience == "auto" else max(10, round(self.patience * size))
-            if has_table:
-                free_at, deltas = np.zeros(state.attribute_count(), dtype=np.int64), np.zeros(state.neighbours())
-                run.execute(search_the_table, state, tenure, candidates, patience, free_at, deltas)
-            else:
-                free_at, visited = np.zeros(size, dtype=np.int64), np.full(2 * tenure + 1, np.nan)
-                run.execute(tabu_search, state, tenure, candidates, patience, first_window(state), free_at, visited)
+        if not (size := state.size()):
+            return self.conclude(state)
+        rules = TabuRules(
+            tenure=math.ceil(self.tenure * size),
+            candidates=float(AUTO if self.candidates == "auto" else self.candidates),
+            patience=AUTO if self.patience == "auto" else max(SHORTEST_PATIENCE, round(self.patience * size)),
+        )
+        if has_table:
+            free_at = np.zeros(state.attribute_count(), dtype=np.int64)
+            run.execute(search_the_table, state, rules, free_at, np.zeros(state.neighbours()))
+        else:
+            free_at = np.zeros(size, dtype=np.int64)
+            recent_costs = np.full(2 * rules.tenure + 1, np.nan)
+            run.execute(tabu_search, state, rules, first_window(state), free_at, recent_costs)
         return self.conclude(state)
 
 
@@ -68,62 +74,77 @@ def tabu_search(
     state: Any,
     meter: Meter,
     rng: np.random.Generator,
-    tenure: int,
-    candidates: float,
-    patience: int,
+    rules: TabuRules,
     window: int,
     free_at: np.ndarray,
-    visited: np.ndarray,
+    recent_costs: np.ndarray,
 ) -> None:
-    """Zero stands for auto. Each start then descends by first improvement, and a step takes a new best at once."""
-    step = progress_at = index = 0
-    begun = gained = meter.tally.evaluations  # when this start was made, and its last gain
-    record, fresh = state.cost(), True  # since the last restart
+    """`free_at` holds the step at which each decision may change again.
+
+    With automatic candidates, each start descends by first improvement, and a step takes a new best at once.
+    """
+    is_automatic = rules.candidates == AUTO
+    step = step_of_last_gain = index = 0
+    begun = last_gain = meter.tally.evaluations
+    record = state.cost()  # the best since the last restart
+    is_fresh_start = True
     while not meter.done():
-        if fresh and not candidates:
+        if is_fresh_start and is_automatic:
             window = descend(state, meter, rng, True, window)
-            record, gained = state.cost(), meter.tally.evaluations
-        step, fresh = step + 1, False
-        cost, count = state.cost(), state.neighbours()
-        visited[step % len(visited)] = cost
+            record, last_gain = state.cost(), meter.tally.evaluations
+        is_fresh_start = False
+        step += 1
+        cost, listed = state.cost(), state.neighbours()
+        recent_costs[step % len(recent_costs)] = cost
         aspiration = meter.tally.to_beat - cost
-        least, chosen = math.inf, state.neighbour(index % count, rng)
-        looks = candidates * count if candidates else max(CANDIDATES * count, window)
-        if window and not candidates:  # large samples would leave time for few steps, each the least change there is
-            budget = meter.tally.evaluations + evaluations_left(meter)
-            looks = min(looks, max(FEWEST_CANDIDATES, budget / (STEPS_PER_DECISION * state.size())))
-        for _ in range(math.ceil(looks)):
+        least = math.inf
+        chosen = state.neighbour(index % listed, rng)  # this gives the variable its type
+        for _ in range(_moves_in_a_step(state, meter, rules.candidates, window)):
             if meter.done():
                 break
-            index = index + 1 if index + 1 < count else 0
+            index = index + 1 if index + 1 < listed else 0
             move = state.neighbour(index, rng)
             decision = state.decision(move)
-            limit = min(least, aspiration) if decision >= 0 and free_at[decision] > step else least
+            is_tabu = decision >= 0 and free_at[decision] > step
+            limit = min(least, aspiration) if is_tabu else least
             meter.spend()
             change = state.delta(move, limit)
-            if change < limit and (decision >= 0 or not _among(cost + change, visited)):
+            if change < limit and (decision >= 0 or not _is_among(cost + change, recent_costs)):
                 least, chosen = change, move
-                if change < aspiration and not candidates:
+                if change < aspiration and is_automatic:
                     break
         if least < math.inf:
             decision = state.decision(chosen)
             if decision >= 0:
-                free_at[decision] = step + 1 + tenure + random_index(rng, tenure + 1)
+                free_at[decision] = step + 1 + rules.tenure + random_index(rng, rules.tenure + 1)
             state.apply(chosen)
             state.polish(0.0)
             keep_if_best(state, meter)
-        if state.cost() + NOISE * abs(state.cost()) < record:
-            record, progress_at, gained = state.cost(), step, meter.tally.evaluations
-        stuck = step - progress_at > (patience or max(10, state.size()))
-        if stuck and not meter.done() and (patience > 0 or restart_can_pay(meter, begun, gained)):
+        if is_clearly_below(state.cost(), record):
+            record, step_of_last_gain, last_gain = state.cost(), step, meter.tally.evaluations
+        patience = max(SHORTEST_PATIENCE, state.size()) if rules.patience == AUTO else rules.patience
+        is_stuck = step - step_of_last_gain > patience and not meter.done()
+        if is_stuck and (rules.patience != AUTO or restart_can_pay(meter, begun, last_gain)):
             begun = meter.tally.evaluations
-            jump(state, meter, rng)
-            record, progress_at, fresh = state.cost(), step, True
+            random_restart(state, meter, rng)
+            record, step_of_last_gain, is_fresh_start = state.cost(), step, True
 
 
 @jitable
-def _among(cost: float, visited: np.ndarray) -> bool:
-    found = False
-    for at in range(len(visited) if cost < math.inf else 0):
-        found |= abs(cost - visited[at]) <= NOISE * abs(cost)
-    return found
+def _moves_in_a_step(state: Any, meter: Meter, candidates: float, window: int) -> int:
+    if candidates != AUTO:
+        return math.ceil(candidates * state.neighbours())
+    moves = max(CANDIDATES * state.neighbours(), window)
+    if window != LISTED:  # large samples would leave time for few steps, each the least change there is
+        budget = meter.tally.evaluations + evaluations_left(meter)
+        moves = min(moves, max(FEWEST_CANDIDATES, budget / (STEPS_PER_DECISION * state.size())))
+    return math.ceil(moves)
+
+
+@jitable
+def _is_among(cost: float, costs: np.ndarray) -> bool:
+    is_found = False
+    if cost < math.inf:
+        for other in costs:
+            is_found |= abs(cost - other) <= NOISE * abs(cost)
+    return is_found

@@ -5,16 +5,17 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from workbench.algorithms.descent import is_clearly_below
 from workbench.algorithms.improving import Improving, improver
 from workbench.core.model.declaration import Tune
 from workbench.core.model.problem import Problem
 from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Outcome
-from workbench.core.run.meter import NOISE, Meter
+from workbench.core.run.meter import Meter
 from workbench.core.run.run import Run
-from workbench.core.space.search import wander
+from workbench.core.run.steps import random_walk
 
-INCUMBENT = 1  # its slot
+INCUMBENT = 1  # the slot of the solution that is shaken
 
 
 @register("variable-neighbourhood")
@@ -49,10 +50,10 @@ def shake_and_improve(state: Any, meter: Meter, rng: np.random.Generator, step: 
     while not meter.done():
         step.improve_solution(state, meter, rng, incumbent)
         cost = state.cost()
-        k = 0 if cost + NOISE * abs(cost) < incumbent else (k + 1) % len(shakes)
+        k = 0 if is_clearly_below(cost, incumbent) else (k + 1) % len(shakes)
         if cost <= incumbent:
             incumbent = cost
             state.save(INCUMBENT)
         else:
             state.restore(INCUMBENT)
-        wander(state, meter, rng, shakes[k])
+        random_walk(state, meter, rng, shakes[k])

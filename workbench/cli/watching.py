@@ -41,10 +41,11 @@ class Monitor:
 
     def look(self, run: "Run") -> bool:
         if self.plans == 1:
-            runs = list(run.nested())
-            costs = [own.tally.best for own in runs] + [self._sign * result.objective for result in run.stages]
+            costs = [inner.tally.best for inner in run.nested()]
+            if run.children.best:
+                costs.append(self._sign * run.children.best.objective)
             best = f", best {self._sign * min(costs):.8g}" if min(costs) < math.inf else ""
-            self._show(f"{run.seconds:.0f} s, {sum(own.evaluations for own in runs):,} evaluations{best}")
+            self._show(f"{run.seconds:.0f} s, {run.evaluations_so_far():,} evaluations{best}")
         return self.interrupted
 
     def advance(self) -> None:

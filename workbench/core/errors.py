@@ -9,6 +9,10 @@ class InputError(ValueError):
     """The input is wrong. The message names the place and the cause."""
 
 
+class DefinitionError(InputError, TypeError):
+    """A plugin's class is put together wrongly."""
+
+
 class WorkbenchWarning(UserWarning):
     """The work goes on, but the user should know."""
 

@@ -2,24 +2,22 @@
 
 import copy
 import numbers
-from collections.abc import Callable, Collection, Mapping
-from typing import Any, Protocol
+from collections.abc import Callable, Mapping
+from typing import Any
 
-from pydantic import BaseModel
-
-from workbench.core.bases.simple import SimpleProblem, simple_solution
-from workbench.core.compose.performing import VIOLATION, on_the_cost, perform, perform_stage, require_fit, result_of
+from workbench.core.choosing import configure, preferred_algorithm, settings_of
+from workbench.core.compose.performing import on_the_cost, perform, require_fit
+from workbench.core.compose.stages import perform_stage
 from workbench.core.errors import InputError, warn
+from workbench.core.evaluation.ranking import best_of, violations_in
 from workbench.core.model.budget import Budget
-from workbench.core.model.capabilities import can
-from workbench.core.model.constraints import constraints_of
 from workbench.core.model.problem import Problem, Solution, name_of
 from workbench.core.model.result import Result
 from workbench.core.model.validation import validated
-from workbench.core.plugins import registry
-from workbench.core.run.algorithm import Algorithm, Outcome
-from workbench.core.run.counting import enclosing_count, paused
-from workbench.core.run.progress import Watch, best_of, best_so_far
+from workbench.core.run.algorithm import Algorithm
+from workbench.core.run.counting import Count, enclosing_count, paused
+from workbench.core.run.progress import Watch, best_so_far
+from workbench.core.run.results import interim_result
 from workbench.core.run.run import Run
 
 
@@ -27,8 +25,6 @@ class _DefaultSeed(int):
     """Zero, which can be told from a zero that was given."""
 
 
-RECOMMENDED = 10.5
-"""As a preference: above annealing's, and below that of any plugin that asks to come before annealing."""
 _NOT_GIVEN: Any = object()
 _NO_SEED = _DefaultSeed()
 
@@ -74,33 +70,63 @@ def solve(
     require_seed(seed)
     if not isinstance(budget, Budget):
         budget = validated(Budget, budget or {}, "budget")
-    algorithm = algorithm or preferred_algorithm(problem, settings)
-    options: dict[str, Any] = {"initial": initial, "callback": callback, "jobs": jobs}
-    options = {name: value for name, value in options.items() if value is not _NOT_GIVEN}
-    for name in options.keys() & settings_of(algorithm, type(problem)).model_fields:
+    given = {"initial": initial, "callback": callback, "jobs": jobs}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not _NOT_GIVEN}
+    if not algorithm:
+        algorithm, settings = preferred_algorithm(problem, settings)
+    for name in options.keys() & settings_of(algorithm, problem._original_class()).model_fields:
         settings[name] = options.pop(name)
-    method, callback = configure(algorithm, type(problem), settings), options.get("callback")
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback: must be a function that takes a result, not {callback!r}")
-    if not isinstance(jobs := options.get("jobs", 1), numbers.Integral) or int(jobs) < 1:
-        raise InputError(f"jobs: must be a whole number, 1 or more, not {jobs!r}")
+    method = configure(algorithm, problem._original_class(), settings)
+    callback, jobs = _checked_callback(options.get("callback")), _checked_jobs(options.get("jobs", 1))
     start = None if options.get("initial") is None else solution_of(problem, initial, "initial")
-    count, watch = enclosing_count(), callback and _reporter(problem, method, callback)
+    watch = _reporter(problem, method, callback) if callback else None
+    count = enclosing_count()
     if count and (problem is count.problem or problem == count.problem):
-        require_fit(problem, method)
         if jobs != 1:
             raise InputError("jobs: a solve inside an algorithm is a stage of its run, and takes one")
-        with paused(count):
-            start = start if "initial" in options else _best_of_run(problem, count.run)
-            aim, own_seed = on_the_cost(problem, budget), None if seed is _NO_SEED else int(seed)
-            result, _ = perform_stage(problem, method, count.run, aim, start, own_seed, trace, watch)
+        start = start if "initial" in options else _NOT_GIVEN
+        result = _as_a_stage(problem, method, count, seed, budget, trace, start, watch)
     else:
-        result = announced(perform_in_jobs(problem, method, int(seed), budget, trace, start, watch, int(jobs)))
+        result = announced(perform_in_jobs(problem, method, int(seed), budget, trace, start, watch, jobs))
         if count:
             count.elsewhere += result.evaluations
     if callback:
         callback(result)
     return result
+
+
+def _checked_callback(callback: Any) -> Callable[[Result], object] | None:
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback: must be a function that takes a result, not {callback!r}")
+    return callback
+
+
+def _checked_jobs(jobs: Any) -> int:
+    if not isinstance(jobs, numbers.Integral) or int(jobs) < 1:
+        raise InputError(f"jobs: must be a whole number, 1 or more, not {jobs!r}")
+    return int(jobs)
+
+
+def _as_a_stage(
+    problem: Problem,
+    method: Algorithm,
+    count: Count,
+    seed: int,
+    budget: Budget,
+    trace: bool,
+    start: Solution | None,
+    watch: Watch | None,
+) -> Result:
+    """Solve inside the run of the plugin's algorithm that is calling."""
+    require_fit(problem, method)
+    run = count.run
+    with paused(count):
+        if start is _NOT_GIVEN:
+            known = [solution for solution in (best_so_far(problem, run), run.initial) if solution is not None]
+            start = copy.deepcopy(best_of(problem, known)) if known else None
+        own_seed = None if seed is _NO_SEED else int(seed)
+        limits = on_the_cost(problem, budget)
+        return perform_stage(problem, method, run, limits, start, seed=own_seed, trace=trace, watch=watch).result
 
 
 def perform_in_jobs(
@@ -113,28 +139,23 @@ def perform_in_jobs(
     watch: Watch | None,
     jobs: int,
 ) -> Result:
+    """Make one run, or several independent ones at once if the algorithm is stochastic and the budget allows."""
     jobs = min(jobs, budget.evaluations or jobs) if method.stochastic else 1
     if jobs == 1:
         return perform(problem, method, seed, budget, trace, initial, watch)
-    from workbench.core.parallel import perform_in_parallel  # its libraries take time to import
+    from workbench.core.parallel import Jobs  # its libraries take time to import
 
-    return perform_in_parallel(problem, method, seed, budget, trace, initial, watch, jobs)
+    return Jobs(problem, method, trace, initial).perform(jobs, seed, budget, watch)
 
 
 def announced(result: Result) -> Result:
+    """Give the result's warnings, and return it."""
     for warning in result.warnings:
         warn(f"{result.algorithm} on {result.problem}: {warning}")
-    broken = [
-        f"{name[len(VIOLATION) :]} by {own:.6g}" for name, own in result.metrics.items() if name.startswith(VIOLATION)
-    ]
-    if broken and result.status == "infeasible":
-        warn(f"{result.algorithm} found no feasible solution; the nearest breaks {', '.join(broken)}")
+    if result.status == "infeasible" and (broken := violations_in(result)):
+        breaks = ", ".join(f"{name} by {excess:.6g}" for name, excess in broken.items())
+        warn(f"{result.algorithm} found no feasible solution; the nearest breaks {breaks}")
     return result
-
-
-def _best_of_run(problem: Problem, run: Run) -> Solution | None:
-    known = [solution for solution in (best_so_far(problem, run), run.initial) if solution is not None]
-    return copy.deepcopy(best_of(problem, known)) if known else None
 
 
 def require_seed(seed: Any) -> None:
@@ -144,10 +165,10 @@ def require_seed(seed: Any) -> None:
 
 def solution_of(problem: Problem, given: Any, where: str) -> Solution:
     """A copy of a user's result or solution, which the problem is sure to be able to evaluate."""
-    solution = given.solution if isinstance(given, Result) else given
     try:
-        solution = simple_solution(problem, solution) if isinstance(problem, SimpleProblem) else solution
-        problem.objective(solution), problem.feasible(solution)
+        solution = problem._as_solution(given.solution if isinstance(given, Result) else given)
+        problem.objective(solution)
+        problem.feasible(solution)
     except Exception as error:
         cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise InputError(f"{where}: not a solution of this {name_of(problem)} instance ({cause})") from error
@@ -157,59 +178,6 @@ def solution_of(problem: Problem, given: Any, where: str) -> Solution:
 def _reporter(problem: Problem, method: Algorithm, callback: Callable[[Result], object]) -> Watch:
     def report(run: Run) -> object:
         solution = best_so_far(problem, run)
-        return solution is not None and callback(result_of(problem, method, run, Outcome(solution))[0])
+        return solution is not None and callback(interim_result(problem, method, run, solution))
 
     return report
-
-
-def settings_of(name: str, problem: type[Problem], where: str = "") -> type[Algorithm]:
-    return registry.settings_model(registry.find("algorithm", name, problem, where), problem)
-
-
-def configure(name: str, problem: type[Problem], settings: Mapping[str, Any], where: str = "") -> Algorithm:
-    return validated(settings_of(name, problem, where), settings, f"{where + ': ' if where else ''}settings of {name}")
-
-
-class Recommending(Protocol):
-    """A problem that knows which of the general algorithms suits it best."""
-
-    def recommended_algorithm(self) -> str:
-        """Its name. It comes before every algorithm whose `preference` is 10 or less, as annealing's is."""
-
-
-def preferred_algorithm(problem: Problem, settings: Collection[str] = ()) -> str:
-    """One that is chosen for suiting the problem gives way if it lacks some of the named `settings`."""
-
-    def preference(entry: Any) -> float:
-        fits = not settings or registry.settings_model(entry.plugin, type(problem)).model_fields.keys() >= {*settings}
-        return preference_of(entry.plugin, problem) if fits else entry.plugin.preference
-
-    relaxed: list[str] = []
-    for entry in sorted(registry.entries("algorithm", type(problem)), key=lambda entry: -preference(entry)):
-        if default_method(entry.plugin, problem) is None:
-            continue
-        if entry.plugin.searches or not entry.built_in or not entry.problem or not constraints_of(type(problem)):
-            return "+".join([*relaxed[:1], entry.name]) if not settings else entry.name
-        relaxed.append(entry.name)  # it ignores the constraints, so a search must follow it
-    if relaxed:
-        return relaxed[0]
-    raise InputError(f"no registered algorithm can run on this {name_of(problem)} instance")
-
-
-def preference_of(algorithm: Any, problem: Any) -> float:
-    """An algorithm may suit a problem especially well, for what that offers or by its own word."""
-    own = algorithm._preference_on(problem) if hasattr(algorithm, "_preference_on") else algorithm.preference
-    is_recommended = can(problem, Recommending) and algorithm.name == problem.recommended_algorithm()
-    return max(own, RECOMMENDED) if is_recommended else own
-
-
-def default_method(algorithm: type[Algorithm], problem: Problem) -> Algorithm | None:
-    """The algorithm with its default settings, if it can run on the instance like that."""
-    model = registry.settings_model(algorithm, type(problem))
-    if needs_nothing(model) and not (method := model()).obstacle(problem):
-        return method
-    return None
-
-
-def needs_nothing(model: type[BaseModel]) -> bool:
-    return not any(field.is_required() for field in model.model_fields.values())

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from workbench.core.choosing import configure, preferred_algorithm, settings_of
 from workbench.core.errors import InputError, warn
 from workbench.core.model.budget import Budget
 from workbench.core.model.capabilities import can
@@ -11,7 +12,7 @@ from workbench.core.model.ordering import Promising
 from workbench.core.model.problem import Problem
 from workbench.core.model.result import Result
 from workbench.core.run.progress import Watch
-from workbench.core.solve import announced, configure, perform_in_jobs, preferred_algorithm, settings_of
+from workbench.core.solve import announced, perform_in_jobs
 from workbench.tables.items.instances import Batch
 
 
@@ -30,7 +31,8 @@ def solve_each(
     for name, instance in batch.instances:
         result = None
         if instance is not None:
-            method = configure(algorithm or preferred_algorithm(instance, settings), type(instance), settings)
+            chosen, its_settings = (algorithm, settings) if algorithm else preferred_algorithm(instance, settings)
+            method = configure(chosen, type(instance), its_settings)
             try:
                 with naming(batch.label, name):
                     result = announced(perform_in_jobs(instance, method, seed, budget, trace, None, watch, jobs))

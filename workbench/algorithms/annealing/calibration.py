@@ -13,7 +13,7 @@ from workbench.algorithms.annealing.moves import rounding_noise, try_moves
 from workbench.core.jit.compiled import jitable
 from workbench.core.run.meter import UNLIMITED, Meter, share_spent
 from workbench.core.run.run import Run
-from workbench.core.space.search import keep_if_best
+from workbench.core.run.steps import keep_if_best
 
 DESCENT_SHARE = 0.05  # of the budget, at most
 SETTLED_SHARE = 0.05  # a descent has settled if the latter half of its time brought at most this share of its steps

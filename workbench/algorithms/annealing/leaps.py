@@ -14,9 +14,11 @@ from workbench.algorithms.annealing.settings import Settings, acceptances, compo
 from workbench.algorithms.annealing.steering import LEVELS, steer
 from workbench.core.jit.compiled import jitable
 from workbench.core.model.capabilities import can
-from workbench.core.run.meter import Meter, evaluations_allowed, evaluations_left, share_spent
+from workbench.core.run.meter import Meter, evaluations_left, share_spent
 from workbench.core.run.run import Run
-from workbench.core.space.search import BEST, Leaping, keep_if_best
+from workbench.core.run.steps import leap
+from workbench.core.space.constrained import innermost
+from workbench.core.space.search import BEST, Leaping
 
 OPENING_SHARE, OPENING_LEAPS = 0.5, 100  # the most of the budget, and the most leaps, before any annealing
 BRIEF_PASS = 8  # moves for each decision
@@ -33,7 +35,7 @@ def takes_leaps(settings: Settings, state: Any) -> bool:
     """Leaps are made only if no setting says how the passes are to run, since such a setting is followed as it is."""
     has_no_schedule = settings.schedule == "auto" and acceptances(settings) == ("auto", "auto")
     has_no_restarts = settings.reheats == "auto" and component(settings, "restart_from") == "best"
-    return has_no_schedule and has_no_restarts and component(settings, "leaps") and can(state, Leaping)
+    return has_no_schedule and has_no_restarts and component(settings, "leaps") and can(innermost(state), Leaping)
 
 
 def leaping_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.ndarray]:
@@ -57,7 +59,7 @@ def opening_leaps(state: Any, meter: Meter, rng: np.random.Generator, rule: Any)
     The `rule` decides nothing here. It is passed so that with a user's rule the leaps too run interpreted.
     """
     for _ in range(OPENING_LEAPS):
-        if share_spent(meter) >= OPENING_SHARE or not _leap(state, meter, rng):
+        if share_spent(meter) >= OPENING_SHARE or not leap(state, meter, rng):
             break
         state.restore(BEST)
 
@@ -79,7 +81,7 @@ def _leap_and_anneal(
         plan = _brief_pass(state, meter, number, FIRST_RATES[turn])
         state.restore(BEST)
         if AFTER_A_LEAP[turn]:
-            _leap(state, meter, rng)
+            leap(state, meter, rng)
         rows += steer(state, meter, rng, rule, plan, temperatures[turn], ceiling, feasible_share, log[rows:])
         number += 1
     return rows
@@ -94,13 +96,3 @@ def _brief_pass(state: Any, meter: Meter, number: int, first_rate: float) -> Pas
         length = math.inf
     descent_share = max(LEAST_DESCENT_SHARE, SHORT_DESCENT_SHARE / factor)
     return Pass(length, descent_share, first_rate, first_rate / RATE_FALL, GEOMETRIC)
-
-
-@jitable
-def _leap(state: Any, meter: Meter, rng: np.random.Generator) -> bool:
-    """Make one leap if the budget has room for it, and say whether it had."""
-    if meter.done() or evaluations_allowed(meter) < state.size():
-        return False
-    meter.tally.evaluations += state.leap(rng)
-    keep_if_best(state, meter)
-    return True

@@ -7,7 +7,8 @@ import numpy as np
 from workbench.core.jit.compiled import jitable, outlined
 from workbench.core.run.meter import NOISE, Meter
 from workbench.core.run.run import Run
-from workbench.core.space.search import BEST, jump, keep_if_best
+from workbench.core.run.steps import keep_if_best, random_restart
+from workbench.core.space.search import BEST
 
 HISTORY = ("evaluations", "temperature", "acceptance rate", "current cost", "best cost")
 """These are the columns of a log, which has one row for each level."""
@@ -72,4 +73,4 @@ def restart(state: Any, run: Run, origin: str) -> None:
     if origin == "best" and state.cost() > run.tally.best:
         state.restore(BEST)
     elif origin == "random" and not run.meter.done():
-        run.execute(jump, state)
+        run.execute(random_restart, state)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from workbench.core.bases.simple import SimpleProblem
+from workbench.core.evaluation.sampling import ESTIMATE, Replications
 from workbench.core.model.constraints import checks_constraints, violations
 from workbench.core.model.problem import Solution
 
-SEARCH, SELECTION, ESTIMATE = range(3)  # the streams of random numbers, which never meet
 USUAL_REPLICATIONS = 200  # for a solution that does not say
 
 
@@ -38,24 +38,37 @@ class NoisyProblem(SimpleProblem):
         return not violations(self, solution["value"]) and math.isfinite(self.objective(solution))
 
     def metrics(self, solution: Solution) -> dict[str, float]:
+        interval = self._interval(solution)
+        return {"objective_low": interval[0], "objective_high": interval[1]} if interval else {}
+
+    def summary(self, solution: Solution) -> list[str]:
+        count = len(self._estimates(solution))
+        sentence = f"The objective is the mean of {count:,} replications that the search did not see."
+        if interval := self._interval(solution):
+            sentence += f" Its 95% interval is {interval[0]:.6g} to {interval[1]:.6g}."
+        return [sentence]
+
+    def _as_solution(self, given: Any) -> Solution:
+        if isinstance(given, dict) and given.keys() == {"value", "seed", "replications"}:
+            return given
+        return super()._as_solution(given)
+
+    def _interval(self, solution: Solution) -> tuple[float, float] | None:
+        """Student's 95% interval for the mean, if there are replications enough."""
         from scipy.special import stdtrit
 
         costs = self._estimates(solution)
         if len(costs) < 2 or not np.isfinite(costs).all():
-            return {}
+            return None
+        mean = float(costs.mean())
         margin = float(stdtrit(len(costs) - 1, 0.975) * costs.std(ddof=1) / math.sqrt(len(costs)))
-        return {"objective_low": float(costs.mean()) - margin, "objective_high": float(costs.mean()) + margin}
-
-    def summary(self, solution: Solution) -> list[str]:
-        ends, count = list(NoisyProblem.metrics(self, solution).values()), len(self._estimates(solution))
-        interval = f" Its 95% interval is {ends[0]:.6g} to {ends[1]:.6g}." if ends else ""
-        return [f"The objective is the mean of {count:,} replications that the search did not see.{interval}"]
+        return mean - margin, mean + margin
 
     def _estimates(self, solution: Solution) -> np.ndarray:
-        """The last are kept, since a result asks for them several times."""
+        """The costs in the solution's own replications. The last are kept, as a result asks for them several times."""
         key, last = pickle.dumps(solution), self._last_estimates
         if key not in last:
-            replications = Replications(self, solution.get("seed", 0), ESTIMATE)
+            replications = Replications(self.sample, solution.get("seed", 0), ESTIMATE)
             last.clear()
             last[key] = replications.costs(solution["value"], 0, solution.get("replications", USUAL_REPLICATIONS))
         return last[key]
@@ -63,20 +76,3 @@ class NoisyProblem(SimpleProblem):
     @functools.cached_property
     def _last_estimates(self) -> dict[bytes, np.ndarray]:
         return {}
-
-
-class Replications:
-    """Common random numbers: replication i begins in the same state for every solution."""
-
-    def __init__(self, problem: NoisyProblem, seed: int, stream: int) -> None:
-        self._sample, self._bits = problem.sample, np.random.PCG64([seed, stream])
-        self._rng, self._seeds = np.random.Generator(self._bits), np.random.SeedSequence([seed, stream])
-        self._states: list[Any] = []
-
-    def costs(self, x: Any, first: int, end: int) -> np.ndarray:
-        self._states += [np.random.PCG64(own).state for own in self._seeds.spawn(max(0, end - len(self._states)))]
-        costs = np.empty(end - first)
-        for at, state in enumerate(self._states[first:end]):
-            self._bits.state = state
-            costs[at] = self._sample(x, self._rng)
-        return costs

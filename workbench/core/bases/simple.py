@@ -1,34 +1,24 @@
 """The quick way in: a problem from a start, a neighbour and a cost, on any type of solution."""
 
-import copy
 import functools
 import math
-from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from workbench.core.errors import InputError
+from workbench.core.evaluation.evaluators import Evaluation, Evaluator, constrained, minimised, one_number
+from workbench.core.evaluation.memory import remember_overrides, with_free_repeats
 from workbench.core.model.capabilities import absent, can
-from workbench.core.model.constraints import checks_constraints, constraints_of, violations
+from workbench.core.model.constraints import checks_constraints, constraints_of, total_violation, violations
 from workbench.core.model.problem import Problem, Solution, sign_of
 from workbench.core.model.result import plain
 from workbench.core.space.box import UnitCube
 from workbench.core.space.moves import MovesSearch, move_settings, named_moves
-from workbench.core.space.operators import rebuilds
+from workbench.core.space.operators import pairs_of
 from workbench.core.space.search import Search
-from workbench.core.space.simple_states import (
-    Boxed,
-    BoxSearch,
-    BreedingSearch,
-    DecodedSearch,
-    Decoding,
-    RebuildingSearch,
-    SimpleSearch,
-    VectorSearch,
-    decoder,
-    one_number,
-)
+from workbench.core.space.simple_states import BreedingSearch, RebuildingSearch, SimpleSearch
+from workbench.core.space.vector_states import Boxed, BoxSearch, DecodedSearch, Decoding, VectorSearch, decoder
 
 
 class SimpleProblem(Problem):
@@ -44,6 +34,7 @@ class SimpleProblem(Problem):
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         super().__pydantic_init_subclass__(**options)
+        remember_overrides(cls)
         if moves := named_moves(cls):
             cls.search_settings = move_settings(moves, cls.search_settings)
 
@@ -67,109 +58,111 @@ class SimpleProblem(Problem):
     def objective(self, solution: Solution) -> float:
         return one_number(self.cost(solution["value"]))
 
-    def _constrained_parts(self, solution: Solution) -> list[Any]:
-        return [solution["value"]]
-
     @checks_constraints
     def feasible(self, solution: Solution) -> bool:
         if violations(self, solution["value"]):
             return False
-        return math.isfinite(value := self.objective(solution)) or (value < 0 < sign_of(self))
+        value = self.objective(solution)
+        return math.isfinite(value) or value < 0 < sign_of(self)
 
     def plan(self, solution: Solution) -> list[dict[str, Any]]:
         return [{"value": str(plain(solution["value"]))}]
 
     def search(self, settings: Any, slots: int, rng: np.random.Generator) -> Search:
-        if not can(self, Boxed):
-            vectors: tuple[type, ...] = ()
-        elif _has_moves(self):
-            vectors = (VectorSearch,)
-        else:
-            state = (DecodedSearch if can(self, Decoding) else BoxSearch)(self, rng)
+        evaluation = self._evaluation()
+        if is_on_a_box(self):
+            state = (DecodedSearch if can(self, Decoding) else BoxSearch)(self, evaluation, rng)
             if state.start_from and _defines(self, "start"):
                 state.start_from({"value": self.start(rng)})
             return state
-        others = (BreedingSearch,) * _defines(self, "crossover") + (RebuildingSearch,) * _rebuilds(self.__class__)
-        if named_moves(type(self)):
-            return _joined(MovesSearch, *vectors, *others)(self, self.start(rng), settings)
-        return _joined(*vectors, *others)(self, self.start(rng))
+        if named_moves(self.__class__):
+            return _state_class(self.__class__)(self, evaluation, self.start(rng), settings)
+        return _state_class(self.__class__)(self, evaluation, self.start(rng))
+
+    def _evaluation(self) -> Evaluation:
+        """The stack of evaluators through which a search sees the problem."""
+        violation = violation_evaluator(self)
+        cost = minimised(with_free_repeats(self, "cost", self.cost), sign_of(self))
+        return Evaluation(constrained(cost, violation), violation)
+
+    def _constrained_parts(self, solution: Solution) -> list[Any]:
+        return [solution["value"]]
+
+    def _as_solution(self, given: Any) -> Solution:
+        is_wrapped = isinstance(given, dict) and given.keys() == {"value"}
+        return {"value": as_x(self, given["value"] if is_wrapped else given)}
+
+    def _can_start_from(self, solution: Solution) -> bool:
+        return True
+
+    def _doubts(self, solution: Solution) -> list[str]:
+        fault = box_fault(self, solution["value"]) if "value" in solution else None
+        return [fault] if fault else []
 
 
-def simple_solution(problem: SimpleProblem, given: Any) -> Solution:
-    """A user's x, or a stored one, as a solution. A plain list stands for an array, where the problem's x is one."""
-    if isinstance(given, dict) and given.keys() in ({"front"}, {"value", "seed", "replications"}):
-        return given  # of a Pareto problem, or of a noisy one
-    x = given["value"] if isinstance(given, dict) and given.keys() == {"value"} else given
-    if not _has_moves(problem) and (fault := box_fault(problem, {"value": x})):
+def violation_evaluator(problem: SimpleProblem) -> Evaluator | None:
+    return functools.partial(total_violation, problem) if constraints_of(problem.__class__) else None
+
+
+def as_x(problem: SimpleProblem, x: Any) -> Any:
+    """A user's x, or a stored one, in the problem's own form. A plain list stands for an array, where x is one."""
+    if not _has_moves(problem) and (fault := box_fault(problem, x)):
         raise InputError(fault)
-    if isinstance(x, list | tuple) and _defines(problem, "start"):
-        if isinstance(start := problem.start(np.random.default_rng(0)), np.ndarray):
-            x = np.array(x, dtype=float if start.dtype.kind == "f" else None)
-    elif isinstance(x, list | tuple) and can(problem, Boxed) and not can(problem, Decoding):
-        x = decoder(problem, False)(np.array(x, dtype=float))
-    return {"value": x}
+    if not isinstance(x, list | tuple):
+        return x
+    if _defines(problem, "start"):
+        start = problem.start(np.random.default_rng(0))
+        return np.array(x, dtype=float if start.dtype.kind == "f" else None) if isinstance(start, np.ndarray) else x
+    if can(problem, Boxed) and not can(problem, Decoding):
+        return decoder(problem, as_list=False)(np.array(x, dtype=float))
+    return x
 
 
-def box_fault(problem: Any, solution: Solution) -> str | None:
-    """Where x is itself a vector of the problem's box, how it fails to be one."""
-    if not can(problem, Boxed) or can(problem, Decoding) or "value" not in solution:
+def box_fault(problem: Any, value: Any) -> str | None:
+    """How a solution fails to be a vector of the problem's box, where it should be one."""
+    if not can(problem, Boxed) or can(problem, Decoding):
         return None
     low, high, integer = problem.box().columns()
     try:
-        x = np.array(solution["value"], dtype=float, ndmin=1)
+        x = np.array(value, dtype=float, ndmin=1)
     except (TypeError, ValueError):
         return None
     if x.shape != low.shape:
         return None if _has_moves(problem) else f"it has {x.size} entries, and the box has {len(low)}"
-    for at in np.flatnonzero(~((low <= x) & (x <= high)) | (integer & (x != np.rint(x)))):
-        kind = "whole numbers" if integer[at] else "numbers"
-        return f"entry {at + 1} is {x[at]:g}, and the box holds the {kind} from {low[at]:g} to {high[at]:g}"
-    return None
+    is_inside = (low <= x) & (x <= high) & (~integer | (x == np.rint(x)))
+    if is_inside.all():
+        return None
+    at = int(is_inside.argmin())
+    kind = "whole numbers" if integer[at] else "numbers"
+    return f"entry {at + 1} is {x[at]:g}, and the box holds the {kind} from {low[at]:g} to {high[at]:g}"
 
 
 def is_on_a_real_box(problem: Any) -> bool:
-    """Whether it is a function of real numbers, with no moves or decoding of its own."""
+    """Whether the problem is a function of real numbers, with no moves or decoding of its own."""
     return is_on_a_box(problem) and not can(problem, Decoding) and not UnitCube(problem.box()).integer.any()
 
 
 def is_on_a_box(problem: Any) -> bool:
+    """Whether it is a simple problem with a box and no moves of its own."""
     return isinstance(problem, SimpleProblem) and can(problem, Boxed) and not _has_moves(problem)
 
 
-def view_of(problem: Any, cost: Callable[[Any], float], *, constrained: bool = True, maximise: bool = False) -> Any:
-    """The problem's own solutions and moves, as a plain simple problem with this cost."""
-    view = copy.copy(problem)
-    object.__setattr__(view, "__class__", _view_class(problem.__class__, constrained, maximise))
-    vars(view).pop("cost", None), vars(view).pop("objective", None)  # what counts a plugin's calls
-    vars(view)["_cost"] = cost
-    return view
-
-
-@functools.lru_cache(maxsize=256)
-def _view_class(cls: Any, constrained: bool, maximise: bool) -> type:
-    plain = ("objective", "feasible", "metrics", "lower_bound", "search_obstacle", "_constrained_parts")
-    members = {name: getattr(SimpleProblem, name) for name in plain} | {"__module__": __name__}
-    members |= {"cost": lambda self, x: self.__dict__["_cost"](x), "upper_bound": lambda self: None}
-    for name in () if constrained else constraints_of(cls):
-        members[name] = None
-        members.setdefault("__annotations__", {})[name] = ClassVar
-    view: Any = type(cls.__name__, (cls,), members)
-    view.maximise, view._is_view = maximise, True
-    return view
-
-
 def _has_moves(problem: SimpleProblem) -> bool:
-    return _defines(problem, "neighbour") or bool(named_moves(type(problem)))
+    return _defines(problem, "neighbour") or bool(named_moves(problem.__class__))
 
 
 def _defines(problem: SimpleProblem, method: str) -> bool:
     return getattr(type(problem), method) is not getattr(SimpleProblem, method)
 
 
-_rebuilds: Any = functools.lru_cache(maxsize=256)(rebuilds)
-
-
-@functools.cache
-def _joined(*abilities: type) -> type:
-    """Algorithms ask a state's class what it offers."""
-    return type("SimpleSearch", abilities, {}) if abilities else SimpleSearch
+@functools.lru_cache(maxsize=256)
+def _state_class(problem: Any) -> type:
+    """Algorithms ask a state's class what it offers, so it has just the abilities that the problem has."""
+    abilities = {
+        MovesSearch: named_moves(problem),
+        VectorSearch: can(problem, Boxed),
+        BreedingSearch: problem.crossover is not SimpleProblem.crossover,
+        RebuildingSearch: pairs_of(problem),
+    }
+    bases = tuple(base for base, applies in abilities.items() if applies)
+    return type("SimpleSearch", bases, {}) if bases else SimpleSearch

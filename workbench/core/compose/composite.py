@@ -19,8 +19,9 @@ class Composite(Algorithm):
     """A base for chains, and for the algorithms that can take another as `host:part`."""
 
     _parts: ClassVar[dict[str, type[Algorithm]]] = {}
-    """By their labels. A part's label is its name, with a number if that appears twice."""
+    """The parts by their labels. A part's label is its name, with a number if that appears twice."""
     _share_means: ClassVar[str] = ""
+    """The description of the setting that gives a part its share of the budget."""
 
     @classmethod
     def _share_range(cls, label: str) -> Tune:
@@ -30,7 +31,9 @@ class Composite(Algorithm):
     @classmethod
     def _tables_are_dotted_names(cls, given: Any) -> Any:
         """TOML reads `annealing.cooling = 0.9` as a table in a table."""
-        return dict(dotted(given, cls.model_fields)) if cls._parts and isinstance(given, dict) else given
+        if cls._parts and isinstance(given, dict):
+            return dict(dotted(given, cls.model_fields))
+        return given
 
     @model_validator(mode="after")
     def _parts_are_valid(self) -> Self:
@@ -53,45 +56,53 @@ def dotted(values: Mapping[str, Any], leaves: Any = (), prefix: str = "") -> Ite
 
 
 def part_of(method: Composite, label: str) -> Algorithm:
-    """With its settings."""
+    """The part with this label, with its settings."""
     model = method._parts[label]
     return model.model_validate({name: getattr(method, f"{label}.{name}") for name in model.model_fields})
 
 
 def share_of(method: Composite, label: str) -> float | None:
-    """None is automatic."""
+    """The part's share of the budget, or None if that is automatic."""
     share = getattr(method, _share_name(label, method._parts[label]))
     return None if share == "auto" else share
 
 
 def part_obstacle(method: Composite, problem: Problem) -> str | None:
-    reasons = ((label, part_of(method, label).obstacle(problem)) for label in method._parts)
-    return next((f"its part {label} cannot: {reason}" for label, reason in reasons if reason), None)
+    """The reason why one of the parts cannot run on the problem, or None if all can."""
+    for label in method._parts:
+        if reason := part_of(method, label).obstacle(problem):
+            return f"its part {label} cannot: {reason}"
+    return None
 
 
 def leaves_of(algorithm: type[Algorithm]) -> list[type[Algorithm]]:
-    """The registered algorithms that it is made of, itself first."""
+    """The registered algorithms that an algorithm is made of. Its host comes first."""
     if not (issubclass(algorithm, Composite) and algorithm._parts):
         return [algorithm]
-    return [algorithm.__mro__[1], *(leaf for part in algorithm._parts.values() for leaf in leaves_of(part))]
+    host = algorithm.__mro__[1]
+    return [host, *(leaf for part in algorithm._parts.values() for leaf in leaves_of(part))]
 
 
 @functools.cache
 def composed(host: type[Composite], name: str, *parts: type[Algorithm]) -> type[Composite]:
+    """A subclass of the host that has these parts."""
     seen: Counter[str] = Counter()
     labelled = {}
     for part in parts:
-        seen[stem := part.name.partition(":")[0]] += 1
+        stem = part.name.partition(":")[0]
+        seen[stem] += 1
         labelled[stem if seen[stem] == 1 else f"{stem}-{seen[stem]}"] = part
+    citations = [algorithm.citation for algorithm in (host, *parts) if algorithm.citation]
     made: Any = type(host.__name__, (host,), {"__module__": host.__module__, "__doc__": host.__doc__})
-    made.name, made._parts = name, labelled
+    made.name = name
+    made._parts = labelled
     made.stochastic = host.stochastic or any(part.stochastic for part in parts)
-    made.citation = "\n\n".join(dict.fromkeys(filter(None, (own.citation for own in (host, *parts)))))
+    made.citation = "\n\n".join(dict.fromkeys(citations))
     return made
 
 
 def with_settings_of_parts(model: type[Composite], on_problem: Callable[[type[Algorithm]], type[Algorithm]]) -> Any:
-    """`on_problem` gives an algorithm with all the settings that it has on the problem."""
+    """The composite with its parts' settings. `on_problem` gives an algorithm with all that it has on the problem."""
     parts = {label: on_problem(part) for label, part in model._parts.items()}
     fields: dict[str, Any] = {}
     for label, part in parts.items():
@@ -105,4 +116,4 @@ def with_settings_of_parts(model: type[Composite], on_problem: Callable[[type[Al
 
 def _share_name(label: str, part: type[Algorithm]) -> str:
     """A plugin may have a setting of its own that is called `share`."""
-    return f"{label}.{'budget_' * ('share' in part.model_fields)}share"
+    return f"{label}.budget_share" if "share" in part.model_fields else f"{label}.share"

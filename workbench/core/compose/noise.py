@@ -1,83 +1,157 @@
 """Any algorithm on a noisy problem: searches on ever larger samples, a race of their results, and a fresh estimate.
 
-The searches are retrospective approximation (Pasupathy, 2010), and the race is successive halving (Karnin, Koren and
-Somekh, 2013). So few replications go to poor solutions, and many to those that are hard to tell apart.
+The searches are retrospective approximation (Pasupathy, 2010). So few replications go to poor solutions, and many to
+those that are hard to tell apart.
 """
 
+import functools
 import math
-from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.bases.noisy import SEARCH, SELECTION, USUAL_REPLICATIONS, NoisyProblem, Replications
-from workbench.core.bases.simple import view_of
+from workbench.core.bases.noisy import NoisyProblem
+from workbench.core.bases.simple import violation_evaluator
+from workbench.core.bases.subproblem import subproblem, unevaluated_state
+from workbench.core.compose.race import race
+from workbench.core.compose.subruns import child_seed, credit_operators, solve_subproblem
+from workbench.core.evaluation.evaluators import Evaluator, constrained, minimised, reporting_work
+from workbench.core.evaluation.memory import Memory, remembered_methods
+from workbench.core.evaluation.sampling import SEARCH, Replications, SampleMean
 from workbench.core.model.budget import Budget
-from workbench.core.model.constraints import violations
-from workbench.core.model.problem import sign_of
-from workbench.core.model.result import Result
+from workbench.core.model.problem import cost_of, sign_of
 from workbench.core.run.algorithm import Algorithm, Outcome
-from workbench.core.run.meter import UNLIMITED
+from workbench.core.run.meter import UNLIMITED, charge_unseen, is_traced, limit_evaluations
+from workbench.core.run.refunds import Refunds
+from workbench.core.run.results import COST, COUNT, SECONDS, points_of
 from workbench.core.run.run import Run
 
 USUAL_BUDGET = 20_000  # replications
 ESTIMATE_SHARE, FEWEST_TO_ESTIMATE, MOST_TO_ESTIMATE = 0.1, 30, 2000
 RACE_SHARE = 0.1
 SEARCHES, GROWTH = 4, 3  # each search's sample is so many times as large as the last
-LAST_EVALUATIONS = 100  # about, in the last search, which sets its sample's size
-FREE = 10  # the evaluations of a run that its budget does not count: its start, its result, and their checks
+LAST_EVALUATIONS = 100  # about so many are made in the last search, which sets the size of its sample
+UNCOUNTED = 3  # the evaluations that a search's own budget leaves out, such as that of its start
+PILOT = 3  # replications, which are timed if the budget is in seconds
 
 
-def solve_noisy(problem: NoisyProblem, method: Algorithm, run: Run, perform: Callable[..., Result]) -> Outcome:
+class Found(NamedTuple):
+    """The result of one search."""
+
+    x: Any
+    trace: np.ndarray  # on the counts of the noisy run, with the costs on the search's own sample
+
+
+def solve_noisy(problem: NoisyProblem, method: Algorithm, run: Run) -> Outcome:
     if not (run.budget.evaluations or run.budget.seconds):
-        run.tally.limit = USUAL_BUDGET
-    tally, sign = run.tally, sign_of(problem)
-    whole = int(tally.limit) if tally.limit < UNLIMITED else USUAL_BUDGET
-    final = min(max(FEWEST_TO_ESTIMATE, int(ESTIMATE_SHARE * whole)), MOST_TO_ESTIMATE, (whole + 1) // 2)
-    final = final if tally.limit < UNLIMITED else USUAL_REPLICATIONS
-    search, first = Replications(problem, run.seed, SEARCH), 0
-    each = (whole - final) * (1 - RACE_SHARE) / SEARCHES
-    found = [] if run.initial is None else [run.initial["value"]]
-    for number in range(SEARCHES):
-        size = max(1, round(each / LAST_EVALUATIONS / GROWTH ** (SEARCHES - 1 - number)))
-        evaluations = int(min(each, tally.limit - final - tally.evaluations) / size) - FREE
-        if evaluations < 1 or (found and run.meter.done()):
+        limit_evaluations(run.meter, USUAL_BUDGET)
+    replications = Replications(problem.sample, run.seed, SEARCH)
+    whole = _replications_in_budget(problem, method, run, replications)
+    before_estimate = whole - _size_of_estimate(whole)
+    found = _searches(problem, method, run, replications, int(before_estimate * (1 - RACE_SHARE)))
+    # Where the time, a stall or the target has ended the searches early, the rest shrinks in proportion.
+    if run.budget.seconds or run.budget.stall or run.budget.target is not None:
+        whole = min(whole, max(2 * FEWEST_TO_ESTIMATE, round(run.evaluations / (1 - RACE_SHARE - ESTIMATE_SHARE))))
+        before_estimate = max(run.evaluations, whole - _size_of_estimate(whole))
+    winner, means = race(problem, [each.x for each in found], before_estimate - run.evaluations, run)
+    size = max(1, whole - run.evaluations)
+    charge_unseen(run.meter, size)
+    run.children.operators["estimate"] += size
+    run.search.is_warm = True
+    solution = {"value": found[winner].x, "seed": run.seed, "replications": size}
+    objective = cost_of(problem, solution)  # the estimate is a part of the run's time
+    if is_traced(run.meter):
+        _join_traces(run, found, objective + np.nan_to_num(means - means[winner]))
+    return Outcome(solution)
+
+
+def _replications_in_budget(problem: NoisyProblem, method: Algorithm, run: Run, replications: Replications) -> int:
+    """Under a limit in seconds, their number is judged from the time that a few of them take."""
+    most = int(run.tally.limit)
+    if not run.budget.seconds or most < 2 * FEWEST_TO_ESTIMATE:
+        return most
+    x = unevaluated_state(problem, method, np.random.default_rng(run.seed)).solution()["value"]
+    violation_of = violation_evaluator(problem)
+    if violation_of and violation_of(x):  # it may not be simulated
+        return most if most < UNLIMITED else USUAL_BUDGET
+    began = run.seconds
+    SampleMean(replications, 0, PILOT, functools.partial(charge_unseen, run.meter))(x)
+    run.children.operators["estimate"] += PILOT
+    seconds_each = max(1e-7, (run.seconds - began) / PILOT)
+    return min(most, max(2 * PILOT, int(run.budget.seconds / seconds_each)))
+
+
+def _size_of_estimate(whole: int) -> int:
+    usual = max(FEWEST_TO_ESTIMATE, int(ESTIMATE_SHARE * whole))
+    return min(usual, MOST_TO_ESTIMATE, (whole + 1) // 2)
+
+
+def _searches(problem: NoisyProblem, method: Algorithm, run: Run, replications: Replications, room: int) -> list[Found]:
+    """Each search starts from the result of the last, and shares what that has left with those to come."""
+    no_trace = np.empty((0, 3))
+    found = [] if run.initial is None else [Found(run.initial["value"], no_trace)]
+    first = 0
+    for to_come in range(SEARCHES, 0, -1):
+        size = max(1, round(room / SEARCHES / LAST_EVALUATIONS / GROWTH ** (to_come - 1)))
+        share = (room - run.evaluations) // to_come
+        if share // size <= UNCOUNTED or (found and run.meter.done()):
             continue
-        view = view_of(problem, _Mean(search, first, first + size, run), maximise=sign < 0)
-        seconds = run.budget.seconds and run.budget.seconds * (1 - RACE_SHARE - ESTIMATE_SHARE) / SEARCHES
-        budget = Budget(evaluations=evaluations if tally.limit < UNLIMITED else None, seconds=seconds)
-        start = {"value": found[-1]} if found else None
-        found.append(perform(view, method, int(run.rng.integers(2**62)), budget, start).solution["value"])
+        budget = _budget_of_search(run, share, size, to_come)
+        start = {"value": found[-1].x} if found else None
+        count_before, seconds_before = run.evaluations, run.seconds
+        with run.child(budget, start, seed=child_seed(run), trace=is_traced(run.meter), pays=False) as search:
+            sample_mean = SampleMean(replications, first, size, _Payment(run, search, count_before + share))
+            x = solve_subproblem(_on_one_sample(problem, sample_mean, search), method, search)
+        spent = run.evaluations - count_before
+        credit_operators(run, search, method, spent)
+        trace = np.vstack([points_of(search), *search.children.points])
+        trace[:, COUNT] = count_before + np.rint(trace[:, COUNT] * spent / search.evaluations)
+        trace[:, SECONDS] += seconds_before
+        found.append(Found(x, trace))
         first += size
     if not found:  # the budget is too small for any search
-        view = view_of(problem, lambda x: 0.0)
-        found = [view.search(method, 1, run.rng).solution()["value"]]
-    room = int(min(tally.limit - final - tally.evaluations, RACE_SHARE * (tally.evaluations + final) * 2))
-    best = _race(problem, found, room, run)
-    tally.evaluations, run.warm = tally.evaluations + final, True
-    return Outcome({"value": best, "seed": run.seed, "replications": final})
+        return [Found(unevaluated_state(problem, method, run.rng).solution()["value"], no_trace)]
+    return found
 
 
-class _Mean:
-    """The cost of a solution on one sample. Every replication is counted."""
+def _budget_of_search(run: Run, share: int, size: int, to_come: int) -> Budget:
+    """A search counts solutions, and each costs the run `size` replications."""
+    whole = run.budget
+    seconds_left = whole.seconds and max(1e-9, whole.seconds * (1 - RACE_SHARE - ESTIMATE_SHARE) - run.seconds)
+    return Budget(
+        evaluations=share // size - UNCOUNTED,
+        seconds=seconds_left and seconds_left / to_come,
+        stall=whole.stall and max(1, whole.stall // size),
+        target=whole.target,
+    )
 
-    def __init__(self, replications: Replications, first: int, end: int, run: Run) -> None:
-        self.replications, self.first, self.end, self.tally = replications, first, end, run.tally
 
-    def __call__(self, x: Any) -> float:
-        self.tally.evaluations += self.end - self.first
-        return float(self.replications.costs(x, self.first, self.end).mean())
+def _on_one_sample(problem: NoisyProblem, sample_mean: SampleMean, search: Run) -> Any:
+    """The subproblem of one search. A solution that is infeasible or remembered is not simulated, and so is free."""
+    sign = sign_of(problem)
+    value_of: Evaluator = Memory(sample_mean) if remembered_methods(problem.__class__) else sample_mean
+    cost = constrained(minimised(value_of, sign), violation_evaluator(problem))
+    return subproblem(problem, value_of, sign, reporting_work(cost, lambda: sample_mean.calls, Refunds(search)))
 
 
-def _race(problem: NoisyProblem, found: list[Any], room: int, run: Run) -> Any:
-    """On common random numbers that no search has seen. The latest solution wins a tie."""
-    alive = [x for x in reversed(found) if not violations(problem, x)] or found[-1:]
-    replications, totals, first = Replications(problem, run.seed, SELECTION), np.zeros(len(alive)), 0
-    for rounds in range(math.ceil(math.log2(len(alive))), 0, -1):
-        count = room // (rounds * len(alive))
-        totals += [sign_of(problem) * replications.costs(x, first, first + count).sum() for x in alive]
-        first, room = first + count, room - count * len(alive)
-        run.tally.evaluations += count * len(alive)
-        kept = np.argsort(totals, kind="stable")[: (len(alive) + 1) // 2]
-        alive, totals = [alive[at] for at in kept], totals[kept]
-    return alive[0]
+@dataclass
+class _Payment:
+    """It charges the noisy run with replications, and ends the search when they reach its share."""
+
+    run: Run
+    search: Run
+    last: int
+
+    def __call__(self, replications: int) -> None:
+        charge_unseen(self.run.meter, replications)
+        if self.run.evaluations + replications > self.last:
+            self.search.stop()
+
+
+def _join_traces(run: Run, found: list[Found], last_costs: np.ndarray) -> None:
+    """A search flatters its own sample, so its trace is shifted to end at the cost that the race found."""
+    for (_, trace), last_cost in zip(found, last_costs.tolist(), strict=True):
+        if len(trace) and math.isfinite(trace[:, COST].min() + last_cost):
+            trace[:, COST] += last_cost - trace[:, COST].min()
+            run.children.points.append(trace)

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from workbench.core.bases.noisy import NoisyProblem
+from workbench.core.choosing import default_method, needs_nothing, preference_of
+from workbench.core.compose.performing import require_declarations_hold
 from workbench.core.contracts import runs, states
 from workbench.core.errors import InputError, unknown
 from workbench.core.model.problem import Problem, name_of
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.run.algorithm import Algorithm
-from workbench.core.solve import default_method, needs_nothing, preference_of
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ def _of_entry(entry: registry.Entry, given: Sequence[Problem]) -> Iterator[Contr
             yield from _of_algorithm(entry.plugin, problem, title)
         return
     for title, problem in cases.items():
+        require_declarations_hold(problem)
         if problem.searchable() and not _refuses_search(problem) and not isinstance(problem, NoisyProblem):
             yield from (_contract(title, check, problem) for check in states.CHECKS)
         usable = registry.entries("algorithm", type(problem))

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.core.bases.noisy import NoisyProblem
 from workbench.core.bases.simple import SimpleProblem
-from workbench.core.compose.performing import UNMETERED, perform
+from workbench.core.compose.performing import perform
 from workbench.core.compose.phase_one import solve_feasibly
 from workbench.core.contracts.states import close, require
 from workbench.core.model.budget import Budget
@@ -18,6 +18,7 @@ from workbench.core.model.storing import UnstorableError, solution_text
 from workbench.core.run.algorithm import Algorithm, Outcome
 from workbench.core.run.claims import searched_cost
 from workbench.core.run.counting import counted_solve
+from workbench.core.run.results import UNMETERED
 from workbench.core.run.run import Run
 from workbench.core.space.box import Box
 
@@ -26,13 +27,12 @@ SHORT = Budget(evaluations=60)
 
 def reports_the_true_cost(problem: Problem, method: Algorithm) -> None:
     run = Run(1, SHORT)
-    is_noisy = isinstance(problem, NoisyProblem)  # its searches never see the true cost
-    outcome = (
-        Outcome(perform(problem, method, 1, SHORT, False).solution)
-        if is_noisy
-        else solve_feasibly(problem, method, run)[0]
-    )
-    true, seen = (searched_cost if method.searches else cost_of)(problem, outcome.solution), run.meter.tally.best
+    if isinstance(problem, NoisyProblem):  # its searches never see the true cost
+        outcome = Outcome(perform(problem, method, 1, SHORT, False).solution)
+    else:
+        outcome, _ = solve_feasibly(problem, method, run)
+    true = searched_cost(problem, outcome.solution) if method.searches else cost_of(problem, outcome.solution)
+    seen = run.tally.best
     if problem.feasible(outcome.solution):
         # An algorithm may polish its last solution, but must not lose its best.
         kept = seen == math.inf or close(true, seen) or (true < seen and not method.searches)
@@ -63,9 +63,8 @@ def the_same_seed_gives_the_same_result(problem: Problem, method: Algorithm) -> 
     results = [perform(problem, method, seed, SHORT, False) for seed in seeds]
     first, *rest = [(result.objective, result.evaluations, plain(result.solution)) for result in results]
     require(rest[0] == first, "two runs with one seed differ; draw only from the generator that is passed in")
-    require(
-        rest[1] == first, "runs differ, though it " + ("had one seed" if method.stochastic else "is not stochastic")
-    )
+    promise = "had one seed" if method.stochastic else "is not stochastic"
+    require(rest[1] == first, f"runs differ, though it {promise}")
 
 
 CHECKS = (reports_the_true_cost, keeps_its_budget, its_solution_can_be_stored, the_same_seed_gives_the_same_result)
@@ -98,5 +97,6 @@ def counts_every_evaluation(problem: Problem, method: Algorithm) -> None:
     """The start is free, and so is each stage's."""
     counting, run = Counting(), Run(1, Budget(evaluations=150))
     _, count = counted_solve(counting, method, run)
-    made = count.calls - 1 + run.unseen if run.stages else len(counting.calls) - 1
-    require(made <= run.evaluations, f"it evaluated {made:,} solutions but counted {run.evaluations:,}")
+    made = count.calls - 1 + run.tally.unseen if run.children.best else len(counting.calls) - 1
+    counted = run.evaluations - count.unreported
+    require(made <= counted, f"it evaluated {made:,} solutions but counted {counted:,}")

@@ -1,6 +1,7 @@
 """What a search state must keep to. Each check raises AssertionError with what it saw."""
 
 import math
+import numbers
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,10 +12,9 @@ from workbench.core.model.problem import Problem
 from workbench.core.run.claims import searched_cost
 from workbench.core.space.constrained import innermost
 from workbench.core.space.dont_look import focuses, next_awake
-from workbench.core.space.operators import operators
-from workbench.core.space.search import Encodable, Leaping, Rebuilding, Restartable, Tabulating, offers
-from workbench.core.space.simple_states import SimpleSearch
-from workbench.core.space.states import new_state
+from workbench.core.space.operators import Pairs
+from workbench.core.space.search import Encodable, Leaping, Restartable, Tabulating, offers
+from workbench.core.space.states import new_state, pairs_in
 
 STEPS = 200
 
@@ -39,7 +39,7 @@ def _moves(state: Any, rng: np.random.Generator) -> Iterator[Any]:
         yield state.propose(rng) if step % 2 else state.neighbour(int(rng.integers(state.neighbours())), rng)
 
 
-def _wander(state: Any, rng: np.random.Generator, steps: int) -> None:
+def _random_walk(state: Any, rng: np.random.Generator, steps: int) -> None:
     for _ in range(steps if state.size() else 0):
         if state.delta(move := state.propose(rng), math.inf) < math.inf:
             state.apply(move)
@@ -90,22 +90,23 @@ def restoring_works(problem: Problem) -> None:
     for slot in range(3):
         state.save(slot)
         kept.append((state.cost(), searched_cost(problem, state.solution())))
-        _wander(state, rng, 15)
+        _random_walk(state, rng, 15)
     for slot in (1, 0, 2, 1, 0):
         state.restore(slot)
         found = state.cost(), searched_cost(problem, state.solution())
         require(
             all(map(close, found, kept[slot])), f"slot {slot} was saved at cost {kept[slot]} and restored at {found}"
         )
-        _wander(state, rng, 15)
+        _random_walk(state, rng, 15)
         _require_true_cost(problem, state, "on moving after restore()")
 
 
 def the_state_knows_its_true_cost(problem: Problem) -> None:
     state, rng = _start(problem)
+    inner = innermost(state)
     _require_true_cost(problem, state, "at the start")
     for _ in range(10 if state.size() else 0):
-        _wander(state, rng, 10)
+        _random_walk(state, rng, 10)
         _require_true_cost(problem, state, "after apply()")
         state.polish(0.0)
         _require_true_cost(problem, state, "after polish()")
@@ -114,42 +115,48 @@ def the_state_knows_its_true_cost(problem: Problem) -> None:
         state.shuffle(rng)
         _require_true_cost(problem, state, "after shuffle()")
         state.save(2)
-        if offers(type(innermost(state)), "recombine"):
+        if offers(type(inner), "recombine"):
             state.recombine(1, 2, rng)
             _require_true_cost(problem, state, "after recombine()")
-        if can(innermost(state), Rebuilding) and not isinstance(state, SimpleSearch):
-            chosen = (int(rng.integers(len(operators(type(innermost(state)), kind)))) for kind in ("destroy", "repair"))
-            allowed = int(10 ** rng.uniform(0, 3))
-            spent = state.destroy_and_repair(*chosen, rng, allowed)
-            require(1 <= spent <= allowed, f"a repair that is allowed {allowed} evaluations returned {spent!r}")
-            _require_true_cost(problem, state, "after destroy and repair")
-        if can(innermost(state), Leaping):
+        if pairs := pairs_in(state):
+            _check_destroy_and_repair(problem, state, pairs, rng)
+        if can(inner, Leaping):
             require(1 <= state.leap(rng) <= state.size(), "leap() must return a count from 1 to size()")
             _require_true_cost(problem, state, "after leap()")
-        if offers(type(innermost(state)), "assign"):
-            low, high, integer = state.box().columns()
-            vector = rng.uniform(low, high)
-            state.assign(np.where(integer, np.rint(vector), vector))
-            _require_true_cost(problem, state, "after assign()")
-            if (
-                can(innermost(state), Encodable)
-                and (cost := state.cost()) < math.inf
-                and (own := state.current_vector()) is not None
-            ):
-                state.assign(np.array(own, dtype=float))
-                require(close(state.cost(), cost), "assign(current_vector()) gives a solution of another cost")
+        if offers(type(inner), "assign"):
+            _check_vector_form(problem, state, rng)
         state.restore(1)
+
+
+def _check_destroy_and_repair(problem: Problem, state: Any, pairs: Pairs, rng: np.random.Generator) -> None:
+    first, second = rng.choice(np.argwhere(pairs.suits)).tolist()
+    allowed = int(10 ** rng.uniform(0, 3))
+    spent = state.destroy_and_repair(first, second, rng, allowed)
+    is_a_count = isinstance(spent, numbers.Integral) and 1 <= int(spent) <= allowed
+    require(is_a_count, f"a repair that is allowed {allowed} evaluations returned {spent!r}")
+    _require_true_cost(problem, state, "after destroy and repair")
+
+
+def _check_vector_form(problem: Problem, state: Any, rng: np.random.Generator) -> None:
+    low, high, integer = state.box().columns()
+    vector = rng.uniform(low, high)
+    state.assign(np.where(integer, np.rint(vector), vector))
+    _require_true_cost(problem, state, "after assign()")
+    cost = state.cost()
+    if can(innermost(state), Encodable) and cost < math.inf and (current := state.current_vector()) is not None:
+        state.assign(np.array(current, dtype=float))
+        require(close(state.cost(), cost), "assign(current_vector()) gives a solution of another cost")
 
 
 def it_starts_from_a_solution(problem: Problem) -> None:
     (state, rng), (other, _) = _start(problem), _start(problem)
-    _wander(state, rng, 30)
+    _random_walk(state, rng, 30)
     if can(innermost(state), Restartable) and (cost := state.cost()) < math.inf:
         other.start_from(state.solution())
         kept = other.cost() < cost or close(other.cost(), cost)
         require(kept, f"start_from() a solution that costs {cost:.12g} gives one that costs {other.cost():.12g}")
         _require_true_cost(problem, other, "after start_from()")
-        _wander(other, rng, 15)
+        _random_walk(other, rng, 15)
         _require_true_cost(problem, other, "on moving after start_from()")
 
 
@@ -159,7 +166,7 @@ def a_focused_descent_goes_downhill(problem: Problem) -> None:
         if turn % 2:
             state.kick(rng)
         else:
-            _wander(state, rng, 3)
+            _random_walk(state, rng, 3)
         _require_true_cost(problem, state, "after kick()" if turn % 2 else "after apply()")
         require(state.dont_look.now.count or turn % 2 == 0, "kick() must wake the decisions near what it changes")
         for _ in range(STEPS):
@@ -179,8 +186,8 @@ def a_table_of_deltas_stays_true(problem: Problem) -> None:
     deltas = np.array([state.delta(state.neighbour(at, rng), math.inf) for at in range(state.neighbours())], float)
     for chosen in rng.integers(len(deltas), size=10):
         if deltas[chosen] < math.inf:
-            numbers = state.attributes(move := state.neighbour(int(chosen), rng))
-            require(all(0 <= own < state.attribute_count() for own in numbers), f"attributes() gave {numbers}")
+            attributes = state.attributes(move := state.neighbour(int(chosen), rng))
+            require(all(0 <= at < state.attribute_count() for at in attributes), f"attributes() gave {attributes}")
             state.apply(move)
             state.update_deltas(deltas, move)
         for at in rng.permutation(len(deltas))[:STEPS].tolist():
@@ -189,7 +196,11 @@ def a_table_of_deltas_stays_true(problem: Problem) -> None:
 
 
 CHECKS = (
-    *(delta_is_the_change_in_cost, a_limit_changes_no_decision, restoring_works),
-    *(the_state_knows_its_true_cost, it_starts_from_a_solution),
-    *(a_focused_descent_goes_downhill, a_table_of_deltas_stays_true),
+    delta_is_the_change_in_cost,
+    a_limit_changes_no_decision,
+    restoring_works,
+    the_state_knows_its_true_cost,
+    it_starts_from_a_solution,
+    a_focused_descent_goes_downhill,
+    a_table_of_deltas_stays_true,
 )

@@ -8,6 +8,12 @@ from typing import Any, TypeVar
 from workbench.core.errors import InputError
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+Answer = TypeVar("Answer")
+
+
+def once_per_class(function: Callable[[Any], Answer]) -> Callable[[Any], Answer]:
+    """Keep the answers of a function of a class."""
+    return functools.lru_cache(maxsize=1024)(function)
 
 
 def absent(method: Method) -> Method:

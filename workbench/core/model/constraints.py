@@ -1,7 +1,7 @@
 """Constraints: methods whose value is at or below zero when they are met."""
 
-import functools
 import inspect
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.model.capabilities import Method, marks_of
+from workbench.core.model.capabilities import Method, marks_of, once_per_class
 
 EQUALITY_TOLERANCE = 1e-4
 _MARK = "_constraint"
@@ -46,7 +46,7 @@ def constraint(method: Any = None, *, equality: bool = False, tolerance: float |
     return mark if method is None else mark(method)
 
 
-@functools.lru_cache(maxsize=1024)
+@once_per_class
 def constraints_of(cls: Any) -> dict[str, Constraint]:
     """The constraints of a class of problem or of search state, by the names of their methods."""
     return marks_of(cls, _MARK)
@@ -90,6 +90,15 @@ def broken_by(problem: Any, solution: dict[str, Any]) -> dict[str, float]:
     for x in problem._constrained_parts(solution):
         broken.update(violations(problem, x))
     return dict(broken)
+
+
+def random_constraints(problem: Any, solution: dict[str, Any]) -> list[str]:
+    """The names of the constraints that give two values for this one solution."""
+    if not constraints_of(type(problem)):
+        return []
+    x = problem._constrained_parts(solution)[0]
+    first, second = dict(excesses(problem, x)), dict(excesses(problem, x))
+    return [name for name in first if not math.isclose(first[name], second[name], rel_tol=1e-9, abs_tol=1e-12)]
 
 
 def checks_constraints(feasible: Method) -> Method:

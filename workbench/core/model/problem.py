@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.core.model.capabilities import absent
-from workbench.core.model.constraints import checks_constraints, enforce_constraints, violations
+from workbench.core.model.constraints import checks_constraints, enforce_constraints, is_within_limits, violations
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.table_row import TableRow
 
 Solution = dict[str, Any]
 
 
-# No member may be added: it would shadow a plugin's own field of that name. A new capability is a Protocol.
+# No public member may be added: it would shadow a plugin's own field of that name. A new capability is a Protocol.
 class Problem(Declaration):
     """One instance of an optimisation problem. Its pydantic fields are the problem's data.
 
@@ -43,6 +43,32 @@ class Problem(Declaration):
     def _constrained_parts(self, solution: Solution) -> list[Any]:
         """What the constraints' methods are given, for this solution."""
         return [solution]
+
+    def _as_solution(self, given: Any) -> Solution:
+        """What a user gives as a solution, in the form that `objective` takes."""
+        return given
+
+    def _can_start_from(self, solution: Solution) -> bool:
+        """A search state holds only solutions within the problem's limits, though they may break constraints."""
+        return is_within_limits(self, solution)
+
+    def _doubts(self, solution: Solution) -> list[str]:
+        """Reasons to distrust a result that has this solution."""
+        return []
+
+    def _original_class(self) -> type["Problem"]:
+        """The class whose algorithms, settings and moves this problem has."""
+        return type(self)
+
+    @classmethod
+    def _operator_kinds(cls) -> tuple[str, ...]:
+        """The kinds of operator that may be marked on the class itself, and that its search state then uses."""
+        return ()
+
+    @classmethod
+    def _unmet_declaration(cls) -> str | None:
+        """The reason why something that a subclass declares would not hold."""
+        return None
 
     @absent
     def objective(self, solution: Solution) -> float:
@@ -132,7 +158,7 @@ class Problem(Declaration):
 
 def name_of(problem: Problem | type[Problem]) -> str:
     """The registered name, or else that of the class. A field called `name` is not it."""
-    cls = problem if isinstance(problem, type) else type(problem)
+    cls = problem if isinstance(problem, type) else problem._original_class()
     return getattr(cls, "name", cls.__name__)
 
 

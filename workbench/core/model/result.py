@@ -30,6 +30,7 @@ class Result:
         maximise: Whether a higher objective is better.
         upper_bound: It takes the place of `lower_bound` where the problem is maximised.
         cpu_seconds: The processor time of the run.
+        operators: The evaluations that each operator got, such as a move, a leap or a random restart.
         warnings: Reasons to distrust the run, such as a budget that was not kept. Usually there are none.
     """
 
@@ -51,6 +52,7 @@ class Result:
     upper_bound: float | None = field(default=None, repr=False)
     cpu_seconds: float | None = field(default=None, repr=False, compare=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    operators: dict[str, int] = field(default_factory=dict, repr=False)
 
     def _repr_html_(self) -> str:
         import pandas as pd
@@ -69,10 +71,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The result as values that JSON can hold."""
         values = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.compare}
-        optional = ("trace", "history", "maximise", "upper_bound", "warnings")
-        return plain(
-            {key: v for key, v in values.items() if key not in optional or not (v is None or v is False or v == ())}
-        )
+        unset = {"trace": None, "history": None, "maximise": False, "upper_bound": None, "warnings": ()}
+        return plain({name: value for name, value in values.items() if name not in unset or value != unset[name]})
 
 
 def plain(value: Any) -> Any:

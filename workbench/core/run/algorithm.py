@@ -6,20 +6,20 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from workbench.core.jit.clock import clock
 from workbench.core.model.capabilities import can
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.problem import Problem, Solution
+from workbench.core.run.meter import note_search_begun
 from workbench.core.run.run import Run
-from workbench.core.space.constrained import ConstrainedSearch, innermost
+from workbench.core.space.constrained import innermost
 from workbench.core.space.search import BEST, Restartable, offers
-from workbench.core.space.states import new_state
+from workbench.core.space.states import has_constraints, new_state
 
 _state_classes: dict[type[Problem], type] = {}
 
 
 class StartsInfeasible(BaseException):
-    """It calls the run off, so that a feasible start can be sought first. No `except Exception` catches it."""
+    """It calls the run off, so that phase one can look for a feasible start. No `except Exception` catches it."""
 
 
 @dataclass(frozen=True)
@@ -95,20 +95,19 @@ class SearchAlgorithm(Algorithm):
             slots: The number of solutions that the state must be able to remember, slot 0 included. Ask for more than
                 one if the algorithm keeps other solutions, such as a population.
         """
-        is_resumed = run.phase == "feasible" and run.state is not None
-        state = run.state if is_resumed else new_state(problem, self, slots, run.rng, run.phase == "seeking")
-        if run.initial is not None and can(innermost(state), Restartable):
-            if not is_resumed:
+        search = run.search
+        state, search.handed_over = search.handed_over, None
+        if state is None:
+            state = new_state(problem, self, slots, run.rng, search.is_phase_one)
+            if run.initial is not None and can(innermost(state), Restartable):
                 state.start_from(run.initial)
-            run.warm = True
-        is_led = isinstance(state, ConstrainedSearch) or getattr(state, "violation_of", None)
-        if run.phase == "first" and is_led and state.cost() == math.inf and state.size():
+                search.is_warm = True
+        if search.may_be_called_off and has_constraints(state) and state.cost() == math.inf and state.size():
             raise StartsInfeasible
-        run.state = state
+        search.state, search.first_cost = state, state.cost()
         state.save(BEST)
-        run.first_cost = state.cost()
-        run.meter.improves(run.first_cost)
-        run.tally.searching = run.tally.checked = clock()
+        run.meter.improves(search.first_cost)
+        note_search_begun(run.meter)
         return state
 
     def conclude(self, state: Any, **more: Any) -> Outcome:
@@ -123,6 +122,8 @@ class SearchAlgorithm(Algorithm):
 
 
 def state_class(method: Algorithm, problem: Problem) -> type:
-    if type(problem) not in _state_classes:
-        _state_classes[type(problem)] = type(problem.search(method, 1, np.random.default_rng(0)))
-    return _state_classes[type(problem)]
+    """The class of the problem's own search state, which tells what operations it offers."""
+    kind = problem._original_class()
+    if kind not in _state_classes:
+        _state_classes[kind] = type(problem.search(method, 1, np.random.default_rng(0)))
+    return _state_classes[kind]

@@ -3,18 +3,18 @@
 import contextlib
 import copy
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
+from workbench.core.evaluation.ranking import best_of
 from workbench.core.jit.clock import clock, not_timed
 from workbench.core.jit.watching import watcher
-from workbench.core.model.constraints import broken_by
-from workbench.core.model.problem import Problem, Solution, cost_of
-from workbench.core.run.meter import stop
+from workbench.core.model.problem import Problem, Solution
+from workbench.core.run.meter import look_at
 from workbench.core.run.run import Run
 from workbench.core.space.search import BEST
 
 Watch = Callable[[Run], object]
-"""Is shown the run from time to time. A true answer ends it."""
+"""It is shown the run from time to time. A true answer ends the run."""
 
 SHORTEST_PAUSE = 0.1  # seconds between looks
 MOST_OVERHEAD = 0.2  # of the run's own time; a slow watcher gets fewer looks
@@ -22,20 +22,20 @@ MOST_OVERHEAD = 0.2  # of the run's own time; a slow watcher gets fewer looks
 
 @contextlib.contextmanager
 def watched(run: Run, watch: Watch) -> Iterator[None]:
-    """The watcher's time is not the run's."""
+    """Show the run to the watcher until the block ends. The watcher's time is not the run's."""
 
     def look() -> bool:
         with not_timed():
             began = time.perf_counter()
             ends = bool(watch(run))
             pause = max(SHORTEST_PAUSE, (time.perf_counter() - began) / MOST_OVERHEAD)
-            for own in run.nested():
-                own.tally.next_look = clock() + pause
-                if ends:
-                    stop(own.tally)
+            for inner in run.nested():
+                look_at(inner.meter, clock() + pause)
+            if ends:
+                run.stop()
         return ends
 
-    run.tally.next_look = 0.0
+    look_at(run.meter, 0.0)
     token = watcher.set(look)
     try:
         yield
@@ -44,21 +44,13 @@ def watched(run: Run, watch: Watch) -> Iterator[None]:
 
 
 def best_so_far(problem: Problem, run: Run) -> Solution | None:
-    """Of the run and its stages. It is read from copies of their states, so that looking changes no result."""
-    found = [result.solution for own in run.nested() for result in own.stages]
-    for own in (own for own in run.nested() if own.state is not None):
-        twin = copy.deepcopy(own.state, {id(problem): problem})
-        twin.restore(BEST)
-        found.append(twin.solution())
-    return best_of(problem, found) if found else None
-
-
-def best_of(problem: Problem, solutions: Sequence[Solution]) -> Solution:
-    """The first of the best."""
-    if len(solutions) == 1:
-        return solutions[0]
-
-    def rank(solution: Solution) -> tuple[bool, float, float]:
-        return not problem.feasible(solution), sum(broken_by(problem, solution).values()), cost_of(problem, solution)
-
-    return min(solutions, key=rank)
+    """The best solution of the run and its children. It is read from copies of their states, so no result changes."""
+    found = [inner.children.best.solution for inner in run.nested() if inner.children.best]
+    for inner in run.nested():
+        if inner.search.state is not None:
+            twin = copy.deepcopy(inner.search.state, {id(problem): problem})
+            twin.restore(BEST)
+            found.append(twin.solution())
+    if not found:
+        return None
+    return best_of(problem, [problem._as_solution(solution) for solution in found] if run.children.current else found)

@@ -7,20 +7,24 @@ from typing import Any
 import numpy as np
 
 from workbench.core.errors import InputError
+from workbench.core.evaluation.ranking import rank_as_number
+from workbench.core.jit.compiled import jitable
 from workbench.core.model.capabilities import can
 from workbench.core.model.problem import Problem
 from workbench.core.run.algorithm import Outcome, SearchAlgorithm
-from workbench.core.run.meter import Meter, share_spent
+from workbench.core.run.meter import VECTOR, Meter, charge, share_spent
 from workbench.core.run.run import Run
+from workbench.core.run.steps import keep_if_best
 from workbench.core.space.box import UnitCube
-from workbench.core.space.search import Encodable, keep_if_best
+from workbench.core.space.constrained import innermost
+from workbench.core.space.search import Encodable
+from workbench.core.space.states import has_constraints
 
 MOST_BY_DEFAULT = 50_000  # evaluations
-INFEASIBLE = 1e100
 
 
 class _BudgetSpent(BaseException):
-    """No library's `except Exception` catches it."""
+    """It ends a library's own loop. No `except Exception` there catches it."""
 
 
 class CubeCost:
@@ -28,16 +32,18 @@ class CubeCost:
 
     def __init__(self, state: Any, cube: UnitCube, run: Run) -> None:
         self._state, self._cube, self._run = state, cube, run
-        self.restarts, self.warm = 0, run.warm
+        self._kernel = _rank_rows if has_constraints(state) else evaluate_rows
+        self.restarts = 0
+        self.warm = run.warm
 
     def __call__(self, points: Any) -> Any:
         points = np.asarray(points, dtype=float)
         if points.shape[-1:] != (self._cube.size,) or points.ndim > 2 or np.isnan(points).any():
             raise InputError(f"the cost takes points of {self._cube.size} numbers from 0 to 1, not {points!r:.80}")
-        vectors = np.ascontiguousarray(self._cube.vectors(np.atleast_2d(points).clip(0, 1)))
+        shares = np.atleast_2d(points).clip(0, 1)
+        vectors = np.ascontiguousarray(self._cube.vectors(shares))
         costs = np.full(len(vectors), math.inf)
-        is_led = getattr(self._state, "violation_of", None) is not None
-        self._run.execute(_rank_rows if is_led else evaluate_rows, self._state, vectors, costs)
+        self._run.execute(self._kernel, self._state, vectors, costs)
         if self._run.meter.done():
             raise _BudgetSpent
         return costs if points.ndim == 2 else float(costs[0])
@@ -47,9 +53,10 @@ class CubeCost:
         return share_spent(self._run.meter)
 
     def population(self, size: int, start: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Random points. The first is the start, if that is the user's."""
+        """Draw random points. The first is the start, if that is the user's."""
         points = rng.random((size, len(start)))
-        points[0] = start if self.warm else points[0]
+        if self.warm:
+            points[0] = start
         return points
 
 
@@ -77,30 +84,43 @@ class VectorAlgorithm(SearchAlgorithm):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run)
         run.default_to(min(state.effort(), MOST_BY_DEFAULT))
-        vector = state.current_vector() if run.warm and can(state, Encodable) else None
-        run.warm = vector is not None
-        cube, before = UnitCube(state.box()), -1
-        cost, [starts] = CubeCost(state, cube, run), run.rng.spawn(1)
+        vector = state.current_vector() if run.warm and can(innermost(state), Encodable) else None
+        run.search.is_warm = vector is not None
+        cube = UnitCube(state.box())
+        cost = CubeCost(state, cube, run)
+        [starts] = run.rng.spawn(1)
         with contextlib.suppress(_BudgetSpent):
-            while cube.movable and not run.meter.done() and before < (before := run.evaluations):
-                self.minimise(cost, cube.shares(vector) if cost.warm else starts.random(cube.size), run.rng)
-                cost.restarts, cost.warm = cost.restarts + 1, False
+            while cube.movable and not run.meter.done():
+                before = run.evaluations
+                start = cube.shares(vector) if cost.warm else starts.random(cube.size)
+                self.minimise(cost, start, run.rng)
+                if run.evaluations <= before:  # another call would evaluate nothing either
+                    break
+                cost.restarts += 1
+                cost.warm = False
         return self.conclude(state)
 
 
 def evaluate_rows(state: Any, meter: Meter, rng: np.random.Generator, vectors: np.ndarray, costs: np.ndarray) -> None:
+    """Write the cost of each vector to `costs`, for as long as the budget lasts."""
     for row in range(len(vectors)):
         if meter.done():
             break
-        state.assign(vectors[row])
-        meter.spend()
-        costs[row] = state.cost()
-        keep_if_best(state, meter)
+        costs[row] = _evaluate(state, meter, vectors[row])
 
 
 def _rank_rows(state: Any, meter: Meter, rng: np.random.Generator, vectors: np.ndarray, costs: np.ndarray) -> None:
-    """Deb's (2000) rules: any feasible point is better than an infeasible one, and those go by their violation."""
+    """Do the same for a state with constraints, whose infeasible solutions differ by their violation."""
     for row in range(len(vectors)):
-        evaluate_rows(state, meter, rng, vectors[row : row + 1], costs[row : row + 1])
-        if costs[row] == math.inf and (violation := state.violation_of(state.x)):
-            costs[row] = INFEASIBLE * (1 + math.log1p(violation))
+        if meter.done():
+            break
+        cost = _evaluate(state, meter, vectors[row])
+        costs[row] = cost if cost < math.inf else rank_as_number(state.violation(), cost)
+
+
+@jitable
+def _evaluate(state: Any, meter: Meter, vector: np.ndarray) -> float:
+    state.assign(vector)
+    charge(meter, VECTOR, 1)
+    keep_if_best(state, meter)
+    return state.cost()

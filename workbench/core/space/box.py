@@ -1,5 +1,6 @@
 """The vector form of a problem."""
 
+import functools
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -71,7 +72,7 @@ class UnitCube:
     def movable(self) -> bool:
         return bool((self.low < self.high).any())
 
-    @property
+    @functools.cached_property
     def least_steps(self) -> np.ndarray:
         """For each entry, the share that leads to the next whole number. It is zero for a real entry."""
         return self.integer * 0.5 / (self.high / 2 - self.low / 2 + 0.5)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.core.evaluation.ranking import change_in_rank
 from workbench.core.evaluation.referee import Referee
 from workbench.core.jit.compiled import LateBound, call_late, compiled_methods, jitable, late_bound
 from workbench.core.model.problem import Solution
@@ -32,6 +33,9 @@ class ConstrainedSearch(NamedTuple):
     def violation(self) -> float:
         return self.verdicts[CURRENT, VIOLATION]
 
+    def in_phase(self, is_phase_one: bool) -> "ConstrainedSearch":
+        return self._replace(is_phase_one=is_phase_one)
+
     def cost(self) -> float:
         if self.is_phase_one:
             return self.violation()
@@ -54,9 +58,7 @@ class ConstrainedSearch(NamedTuple):
         self.restore(self.scratch)
         if self.is_phase_one:
             return 0.0 if new_violation == violation else new_violation - violation
-        if new_violation:  # among infeasible solutions a move is level unless it adds violation
-            return 0.0 if new_violation <= violation else math.inf
-        return -math.inf if violation else change
+        return change_in_rank(violation, new_violation, change)
 
     def polish(self, limit: float) -> bool:
         if self.is_phase_one:

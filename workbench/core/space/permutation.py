@@ -10,7 +10,7 @@ from workbench.core.errors import unknown
 from workbench.core.jit.compiled import Class, jitable, outlined, record
 from workbench.core.model.problem import Solution
 from workbench.core.space.box import Box
-from workbench.core.space.operators import destroy, operators, repair
+from workbench.core.space.operators import destroy, kind_of, names_of, repair
 from workbench.core.space.search import compiled_search, random_index
 
 Move = tuple[int, int, int]  # its kind, and two places in the order
@@ -59,9 +59,9 @@ def permutation_search(cls: Class) -> Class:
     """
     if "permutation" not in getattr(cls, "_fields", ()) or not hasattr(cls, "cost_of_order"):
         raise TypeError(f"{cls.__name__} must be a NamedTuple with the field permutation and cost_of_order(order)")
-    own = {kind for kind in ("destroy", "repair") if operators(cls, kind)}
+    own_kinds = {kind for kind in ("destroy", "repair") if names_of(cls, kind)}
     for name, operation in inspect.getmembers(_Operations, inspect.isfunction):
-        if not hasattr(cls, name) and getattr(operation, "_operator", None) not in own:
+        if not hasattr(cls, name) and kind_of(operation) not in own_kinds:
             setattr(cls, name, operation)
     return compiled_search(cls)
 

@@ -6,10 +6,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from workbench.core.errors import InputError
+from workbench.core.evaluation.memory import remembered_methods
 from workbench.core.jit.compiled import Class, compiled_methods, jitable
 from workbench.core.model.problem import Solution
 from workbench.core.space.box import Box
-from workbench.core.space.operators import rebuilder, rebuilds
+from workbench.core.space.operators import names_of, pairs_of, rebuilder
 from workbench.core.space.state_constraints import total_violation_of
 
 BEST = 0
@@ -181,39 +183,16 @@ def compiled_search(cls: Class) -> Class:
 
 def join_marked_methods(cls: Any) -> None:
     """Give a class of search state the methods that call its marked constraints and operators."""
+    for name in names_of(cls, "move")[:1]:
+        raise InputError(f"@wb.move on {cls.__name__}.{name} would not hold: a search state makes its moves in propose")
+    for name in remembered_methods(cls)[:1]:
+        raise InputError(f"@wb.remember on {cls.__name__}.{name} would not hold: it is for the cost of a SimpleProblem")
     cls._total_violation = total_violation_of(cls)
-    if rebuilds(cls):
-        cls.destroy_and_repair = rebuilder(cls)
+    if pairs := pairs_of(cls):
+        cls.destroy_and_repair = rebuilder(cls, pairs)
 
 
 @jitable
 def random_index(rng: np.random.Generator, count: int) -> int:
-    """Uniform in 0..count−1. Compiled, `rng.integers` would create an array."""
+    """Draw a whole number from 0 to count − 1. In compiled code, `rng.integers` would create an array."""
     return int(rng.random() * count)
-
-
-@jitable
-def keep_if_best(state: Any, meter: Any) -> None:
-    if meter.improves(state.cost()):
-        state.save(BEST)
-
-
-@jitable
-def jump(state: Any, meter: Any, rng: np.random.Generator) -> None:
-    """Go to a random solution, for one evaluation."""
-    state.shuffle(rng)
-    meter.spend()
-    keep_if_best(state, meter)
-
-
-@jitable
-def wander(state: Any, meter: Any, rng: np.random.Generator, moves: int) -> None:
-    """Try so many random moves, and take every feasible one."""
-    for _ in range(moves):
-        if meter.done():
-            break
-        move = state.propose(rng)
-        meter.spend()
-        if state.delta(move, math.inf) < math.inf:
-            state.apply(move)
-            keep_if_best(state, meter)

@@ -11,7 +11,7 @@ from workbench.core.model.constraints import Constraint, constraints_of
 
 def total_violation_of(cls: Any) -> Callable[[Any], float]:
     """A method for this class of search state, which adds up the violations of its constraints."""
-    total = _no_violation
+    total: Callable[[Any], float] = _no_violation
     for name, declared in reversed(constraints_of(cls).items()):
         method = inspect.getattr_static(cls, name)
         if not inspect.isfunction(method) or method.__code__.co_argcount - len(method.__defaults__ or ()) != 1:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from workbench.analysis.linear.terms import parse_terms
+from workbench.core.choosing import configure, settings_of
 from workbench.core.compose.composite import dotted
 from workbench.core.compose.performing import require_fit
 from workbench.core.errors import InputError, unknown
@@ -17,7 +18,6 @@ from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.plugins.files import load_plugin
 from workbench.core.run.algorithm import Algorithm
-from workbench.core.solve import configure, settings_of
 from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.designs import design_points, log_factors, point_name
 from workbench.experiment.study.instances import Instance, count_instances, instances_of

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from workbench.core.bases.pareto import ParetoProblem, front_of, minimised
+from workbench.core.bases.pareto import ParetoProblem, front_of, point_of
 from workbench.core.model.declaration import Positive, Tune
 from workbench.core.model.problem import Family
 from workbench.core.plugins.registry import register
@@ -128,7 +128,7 @@ class Dichotomic(Algorithm):
                 if left[1] + 1e-9 < share < right[1] - 1e-9:
                     plans.append(plan)
                     gaps += [(left, (cost, share)), ((cost, share), right)]
-        return Outcome(front_of(problem, plans, np.array([minimised(problem, plan) for plan in plans])))
+        return Outcome(front_of(problem, plans, np.array([point_of(problem, plan) for plan in plans])))
 
 
 @register("serviced", problem="jrp-service")

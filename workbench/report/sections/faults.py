@@ -8,7 +8,7 @@ import pandas as pd
 
 from workbench.analysis import caveats
 from workbench.analysis.scores import beyond_proof, new_bests
-from workbench.core.compose.performing import UNMETERED
+from workbench.core.run.results import UNMETERED
 from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.bases.pareto import moocore
+from workbench.core.evaluation.fronts import moocore
 from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Figure, Section, Table, slug

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from workbench.core.compose.chain import EVALUATIONS_IN, OBJECTIVE_AFTER
-from workbench.core.space.moves import IMPROVEMENTS
+from workbench.core.space.weights import IMPROVEMENTS
 from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table

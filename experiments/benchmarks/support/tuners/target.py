@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from workbench.core.choosing import configure
+from workbench.core.compose.performing import perform
 from workbench.core.errors import InputError
 from workbench.core.model.budget import Budget
-from workbench.core.solve import configure, perform
 from workbench.experiment.study.plan import plan_study
 from workbench.experiment.tuning.splitting import split_instances
 

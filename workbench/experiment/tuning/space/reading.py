@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.choosing import configure, settings_of
 from workbench.core.compose.composite import dotted
 from workbench.core.errors import InputError, unknown
 from workbench.core.model.declaration import Parameter, parameters
-from workbench.core.solve import configure, settings_of
 from workbench.experiment.study.conditions import Formula, condition, names_in
 from workbench.experiment.study.irace.parameters import Entry, ParameterFile, read_parameters
 from workbench.experiment.study.keys import Subject

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from workbench.core.model.budget import Budget
+from workbench.core.model.capabilities import definer_of
 from workbench.core.model.problem import Solution
 from workbench.core.plugins.registry import register
 from workbench.core.run.run import Run
@@ -18,6 +19,8 @@ from workbench.problems.multi_item.jrp.limits import fewest_multiples, separate_
 from workbench.problems.multi_item.jrp.model import Model
 from workbench.problems.multi_item.jrp.search import JrpSearch
 from workbench.problems.multi_item.jrp.start import JrpSearchSettings, start_search
+
+OF_MODELS = ("item_cost", "joint_cost", "breaks", "choice", "choices", "decisions", "allowed_multiples", "staggered")
 
 
 @register("jrp")
@@ -38,6 +41,13 @@ class Jrp(Model):
     )
     shape = "unimodal"
     _variant_of: ClassVar[str | None] = None
+
+    @classmethod
+    def _unmet_declaration(cls) -> str | None:
+        for name in OF_MODELS:
+            if definer_of(cls, name) not in Jrp.__mro__:
+                return f"its {name} would not hold, since jrp uses its closed form. Subclass wb.jrp.Model instead"
+        return None
 
     def item_costs(self, intervals: np.ndarray, choices: np.ndarray) -> np.ndarray:
         return item_costs(self.costs, intervals)

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.core.errors import InputError
 from workbench.core.model.budget import Budget
+from workbench.core.run.meter import spend_many
 from workbench.core.run.run import Run
 from workbench.problems.multi_item.jrp.cost import SLACK
 from workbench.problems.multi_item.jrp.general.cycle import best_plan
@@ -96,7 +97,7 @@ def _branch_and_bound(
             count = min(count, BATCH)
         spans = spans[np.argpartition(spans[:, 0], count - 1)]
         best = examine(spans[:count], best)
-        run.tally.evaluations += count
+        spend_many(run.meter, count)
         run.meter.improves(best.cost)
         examined, is_open = np.arange(len(spans)) < count, ~(spans[:, 0] >= best.cost - tolerance * abs(best.cost))
         # Splitting raises a bound by about the span's relative width, so it cannot close a much wider gap.

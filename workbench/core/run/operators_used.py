@@ -1,0 +1,43 @@
+"""Which operators got the evaluations of a run."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from workbench.core.run.meter import OPERATORS
+from workbench.core.run.run import Run
+from workbench.core.space.constrained import innermost
+
+
+def operators_used(run: Run, algorithm: str) -> dict[str, int]:
+    """The evaluations by operator, which add up to those of the run.
+
+    What no named operator and no child run got went to the search state's moves. Without a state it goes under the
+    name of the algorithm.
+    """
+    state = innermost(run.search.state)
+    used = Counter(run.children.operators)
+    for name, evaluations in zip(OPERATORS, run.meter.by_operator.tolist(), strict=True):
+        if evaluations:
+            used[getattr(state, "_operator_names", {}).get(name, name)] += evaluations
+    total = max(run.evaluations, 1)
+    rest = total - used.total()
+    if rest < 0:  # evaluations that needed no work were paid back
+        return apportioned(used, total)
+    if state is None:
+        used[algorithm] += rest
+    else:
+        shares = state._shares_of_moves() if hasattr(state, "_shares_of_moves") else {}
+        used.update(apportioned(shares if any(shares.values()) else {"move": 1}, rest))
+    return {name: evaluations for name, evaluations in used.items() if evaluations}
+
+
+def apportioned(shares: Mapping[str, int], total: int) -> dict[str, int]:
+    """Whole numbers in the proportions of the shares, which add up to the total."""
+    whole = sum(shares.values())
+    parts, given, running = {}, 0, 0
+    for name, share in shares.items():
+        running += share
+        if part := total * running // max(whole, 1) - given:
+            parts[name] = part
+            given += part
+    return parts
