@@ -2,13 +2,15 @@
 
 from workbench.core.evaluation.ranking import best_of
 from workbench.core.model.budget import Budget
+from workbench.core.model.capabilities import can
 from workbench.core.model.problem import Problem
 from workbench.core.run.algorithm import Algorithm, Outcome, StartsInfeasible
 from workbench.core.run.counting import Count, counted_solve
 from workbench.core.run.meter import note_progress
 from workbench.core.run.operators_used import operators_used
 from workbench.core.run.run import Run
-from workbench.core.space.search import BEST
+from workbench.core.space.constrained import innermost
+from workbench.core.space.search import BEST, Restartable
 
 NO_VIOLATION = 0.0
 
@@ -31,7 +33,9 @@ def solve_feasibly(problem: Problem, method: Algorithm, run: Run) -> tuple[Outco
         return Outcome(start), Count(problem, run)
     state = phase_one.search.state
     state.restore(BEST)
-    run.initial, run.search.is_warm, run.search.handed_over = start, True, state.in_phase(False)
+    run.initial = start
+    run.search.is_warm = can(innermost(state), Restartable)
+    run.search.handed_over = state.in_phase(False)
     outcome, count = counted_solve(problem, method, run)
     if best_of(problem, [outcome.solution, start]) is start:
         return Outcome(start, history=outcome.history), count

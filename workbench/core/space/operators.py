@@ -87,9 +87,7 @@ def pairs_of(cls: Any) -> Pairs | None:
     for name, names in zip(repairs, suited, strict=True):
         if stray := [other for other in names if other not in destroys]:
             hint = suggestion(stray[0], destroys)
-            raise DefinitionError(
-                f"{cls.__name__}.{name} is to follow '{stray[0]}', which is no destroy method. {hint}"
-            )
+            raise DefinitionError(f"{cls.__name__}.{name} follows '{stray[0]}', which is no destroy method. {hint}")
     suits = np.array([[name in names for names in suited] for name in destroys])
     for name, row in zip(destroys, suits, strict=True):
         if not row.any():
