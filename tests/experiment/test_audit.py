@@ -11,7 +11,7 @@ import pytest
 import workbench as wb
 from workbench.core import version
 from workbench.core.errors import WorkbenchWarning
-from workbench.core.plugins import registry
+from workbench.core.plugins import files, registry
 from workbench.experiment.store import registration, schema
 
 PLUGIN = """
@@ -208,3 +208,86 @@ def test_two_builds_have_two_versions(write, tmp_path):
     write("workbench/a.py", "x = 2")
     assert (archive[:7], committed[:7]) == ("0.2.0+s", "0.2.0+g")
     assert now().startswith(f"{committed}.s") and now()[-10:] != archive[-10:]
+
+
+TOY = """
+    import json
+    import pathlib
+    import time
+    import workbench as wb
+
+    CO2 = {"per_unit": 2.0}
+    LIMIT = {"a": 5.0, "b": 5.0}
+    CALLS = [0]
+    UNUSED = [1]
+    SITE = json.loads(pathlib.Path(__file__).with_name("site.json").read_text())
+
+    def limit(site):
+        return LIMIT[site] + SITE.get(site, 0)
+
+    @wb.register("toy")
+    class Toy(wb.SimpleProblem):
+        site: str = "a"
+        maximise = True
+
+        def box(self):
+            return wb.Box([0], 10, integer=True)
+
+        def cost(self, x):
+            CALLS[0] += 1
+            return float(x[0])
+
+        @wb.constraint
+        def fits(self, x):
+            return x[0] - limit(self.site)
+
+        def metrics(self, solution):
+            co2 = (CO2["per_unit"] + SITE.get("co2", 0)) * float(solution["value"][0])
+            return {"co2": co2, "written": time.perf_counter()}
+"""
+
+
+@pytest.fixture
+def toy(write, monkeypatch):
+    """Its runs are made in this process, which is quicker."""
+    monkeypatch.setattr("workbench.experiment.execution.workers.comes_from_outside", lambda names: False)
+    write("toy.py", TOY)
+    write("site.json", "{}")
+    study = {
+        "name": "s",
+        "plugins": ["toy.py"],
+        "budget": {"seconds": 0.02},
+        "instances": {"problem": "toy", "grid": {"site": ["a", "b"]}},
+        "algorithms": [{"name": "random-search"}],
+    }
+    assert run(study)["objective"].tolist() == [5, 5]
+    files.unload_files()
+    return study
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "cause", "co2"),
+    [
+        ("toy.py", TOY.replace(": 2.0", ": 3.0"), r"global CO2\['per_unit'\] of 'random-search' has been", [15, 15]),
+        ("toy.py", TOY.replace('"b": 5.0', '"b": 3.0'), r"global LIMIT\['b'\]", [10, 6]),
+        ("toy.py", TOY + "\n    LIMIT.update(b=7)", "global LIMIT of", [10, 14]),
+        ("site.json", '{"co2": 1}', "had co2 = 10.0, and now has 15.0", [15, 15]),
+        ("site.json", '{"b": -2}', "'site=b' a stored solution was feasible, and is now infeasible", [10, 6]),
+        ("site.json", '{"b": 2}', "no longer gives what it did on a short test run", [10, 14]),
+    ],
+    ids=["metric", "tighter", "looser", "metric in a file", "tighter in a file", "looser in a file"],
+)
+def test_a_changed_metric_or_constraint_is_named(toy, write, file, text, cause, co2):
+    write(file, text)
+    with pytest.raises(wb.InputError, match=cause):
+        run(toy)
+    assert run(toy, redo=True)["co2"].tolist() == co2
+
+
+def test_a_further_entry_an_unused_global_and_an_unsteady_metric_keep_the_rows(toy, write):
+    before = wb.open_results("out").runs
+    write("toy.py", TOY.replace('"b": 5.0', '"b": 5.0, "c": 1').replace("[1]", "[2]"))
+    toy["instances"]["grid"]["site"].append("c")
+    after = run(toy)
+    assert after["objective"].tolist() == [5, 5, 1]
+    pd.testing.assert_frame_equal(after[:2], before)

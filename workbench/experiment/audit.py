@@ -1,9 +1,10 @@
 """Whether a store's rows are those that today's code and data would give, so that rows of two kinds never meet.
 
-A hash tells an edit to a plugin's own code. It cannot tell a data file, a global list or an upgrade. So instances are
-built again and compared, stored solutions are evaluated, and some stored runs are made again.
+A hash tells an edit to a plugin's own code and globals. It cannot tell a data file, a script's list or an upgrade. So
+instances are built again and compared, stored solutions are evaluated, and some stored runs are made again.
 """
 
+import itertools
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
@@ -26,6 +27,7 @@ from workbench.experiment.store.registration import (
     surroundings,
 )
 from workbench.experiment.store.schema import Row
+from workbench.experiment.stored_rows import changed_metrics, metric_change, metrics_of, repeats, solution_change, told
 from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.plan import Configuration, Plan
@@ -33,7 +35,10 @@ from workbench.experiment.study.plan import Configuration, Plan
 RUNS_AGAIN, SECONDS_AGAIN = 12, 2.0  # for each configuration, at most; but always one run
 CONFIGS_AGAIN = 20  # of a design's points
 QUICK_LOOK = 2.0  # seconds for the instances, where no text has changed
+CLOSE_LOOK = 10.0  # seconds for further stored solutions, where some text has changed
+FEWEST_SOLUTIONS = 3  # that are evaluated again on an instance
 PROBE = 300  # evaluations
+PROBE_SECONDS = 0.5  # after which no further instance is probed
 
 
 @dataclass
@@ -61,14 +66,22 @@ class _Stored(NamedTuple):
 
 
 def probe(plan: Plan, workers: Workers) -> dict[str, Any]:
-    """A run in seconds cannot be repeated, so a short one by evaluations stands in for it."""
-    first = next(plan.instances())
+    """A run in seconds cannot be repeated, so short ones by evaluations stand in for it, on the first instances."""
     configs = [config for config in plan.configs if config.budget.seconds and not config.is_program][:CONFIGS_AGAIN]
     short = [replace(config, budget=StudyBudget(evaluations=PROBE)) for config in configs]
-    rows = [
-        row for rows in workers.rows([Job(0, first, at, config, 1) for at, config in enumerate(short)]) for row in rows
-    ]
-    return {configs[row.arm].label: {row.data: row.objective} for row in rows if row.data}
+    found: dict[str, Any] = {config.label: {} for config in configs}
+    spent = 0.0
+    for instance in itertools.islice(plan.instances(), RUNS_AGAIN if configs else 0):
+        jobs = [Job(0, instance, at, config, 1) for at, config in enumerate(short)]
+        for row in itertools.chain.from_iterable(workers.rows(jobs)):
+            outcomes = found[configs[row.arm].label]
+            outcomes[f"fails on {instance.name}"] = row.status == "failed"
+            if row.data:
+                outcomes[row.data] = row.objective
+            spent += PROBE_SECONDS if row.seconds is None else row.seconds
+        if spent >= PROBE_SECONDS:
+            break
+    return found
 
 
 def audit(
@@ -125,13 +138,16 @@ def _sound_instances(
     known = {name: rest for name, *rest in database.execute(query)}
     present = sorted((own for own in plan.instances() if own.name in known), key=lambda own: derive_seed(own.name))
     sound, end = {}, time.monotonic() + QUICK_LOOK
+    seconds_each = (CLOSE_LOOK if thorough else QUICK_LOOK / 2) / max(1, len(present))
     for number, instance in enumerate(present):
         at, recipe, data = known[instance.name]
         looks = builds and (thorough or bool(stale.instances) or number < 20 or time.monotonic() < end)
         if recipe != instance.digest and not data:
             cause: str | None = f"the data of instance '{instance.name}' have changed"
+        elif looks or recipe != instance.digest:
+            cause = _instance_fault(database, at, instance, data, seconds_each)
         else:
-            cause = _instance_fault(database, at, instance, data) if looks or recipe != instance.digest else None
+            cause = None
         if cause:
             stale.instances[instance.name] = cause
         else:
@@ -139,20 +155,32 @@ def _sound_instances(
     return sound
 
 
-def _instance_fault(database: sqlite3.Connection, at: int, instance: Instance, data: str | None) -> str | None:
+def _instance_fault(
+    database: sqlite3.Connection, at: int, instance: Instance, data: str | None, seconds: float
+) -> str | None:
+    """Say how an instance has changed, judged by its data and by as many stored solutions as the time allows."""
     problem = instance.build()
     if data and data != data_digest(problem):
         return f"the data of instance '{instance.name}' have changed"
-    query = "SELECT solution, objective FROM runs WHERE instance = ? AND solution IS NOT NULL LIMIT 3"
-    for text, objective in database.execute(query, (at,)).fetchall():
+    subject, end = f"on instance '{instance.name}' a stored solution", time.monotonic() + seconds
+    query = (
+        "SELECT solution, objective, status, metrics FROM runs WHERE instance = ? AND solution IS NOT NULL "
+        "ORDER BY replication, arm"
+    )
+    for number, (text, objective, status, metrics) in enumerate(database.execute(query, (at,)).fetchall()):
+        if number >= FEWEST_SOLUTIONS and time.monotonic() > end:
+            break
         try:
-            cost = problem.objective(restored(problem, from_text(text)))
+            solution = restored(problem, from_text(text))
+            cost = problem.objective(solution)
         except Exception as error:
             if not data:  # an earlier release stored some solutions in a form that never could be; its runs will tell
                 continue
-            return f"on instance '{instance.name}' a stored solution can no longer be evaluated ({error})"
+            return f"{subject} can no longer be evaluated ({error})"
         if not is_same_cost(cost, objective):
-            return f"on instance '{instance.name}' a stored solution cost {objective:.10g}, and now costs {cost:.10g}"
+            return f"{subject} cost {objective:.10g}, and now costs {cost:.10g}"
+        if change := solution_change(problem, solution, status, metrics):
+            return f"{subject} {change}"
     return None
 
 
@@ -181,20 +209,28 @@ def unrepeated(
     def made(jobs: list[Job]) -> dict[tuple[int, int, int], Row]:
         return {row[:3]: as_stored(row) for rows in workers.rows(jobs) for row in rows}
 
+    def differs(old: Row, new: Row) -> bool:
+        return not repeats(old, new) or bool(changed_metrics(metrics_of(old.metrics), metrics_of(new.metrics)))
+
     first = made([job for job, _ in cases])
-    odd = list({job.config_id: (job, old) for job, old in cases if not _repeats(old, first[job.key])}.values())
+    odd = [(job, old) for job, old in cases if differs(old, first[job.key])]
+    odd.sort(key=lambda case: not repeats(case[1], first[case[0].key]))  # another objective outweighs another metric
+    odd = list({job.config_id: (job, old) for job, old in odd}.values())
     second = made([job for job, _ in odd])
     for job, old in odd:
-        label, new = job.config.label, first[job.key]
-        if not _repeats(new, second[job.key]) and new.status != "failed":
+        label, new, again = job.config.label, first[job.key], second[job.key]
+        subject = f"'{label}' does not repeat: on '{job.instance.name}' it"
+        if not repeats(new, again) and new.status != "failed":
             warn(f"'{label}' gives different results from one seed, so its stored runs cannot be checked")
-        else:
-            yield job, f"'{label}' does not repeat: on '{job.instance.name}' it gave {_told(old)}, and now {_told(new)}"
+        elif not repeats(old, new):
+            yield job, f"{subject} gave {told(old)}, and now {told(new)}"
+        elif change := metric_change(*(metrics_of(row.metrics) for row in (old, new, again))):
+            yield job, f"{subject} {change}"
 
 
 def _sample(database: sqlite3.Connection, own: _Stored, instances: dict[int, Instance]) -> Iterator[tuple[Job, Row]]:
     """Spread over the instances, as far as the time allows; failing that, the quickest."""
-    columns = "instance, arm, replication, seed, status, objective, lower_bound, evaluations, seconds"
+    columns = "instance, arm, replication, seed, status, objective, lower_bound, evaluations, seconds, error, metrics"
     query = f"SELECT {columns} FROM runs WHERE arm = ? AND status != 'failed' ORDER BY replication, seed"
     rows = [Row(*row) for row in database.execute(query, (own.id,)) if row[0] in instances]
     chosen, spent = list[Row](), 0.0
@@ -204,14 +240,3 @@ def _sample(database: sqlite3.Connection, own: _Stored, instances: dict[int, Ins
             spent += row.seconds or 0
     for row in chosen or sorted(rows, key=lambda row: row.seconds or 0)[:1]:
         yield Job(row.instance, instances[row.instance], own.id, own.config, row.replication), row
-
-
-def _told(row: Row) -> str:
-    if row.status == "failed":
-        return f"the error {row.error}"
-    return f"{row.objective:.10g}" + (f" in {row.evaluations:,} evaluations" if row.evaluations else "")
-
-
-def _repeats(old: Row, new: Row) -> bool:
-    same_run = (old.status, old.evaluations) == (new.status, new.evaluations)
-    return same_run and is_same_cost(old.objective or 0.0, new.objective or 0.0)

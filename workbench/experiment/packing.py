@@ -3,25 +3,30 @@
 import contextlib
 import glob
 import os
-import sqlite3
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from workbench.core.errors import InputError, warn
+from workbench.core.plugins import registry
 from workbench.core.plugins.files import plugin_files
+from workbench.core.plugins.installed import installed_packages
 from workbench.core.system import command_line
 from workbench.core.version import DISTRIBUTION, version
 from workbench.experiment.invocation import results_folder
+from workbench.experiment.proving import archive_fault, copy_store, stale_results, sub_tunings
 from workbench.experiment.store import schema
 from workbench.experiment.store.provenance import requirements_of
+from workbench.experiment.store.registration import plugins_of
 from workbench.experiment.store.results import Results, open_results
 from workbench.experiment.study.irace.scenario import Scenario
 from workbench.experiment.study.plan import Plan, plan_study
 from workbench.experiment.study.programs import Program
 from workbench.experiment.study.source import StudySource
+from workbench.planning.native import split_part
 from workbench.tables.files.writing import replacing
 
 PUBLISHED = "published"
@@ -36,7 +41,8 @@ def pack(
 ) -> Path:
     """Write a .zip from which a referee can repeat a study, and return its path.
 
-    It holds the study, the files that it names, its results, this workbench and the versions of its libraries.
+    It holds the study, the files that it names, its results, this workbench and the versions of its libraries. It is
+    written only if the study, unpacked in an empty folder, loads and passes the check for stale rows.
 
     Args:
         study: The path of a study file, or a dict with the same keys.
@@ -56,23 +62,47 @@ def pack(
         file for path in map(Path, add) for file in (path.rglob("*") if path.is_dir() else [path]) if file.is_file()
     ]
     files, home = {_plain(path) for path in [*_named_files(plan), *added]}, _plain(plan.path.parent)
-    root = Path(os.path.commonpath([home, *(path.parent for path in files)]))
-    path = Path(archive or f"{folder.name}.zip")
-    with (
-        replacing(path) as scratch,
-        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as out,
-    ):
-        out.writestr((home / plan.path.name).relative_to(root).as_posix(), plan.text)
-        for file in sorted(files - {home / plan.path.name}):
-            out.write(file, file.relative_to(root))
-        _add_results(out, folder)
-        wheel = _add_wheel(out)
-        ran_with = stored.sittings[-1]["versions"]
-        libraries = {name: number for name, number in ran_with.items() if name not in ("python", DISTRIBUTION)}
-        pins = [f"{name}=={number}" for name, number in (libraries | _beneath(libraries)).items()]
-        out.writestr(f"{PUBLISHED}/requirements.txt", "\n".join([f"./{wheel}", *pins, ""]))
-        out.writestr(f"{PUBLISHED}/README.txt", _instructions(plan, stored, home.relative_to(root)))
+    tunings = {_plain(home / name) for name in _other_tunings(plan)}
+    root = Path(os.path.commonpath([home, *tunings, *(path.parent for path in files)]))
+    path, study_file = Path(archive or f"{folder.name}.zip"), (home / plan.path.name).relative_to(root)
+    with replacing(path) as scratch:
+        with zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as out:
+            out.writestr(study_file.as_posix(), plan.text)
+            for file in sorted(files - {home / plan.path.name} - {tuning / schema.FILE_NAME for tuning in tunings}):
+                out.write(file, file.relative_to(root))
+            for tuning in sorted(tunings):
+                _add_store(out, tuning, tuning.relative_to(root))
+            _add_results(out, folder)
+            _add_requirements(out, stored)
+            out.writestr(f"{PUBLISHED}/README.txt", _instructions(plan, stored, home.relative_to(root)))
+        _prove(scratch, study_file, study, plan, folder)
     return path
+
+
+def _prove(archive: Path, study_file: Path, study: StudySource, plan: Plan, folder: Path) -> None:
+    """Refuse an archive whose study would not give its results. One that is known to lack code is checked in place."""
+    is_whole = _warn_of_missing_code(plan)
+    fault = archive_fault(archive, study_file, PUBLISHED) if is_whole else None
+    if is_whole and not fault:
+        return
+    if stale := stale_results(study, folder):
+        raise InputError(
+            f"{folder} holds results that this study would no longer give: {stale}. Make them again with --redo "
+            "before you pack them"
+        )
+    if fault:
+        raise InputError(
+            f"{plan.where}: the study cannot be repeated from its archive in an empty folder: {fault}. If a plugin or "
+            "a program reads further files, give them with --add"
+        )
+
+
+def _add_requirements(out: zipfile.ZipFile, stored: Results) -> None:
+    wheel = _add_wheel(out)
+    ran_with = stored.sittings[-1]["versions"]
+    libraries = {name: number for name, number in ran_with.items() if name not in ("python", DISTRIBUTION)}
+    pins = [f"{name}=={number}" for name, number in (libraries | _beneath(libraries)).items()]
+    out.writestr(f"{PUBLISHED}/requirements.txt", "\n".join([f"./{wheel}", *pins, ""]))
 
 
 def _beneath(libraries: dict[str, str]) -> dict[str, str]:
@@ -100,32 +130,72 @@ def _named_files(plan: Plan) -> Iterator[Path]:
     tables = [name for name in named if isinstance(name, str)]
     for name in filter(None, [study.instances.irace, *(own.get("irace") for own in keys)]):
         yield from Scenario(home / name).files
-    for name in [*study.plugins, *study.instances.files, *tables]:
+    settings = [config.settings for config in plan.configs if not config.is_program]
+    values = _texts_in([study.instances.parameters, study.instances.grid, settings])
+    tables += [text for text in set(values) if os.path.isfile(home / text)]  # noqa: PTH113 (it may be too long)
+    for name in [*study.plugins, *study.instances.files, *tables, *_other_tunings(plan)]:
         if Path(name).is_absolute():
             raise InputError(f"{plan.where}: '{name}' is a path of this machine alone; make it relative to the study")
     yield from (home / name for name in tables)
     for pattern in study.instances.files:
-        yield from (home / match for match in glob.glob(pattern, root_dir=home, recursive=True))  # noqa: PTH207
+        matches = [home / match for match in glob.glob(pattern, root_dir=home, recursive=True)]  # noqa: PTH207
+        yield from matches or [split_part(home / pattern)[0]]
     loaded = {file.path: file for file in plugin_files().values()}
     for path in (home / name for name in study.plugins):
         yield path
         yield from (path.parent / name for name in loaded[str(path.resolve())].companions)
     programs = [method._files for method in methods if isinstance(method, Program)]
     yield from (home / name for files in programs for name in files.shipped)
+
+
+def _texts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, str | Path):
+        yield str(value)
+    elif isinstance(value, dict | list | tuple):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _texts_in(part)
+
+
+def _other_tunings(plan: Plan) -> list[str]:
+    """Return the results folders from which the study takes tuned settings."""
+    entries = [*plan.study.algorithms, plan.study.design]
+    return [entry.tuned for entry in entries if entry and isinstance(entry.tuned, str)]
+
+
+def _warn_of_missing_code(plan: Plan) -> bool:
+    """Name the code that the archive cannot hold, and return whether another process can load the study even so."""
+    methods = [config.method(plan.problem) for config in plan.configs]
+    programs = [method._files for method in methods if isinstance(method, Program)]
     if left := sorted({name for files in programs for name in files.left}):
         warn(f"the archive lacks {', '.join(left)}: name it from the study's folder, or give it with --add")
-    own = {loaded[str((home / name).resolve())].module for name in study.plugins} | {"workbench"}
-    classes = [plan.problem, *map(type, methods)]
-    if others := sorted({cls.__module__.partition(".")[0] for cls in classes} - own):
-        warn(f"the archive lacks the plugins in {', '.join(others)}: list their files, or say how to install them")
+    listed = {str((plan.path.parent / name).resolve()) for name in plan.study.plugins}
+    packed = {"workbench"}
+    for file in plugin_files().values():
+        if file.path in listed:
+            packed |= {file.module, *(Path(name).parts[0].removesuffix(".py") for name in file.companions)}
+    plugins = [plugin for config in plan.configs for plugin in plugins_of(plan, config).values()]
+    if family := plan.study.instances.family:
+        plugins.append(registry.find("family", family, plan.problem.name))
+    if subjects := plan.study.tune and plan.study.tune.subjects:
+        plugins += [
+            entry.plugin for entry in registry.entries("algorithm", plan.problem.name) if entry.name in subjects
+        ]
+    others = {plugin.__module__.partition(".")[0] for plugin in [plan.problem, *plugins]} - packed
+    if others:
+        modules = ", ".join(sorted(others))
+        warn(f"the archive lacks the plugins in {modules}: list their files, or say how to install them")
+    return not left and others <= installed_packages()
+
+
+def _add_store(out: zipfile.ZipFile, folder: Path, place: Path) -> None:
+    with tempfile.TemporaryDirectory() as spare:
+        copy_store(folder, Path(spare))
+        out.write(Path(spare, schema.FILE_NAME), place / schema.FILE_NAME)
 
 
 def _add_results(out: zipfile.ZipFile, folder: Path) -> None:
-    """The store is copied as one view, in case a run is still writing to it."""
-    with tempfile.TemporaryDirectory() as spare, schema.reading(folder) as database:
-        with contextlib.closing(sqlite3.connect(Path(spare, "copy"))) as copy:
-            database.backup(copy)
-        out.write(Path(spare, "copy"), f"{PUBLISHED}/{schema.FILE_NAME}")
+    for store in [folder, *sub_tunings(folder)]:
+        _add_store(out, store, PUBLISHED / store.relative_to(folder))
     for file in sorted(
         file
         for pattern in (

@@ -15,6 +15,7 @@ from workbench.core.plugins import registry
 from workbench.core.running.composite import leaves_of
 from workbench.core.search.pareto import ParetoProblem, signed_objectives
 from workbench.core.seeds import fingerprint
+from workbench.experiment.store.plugin_globals import GLOBAL, globals_of
 from workbench.experiment.store.provenance import code_identity, environment, file_digest, pinned_versions
 from workbench.experiment.study.budgets import formulas
 from workbench.experiment.study.plan import Configuration, Plan
@@ -105,7 +106,10 @@ def differences(old: Any, new: Any, key: str = "") -> Iterator[tuple[str, str]]:
         for pair in zip(old, new, strict=True):
             yield from differences(*pair, key)
     elif old != new:
-        yield key, "has been edited" if key.endswith("code") else f"was {old!r} and is now {new!r}"
+        yield (
+            key,
+            "has been edited" if key.endswith("code") or key.startswith(GLOBAL) else f"was {old!r} and is now {new!r}",
+        )
 
 
 def require_same_study(database: sqlite3.Connection, plan: Plan, folder: Path) -> dict[str, Any]:
@@ -132,12 +136,13 @@ def plugins_of(plan: Plan, config: Configuration) -> dict[str, Any]:
 
 def config_identity(plan: Plan, config: Configuration) -> dict[str, Any]:
     """What its results depend on."""
-    simulation = plan.study.simulate
+    simulation, plugins = plan.study.simulate, plugins_of(plan, config)
     return {
         "algorithm": config.algorithm,
         "settings": plain(config.settings),
         "budget": config.budget.model_dump(),
-        **{f"{role} code": code_identity(plugin) for role, plugin in plugins_of(plan, config).items()},
+        **{f"{role} code": code_identity(plugin) for role, plugin in plugins.items()},
+        "globals": {place: digest for plugin in plugins.values() for place, digest in globals_of(plugin).items()},
         "simulation": simulation and simulation.model_dump() | {"partner": plan.partner and plan.partner.label},
     }
 

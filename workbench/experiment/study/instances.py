@@ -26,6 +26,7 @@ from workbench.planning.loading import load_batch, only_instance
 from workbench.planning.native import instance_name, is_native, native_instances, split_part
 from workbench.tables.files.text import read_bytes
 from workbench.tables.items.instances import listed_field
+from workbench.tables.items.nested import price_lists
 from workbench.tables.table import Reading
 
 
@@ -112,10 +113,16 @@ def instances_of(spec: Instances, seed: int, folder: Path, where: str) -> Iterat
                 fields = {"digest": hashlib.sha256(file[1]).hexdigest()}
             elif path:
                 plain = {key: value for key, value in given.items() if "." not in key}
-                batch = load_batch(spec.problem, path, plain, Reading())
+                batch = load_batch(spec.problem, path, plain | _price_lists(spec, plain, folder), Reading())
                 fields, best = only_instance(batch).model_dump(exclude_unset=True), None if given else batch.best_known
                 fields |= {key: value for key, value in given.items() if key not in plain}
             yield Instance(name, cell, 1, derive_seed(seed, name), spec.problem, None, {}, fields, file, best)
+
+
+def _price_lists(spec: Instances, fields: dict[str, Any], folder: Path) -> dict[str, Path]:
+    """Return the price lists that lie in the study's folder. Any other is looked for in the working folder."""
+    lists = price_lists(registry.find("problem", spec.problem), fields)
+    return {name: folder / file for name, file in lists.items() if (folder / file).is_file()}
 
 
 def _listed(scenario: Scenario, seed: int) -> Iterator[Instance]:

@@ -68,6 +68,24 @@ def tuned_plan(study: StudySource, plan: Plan, folder: Path, options: Options) -
     return with_outcomes(study, made) if made else plan
 
 
+def stale_tuning(plan: Plan, folder: Path) -> str | None:
+    """Say why today's study would not give a tuning that is stored in the folder, or that it takes from another."""
+    stored = open_results(folder)
+    for label, client in clients_of(plan).items():
+        used = stored.tunings.get(label)
+        if client.source and used and stored_outcome(plan, label, client)["settings"] != used["settings"]:
+            return f"the tuning in {client.source} has changed since '{label}' took its settings"
+    tasks = {task.folder: task for task in tasks_of(plan, folder).values()}
+    if folder not in tasks and plan.study.tune and plan.study.tune.algorithm and stored.tuning:
+        tasks[folder] = _own_task(plan, folder)
+    for task in tasks.values():
+        with schema.writing(task.folder) as database, task.workers(1, None) as workers:
+            outcome = get_fact(database, "tuning")
+            if outcome and (cause := task.staleness(database, workers, outcome)):
+                return cause
+    return None
+
+
 def _own_task(plan: Plan, folder: Path) -> Task:
     if not ((tuning := plan.study.tune) and tuning.algorithm):
         raise InputError(f'{plan.where}: there is nothing to tune; add a [tune] table with algorithm = "..."')
