@@ -70,6 +70,12 @@ class Cells:
         means[own[values == np.inf]] = np.inf
         return means
 
+    def mean_by_instance(self, values: np.ndarray) -> np.ndarray:
+        """Return the mean of the finite values, where an instance counts once, however many of its runs have one."""
+        is_finite = np.isfinite(values)
+        shares = self.observed(is_finite.astype(float))
+        return self.over_instances(self.observed(np.where(is_finite, values, 0)) / np.where(shares, shares, np.nan))
+
     def over_runs(self, values: np.ndarray, statistic: str = "mean") -> np.ndarray:
         return self._over(self._cell, values, statistic)
 

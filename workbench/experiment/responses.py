@@ -10,7 +10,7 @@ from workbench.analysis.intervals import NO_LIMITS
 from workbench.analysis.linear.anova import Anova, analyse
 from workbench.analysis.linear.factors import is_number
 from workbench.analysis.linear.terms import interactions, term_name
-from workbench.analysis.scores import gap_limits, is_relative
+from workbench.analysis.scores import BAD, gap_limits, is_relative
 from workbench.experiment.execution.jobs import turn
 from workbench.experiment.store.results import Results
 from workbench.experiment.study.keys import Design
@@ -27,17 +27,37 @@ class DesignAnalysis:
     in_percent: bool
     maximise: bool
     whole: frozenset[str]  # the settings that take only whole numbers
+    points: pd.DataFrame
+    """By label: the factors, the `mean` response, and the share of runs that are `unsolved` (failed or infeasible)."""
+
+    @property
+    def has_unsolved_runs(self) -> bool:
+        """Whether some runs failed or were infeasible, which the response hides. A rate counts them as losses."""
+        return self.design.response not in RATES and bool(self.points["unsolved"].any())
 
     def best(self) -> dict[str, Any]:
-        """As a prediction, at settings that can be run."""
+        """Return the best point as a prediction, at settings that can be run."""
+        if self.has_unsolved_runs:
+            return self._soundest()
         best = self.anova.best(self.maximise)
         point = {
             name: round(v) if name in self.whole and isinstance(v, float) else v for name, v in best["point"].items()
         }
         return best | (self.anova.predict(point) if best["basis"] == "regression" else {"point": point})
 
+    def _soundest(self) -> dict[str, Any]:
+        """Of the points with the fewest unsolved runs, return the best. No regression knows where runs will fail."""
+        ranking = self.points.sort_values(["unsolved", "mean"], ascending=[True, not self.maximise], kind="stable")
+        first = ranking.iloc[0]
+        return {"point": first["factors"], "mean": first["mean"], "unsolved": first["unsolved"], "basis": "soundest"}
+
     def best_point(self) -> dict[str, Any]:
         return self.best()["point"]
+
+
+def is_pooled(results: Results, design: Design) -> bool:
+    """Say whether an observation covers all instances. Only such a rate has a logarithm or a rank that means much."""
+    return results.instance_count == 1 or (design.response in RATES and design.transform is not None)
 
 
 def analyse_design(results: Results, design: Design) -> DesignAnalysis:
@@ -45,8 +65,7 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
     higher_is_better = design.response == "objective" and results.study.compare.maximise
     in_percent = design.response in RATES or (design.response == "gap" and is_relative(runs))
     scale = 100 if in_percent else -1 if higher_is_better else 1  # scores hold a maximised metric negated
-    # The logarithm or rank of a rate means something only for the rate over all instances.
-    pooled = results.instance_count == 1 or (design.response in RATES and design.transform is not None)
+    pooled = is_pooled(results, design)
     made_as = {config["label"]: config.get("first_label", config["label"]) for config in results.arms}
     points, confirmation = (
         observations(runs[runs["algorithm"].isin(results.labels(role))], design, scale, pooled, made_as)
@@ -69,9 +88,17 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
     )
     settings = [config["settings"] for config in results.arms if config["role"] == "point"]
     whole = frozenset(name for name in design.factors if all(type(own[name]) is int for own in settings))
-    return DesignAnalysis(
-        design, found, points, confirmation, in_percent, design.response in RATES or higher_is_better, whole
-    )
+    maximise = design.response in RATES or higher_is_better
+    summary = _summary(results, points.groupby("algorithm")[design.response].mean())
+    return DesignAnalysis(design, found, points, confirmation, in_percent, maximise, whole, summary)
+
+
+def _summary(results: Results, means: pd.Series) -> pd.DataFrame:
+    """Return a row for each point that has runs."""
+    runs = results.scored
+    factors = {config["label"]: config["factors"] for config in results.arms if config["role"] == "point"}
+    unsolved = runs["status"].isin(BAD).groupby(runs["algorithm"]).mean()
+    return pd.DataFrame({"factors": pd.Series(factors)}).assign(mean=means, unsolved=unsolved).dropna(subset="unsolved")
 
 
 def observations(

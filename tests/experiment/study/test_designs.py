@@ -72,3 +72,65 @@ def test_a_wrong_design_is_refused_before_anything_is_stored(bowl_study, tmp_pat
     with pytest.raises(wb.InputError, match=words):
         run(bowl_study, factors, more)
     assert not (tmp_path / "results").exists()
+
+
+def findings_of(results):
+    return " ".join(compose(results).sections[0].blocks[0].items)
+
+
+@pytest.fixture
+def risky():
+    """With the chance p a run is infeasible. Otherwise its objective is q times the optimum, which is `size`."""
+
+    @wb.register("capped")
+    class Capped(wb.Problem):
+        maximise = True
+        size: float
+
+        def objective(self, solution):
+            return solution["x"]
+
+        def feasible(self, solution):
+            return solution["x"] <= self.size
+
+    @wb.register("risky", problem="capped")
+    class Risky(wb.Algorithm):
+        p: float = 0.4
+        q: float = 1
+
+        def solve(self, problem, run):
+            is_infeasible = run.rng.random() < self.p * (problem.size < 6)
+            return wb.Outcome({"x": 99.0 if is_infeasible else problem.size * self.q * (0.9 + self.p / 10)})
+
+    instances = {"problem": "capped", "grid": {"size": list(range(1, 10))}}
+    return lambda **keys: wb.run({"name": "s", "replications": 6, "instances": instances} | keys, jobs=1)
+
+
+@pytest.mark.parametrize("response", ["objective", "gap"])
+def test_a_point_with_infeasible_runs_is_not_recommended_and_has_no_mean(risky, response):
+    factors = {"p": [0.5, 0], "q": [0.2, 1]}
+    results = risky(design={"algorithm": "risky", "factors": factors, "response": response, "confirm": 2})
+    assert results.labels("confirmation") == ["risky p=0 q=1 (confirmation)"]
+    assert "no such run, p = 0, q = 1 has the" in findings_of(results)
+    [table] = [table for table in compose(results).tables if table.name == "design-points"]
+    chances, means = table.columns[0].texts, table.columns[4].texts
+    assert [mean == "–" for mean in means] == [chance == "0.5" for chance in chances]
+    assert response == "gap" or means[-1] == "4.500"  # nine tenths of the mean size
+
+
+def test_a_mean_objective_counts_each_instance_once_though_some_runs_are_infeasible(risky):
+    results = risky(algorithms=[{"name": "risky"}], report={"tables": [{"name": "t", "measures": ["objective"]}]})
+    [table] = [table for table in compose(results).tables if table.name == "t"]
+    assert (results.runs["status"] == "infeasible").any()
+    assert float(table.columns[1].texts[0]) == pytest.approx(0.94 * 5)
+
+
+def test_a_design_whose_selection_drops_terms_has_its_figures_and_its_methods(bowl_study):
+    text = '[design]\nalgorithm = "bowl"\nkind = "central-composite"\nselect = true\n'
+    results = wb.run(bowl_study(text + "factors = { x = [0, 1], idle = [0, 1], kind = ['good', 'bad'] }"), jobs=1)
+    document = compose(results)
+    assert "dropped" in str(document.sections) and "pareto" in [figure.name for figure in document.figures]
+    methods = " ".join(block.text for section in document.sections if section.is_methods for block in section.blocks)
+    assert "bowl is studied in a central-composite design with 18 points" in methods
+    assert "x from 0 to 1, idle from 0 to 1 and kind in {good, bad}" in methods
+    assert "the relative gap to the result of floor" in methods and "backward selection" in methods

@@ -42,9 +42,8 @@ def term_sizes(found: Anova) -> tuple[pd.Series, str]:
     if sizes.name != "t":
         return sizes, title
     rows = found.table.assign(p=verdict_p(found.table)).set_index("source")
-    rows = (
-        rows.loc[[source(term) for term in found.fit.terms if term != CURVATURE]].drop(sizes.index).dropna(subset="p")
-    )
+    fitted = [source(term) for term in found.fit.terms if term != CURVATURE]
+    rows = rows.loc[[name for name in fitted if name not in sizes.index]].dropna(subset="p")
     others = pd.Series(stats.t.isf(rows["p"] / 2, _error_df(found)), rows.index, dtype=float)
     others = others.where(np.isfinite(others), np.sqrt(rows["F"] * rows["df"]))  # where the p is too small for a float
     return pd.concat([sizes, others]).rename("t").sort_values(ascending=False, kind="stable"), title

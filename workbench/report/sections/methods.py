@@ -11,6 +11,8 @@ from workbench.experiment.study.programs import PREFIX
 from workbench.report import numbers as n
 from workbench.report.citations import key_of
 from workbench.report.document import Block, Link, Paragraph, Section
+from workbench.report.sections.budgets import limits_text
+from workbench.report.sections.design.methods import design_methods
 from workbench.report.sections.repeating import environment, repeating_section
 from workbench.report.sections.tuning.section import method_paragraph
 from workbench.report.tabulation.source import Source
@@ -36,8 +38,11 @@ def methods_sections(results: Results, source: Source | None) -> list[Section]:
     problem = f"problem {results.study.instances.problem}"
     blocks: list[Block] = [Paragraph(_instances(results), {problem: Link("Source", key_of(results.citations[0]))})]
     configs = [config for config in results.arms if not config["factors"]]
+    design = results.study.design if results.labels("point") else None
+    if design:
+        blocks += design_methods(results, design)
     if configs:
-        blocks += [_described(configs), *_settings(results, configs)]
+        blocks += [_described(configs, beside_design=bool(design)), *_settings(results, configs)]
     if source:
         blocks.append(Paragraph(_statistics(source), {words: Link("Source", key) for words, key in _SOURCES.items()}))
     blocks.append(Paragraph(_machines(results)))
@@ -45,20 +50,22 @@ def methods_sections(results: Results, source: Source | None) -> list[Section]:
     return [methods, repeating_section(results)]
 
 
-def _described(configs: list[dict[str, Any]]) -> Paragraph:
+def _described(configs: list[dict[str, Any]], beside_design: bool) -> Paragraph:
     """Each algorithm with its source, and the budgets."""
     names = [
         label if label.lower() == name or name.startswith(PREFIX) else f"{label} ({name})"
         for label, name in ((config["label"], config["algorithm"]) for config in configs)
     ]
-    text, links = f"The algorithm{' is' if len(names) == 1 else 's are'} ", {}
+    text, links = "The algorithm is " if len(names) == 1 else "The algorithms are ", {}
+    if beside_design:
+        text = "Beside the design's points, the study runs "
     for place, (name, config) in enumerate(zip(names, configs, strict=True)):
         text += ("" if not place else " and " if place == len(names) - 1 else ", ") + name
         links[text] = Link("Source", key_of(config["citation"] or ""))
     text += "."
     budgets: dict[str, list[str]] = {}
     for config in configs:
-        budgets.setdefault(_limits(config["budget"]), []).append(config["label"])
+        budgets.setdefault(limits_text(config["budget"]), []).append(config["label"])
     for budget, labels in budgets.items():
         text += f" Each run of {n.listed(labels)} may use {budget}." * bool(budget)
     if any(config["budget"].get("evaluations") for config in configs):
@@ -81,13 +88,6 @@ def _settings(results: Results, configs: list[dict[str, Any]]) -> Iterator[Parag
         yield Paragraph(f"{' '.join(given)} Settings that we neither set nor tune keep their defaults.")
     for config in (config for config in configs if config["label"] in tunings):
         yield method_paragraph(config["label"], tunings[config["label"]], config["settings"])
-
-
-def _limits(budget: dict[str, Any]) -> str:
-    amounts = {key: budget[key] for key in ("evaluations", "seconds") if budget.get(key) is not None}
-    parts = [f"{f'{value:,}' if isinstance(value, int) else n.setting(value)} {key}" for key, value in amounts.items()]
-    others = n.assignments({key: value for key, value in budget.items() if key not in amounts and value is not None})
-    return " or ".join([*parts, *[f"the limit {others}"] * bool(others)])
 
 
 def _machines(results: Results) -> str:

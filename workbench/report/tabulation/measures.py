@@ -27,7 +27,7 @@ def mean_of_runs(
     def of_runs(cells: Cells) -> np.ndarray:
         return scale * cells.of_runs(column, solved=not best)
 
-    return Measure(header, kind, lambda cells: cells.over_runs(of_runs(cells)), best, of_runs)
+    return Measure(header, kind, lambda cells: cells.mean_by_instance(of_runs(cells)), best, of_runs)
 
 
 def _mean(header: str, kind: Kind, of_runs: Callable[[Cells], np.ndarray], best: int) -> Measure:

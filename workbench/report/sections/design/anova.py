@@ -26,7 +26,7 @@ def anova_section(
 ) -> Section:
     blocks = [
         *_tables(found, titles[0]),
-        *_figures(found, titles, best["point"], 2 if width == "column" else MOST_FACTORS_ABREAST),
+        *_figures(found, titles, best, 2 if width == "column" else MOST_FACTORS_ABREAST),
     ]
     findings = [*effect_findings(found, titles), *best_findings(found, titles, best, maximise), *failed_checks(found)]
     methods = ["montgomery2017"] + ["bell2002", "greenhouse1959", "gaffke2005"] * bool(found.fit.jackknife)
@@ -110,8 +110,8 @@ def _regression_table(found: Anova, title: str) -> Table:
     return Table("regression", caption, columns)
 
 
-def _figures(found: Anova, titles: Titles, best: Mapping[str, Any], abreast: int) -> Iterator[Figure]:
-    title, plain_title = titles
+def _figures(found: Anova, titles: Titles, prediction: Mapping[str, Any], abreast: int) -> Iterator[Figure]:
+    (title, plain_title), best = titles, prediction["point"]
     if not found.fit.data.total:
         return
     label = title if title.startswith("log") or not title.islower() else title.capitalize()
@@ -151,7 +151,11 @@ def _figures(found: Anova, titles: Titles, best: Mapping[str, Any], abreast: int
         yield Figure(slug("interaction", *pair), f"Interaction of {n.listed(pair)}; parallel lines mean none.", draw)
     numeric = {name: None for term in ranked for name in term if name in best and found.fit.factors[name].numeric}
     if len(axes := list(numeric)[:2]) == 2:
-        star = "the regression's optimum" if found.regression_fits else f"the one with the best mean {plain_title}"
+        star = {
+            "regression": "the regression's optimum",
+            "observed": f"the one with the best mean {plain_title}",
+            "soundest": "the best of those with the fewest failed or infeasible runs",
+        }[prediction["basis"]]
         held = n.assignments({name: value for name, value in best.items() if name not in axes})
         caption = f"The fitted {title}{' at ' + held if held else ''}"
         caption += ", from a regression that fits poorly" * (not found.regression_fits)

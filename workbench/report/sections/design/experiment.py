@@ -11,9 +11,9 @@ import pandas as pd
 
 from workbench.analysis.linear.aliases import alias_table
 from workbench.analysis.linear.checks import transformed
-from workbench.analysis.scores import is_proven, is_relative
+from workbench.analysis.scores import BAD, is_proven, is_relative
 from workbench.core.errors import InputError
-from workbench.experiment.responses import DesignAnalysis, analyse_design
+from workbench.experiment.responses import RATES, DesignAnalysis, analyse_design
 from workbench.experiment.store.results import Results
 from workbench.experiment.study.keys import Design
 from workbench.report import numbers as n
@@ -21,16 +21,11 @@ from workbench.report.citations import cite
 from workbench.report.document import Block, Paragraph, Section, Table
 from workbench.report.sections.design.anova import anova_section
 from workbench.report.sections.design.findings import failed_checks, response_text
+from workbench.report.sections.design.methods import SOURCES
 
 TITLE = "Designed experiment"
 UNEQUAL_EFFORT = 1.1
 """The ratio of evaluations between points from which their effects may be those of effort."""
-_SOURCES = {
-    "plackett-burman": "plackett1946",
-    "central-composite": "box1951",
-    "box-behnken": "box1960",
-    "latin-hypercube": "mckay1979",
-}
 
 
 def design_section(results: Results, design: Design) -> Section | None:
@@ -57,8 +52,8 @@ def design_section(results: Results, design: Design) -> Section | None:
     section = anova_section(found, titles, analysis.best(), analysis.maximise, results.study.report.width)
     doubts = failed_checks(found)
     findings = [finding for finding in section.findings if finding not in doubts]
-    findings += [*_confirmation(analysis, titles), *doubts, *_unequal_effort(results, design)]
-    sources = cite(_SOURCES[design.kind]) if design.kind in _SOURCES else []
+    findings += [*_confirmation(results, analysis, titles), *doubts, *_unequal_effort(results, design)]
+    sources = cite(SOURCES[design.kind]) if design.kind in SOURCES else []
     citations = [*section.citations, *sources]
     return replace(section, title=TITLE, blocks=[*blocks, *section.blocks], findings=findings, citations=citations)
 
@@ -99,10 +94,15 @@ def _points(results: Results, analysis: DesignAnalysis, titles: tuple[str, str])
     if design.transform == "log":
         means[titles[0]] = pd.Series(_transformed(analysis, both))
     observed = {title: values.groupby(both["algorithm"]).mean().reindex(labels) for title, values in means.items()}
+    unsolved = runs["status"].isin(BAD).groupby(runs["algorithm"]).sum().reindex(labels)
+    hides_means = design.response in ("gap", "objective") and bool(unsolved.any())
+    if hides_means:
+        observed = {title: values.mask(unsolved > 0) for title, values in observed.items()}
     efforts = runs.groupby("algorithm")[["evaluations", "seconds"]].mean().astype(float).reindex(labels)
     columns = [
         *(n.words(name, [config["factors"][name] for config in configs], numeric=True) for name in design.factors),
         n.counts("Replicates", [config["replications"] for config in configs]),
+        *([n.counts("Unsolved runs", unsolved)] if unsolved.any() else []),
         *(
             n.numbers(f"Mean {title}", values, partial(response_text, found=analysis.anova))
             for title, values in observed.items()
@@ -114,7 +114,11 @@ def _points(results: Results, analysis: DesignAnalysis, titles: tuple[str, str])
     caption = "The design's points." + " The last row is the confirmation, which the analysis leaves out." * len(
         confirming
     )
-    if both[design.response].isna().any():
+    if hides_means:
+        caption += (
+            " A point with unsolved runs, which failed or ended infeasible, has no mean to set beside the others."
+        )
+    elif both[design.response].isna().any():
         caption += " These means leave out what has no value; the findings allow for that by levelling the instances."
     return Table("design-points", caption, columns, confirming, stub=len(design.factors))
 
@@ -131,23 +135,33 @@ def _transformed(analysis: DesignAnalysis, rows: pd.DataFrame) -> np.ndarray:
     return transformed(rows[response], analysis.design.transform, None, like=analysis.observations[response])[0]
 
 
-def _confirmation(analysis: DesignAnalysis, titles: tuple[str, str]) -> Iterator[str]:
+def _confirmation(results: Results, analysis: DesignAnalysis, titles: tuple[str, str]) -> Iterator[str]:
     """At the point where the runs were made, which for stored results need not be the one now thought best."""
     found, runs = analysis.anova, analysis.confirmation.dropna(subset=analysis.design.response)
+    statuses = results.scored.loc[results.scored["algorithm"].isin(results.labels("confirmation")), "status"]
+    if statuses.empty:
+        return
+    settings = next(config["factors"] for config in results.arms if config["role"] == "confirmation")
+    if analysis.design.response not in RATES and (unsolved := statuses.isin(BAD).sum()):
+        yield (
+            f"{unsolved:,} of the {len(statuses):,} confirmation runs at {n.assignments(settings)} failed or ended "
+            "infeasible, so that point is not confirmed."
+        )
+        return
     if runs.empty:
         return
-    point = {name: runs[name].tolist()[0] for name in found.fit.factors}
+    point = {name: settings[name] for name in found.fit.factors}
     values = pd.Series(_transformed(analysis, runs), runs.get("instance"))
-    text = f"Confirmation runs at {n.assignments(point)} give a mean "
+    text = f"Confirmation runs at {n.assignments(settings)} give a mean "
     if analysis.design.transform:
         text += f"{titles[1]} of {response_text(runs[analysis.design.response].mean(), found)}, and a mean "
     text += f"{titles[0]} of {response_text(values.mean(), found)}"
     low, high = found.regression.confirmation_interval(point, values)
-    if found.regression_fits and not math.isnan(low):
+    if found.regression_fits and not analysis.has_unsolved_runs and not math.isnan(low):
         side = "inside" if low <= values.mean() <= high else "outside"
         text += f", {side} their prediction interval of {response_text(low, found)} to {response_text(high, found)}"
     best = analysis.best_point()
-    moved = any(point[name] != value for name, value in best.items())
+    moved = any(settings[name] != value for name, value in best.items())
     yield f"{text}." + " They were made where an earlier analysis put the optimum." * moved
 
 

@@ -26,7 +26,8 @@ def _terms(found: Anova) -> pd.DataFrame:
 def effect_findings(found: Anova, titles: Titles) -> list[str]:
     title, terms = titles[0], _terms(found)
     if terms["p"].isna().all():
-        return [f"No effect on {title} can be tested. {found.notes[-1] if found.notes else ''}".strip()]
+        causes = [note for note in found.notes if "no error to test" in note or "no factor has an effect" in note]
+        return [" ".join([f"No effect on {title} can be tested.", *causes])]
     active = terms[terms["p"] < ALPHA].sort_values("sum_sq", ascending=False, kind="stable")
     if active.empty and found.misfits:
         return [
@@ -99,6 +100,8 @@ def _reversals(found: Anova, active: pd.DataFrame, plain_title: str) -> Iterator
 
 def best_findings(found: Anova, titles: Titles, best: Mapping[str, Any], maximise: bool) -> list[str]:
     """The regression's optimum is called the best point only if the means of the points run do not say otherwise."""
+    if best["basis"] == "soundest":
+        return [_soundest_finding(found, titles[1], best, maximise)]
     if not found.fit.data.total:
         return []
     (title, plain_title), point, extreme = titles, best["point"], "highest" if maximise else "lowest"
@@ -133,6 +136,21 @@ def best_findings(found: Anova, titles: Titles, best: Mapping[str, Any], maximis
     if not (_terms(found)["p"] < ALPHA).any():
         text += " With no significant effect, no point is known to be better than another."
     return [text + _overshoot(found, best["mean"])]
+
+
+def _soundest_finding(found: Anova, plain_title: str, best: Mapping[str, Any], maximise: bool) -> str:
+    point = n.assignments(best["point"])
+    text = (
+        "Some runs failed or ended infeasible. The effects do not show that, so no optimum is drawn from the "
+        "regression."
+    )
+    if best["unsolved"]:
+        return f"{text} Every point has such runs, and {point} has the fewest, at {best['unsolved']:.1%} of its runs."
+    extreme = "highest" if maximise else "lowest"
+    return (
+        f"{text} Of the points that have no such run, {point} has the {extreme} mean {plain_title}, "
+        f"{response_text(best['mean'], found)}."
+    )
 
 
 def prediction_text(found: Anova, prediction: Mapping[str, Any], title: str) -> str:
