@@ -1,4 +1,6 @@
+import itertools
 import sqlite3
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -31,11 +33,49 @@ def test_a_sampler_proposes_every_trial_and_is_told_its_gap(tune):
     assert [gap for _, (gap,) in spy.told] == pytest.approx([(x - 0.3) ** 2 + 0.152 for x in proposed], rel=0.1)
 
 
-@pytest.mark.parametrize("name", ["qmc", "cma-es", "nsga-ii"])
+@pytest.mark.parametrize("name", ["tpe", "random", "qmc", "cma-es", "nsga-ii", "nsga-iii"])
 def test_a_sampler_by_name_improves_on_the_defaults(tune, name):
     results = tune(trials=20, sampler=name)
     assert results.tuning["test"]["tuned"] < 0.15
-    assert f"The Optuna sampler {name} proposed" in str(compose(results).sections)
+    assert results.tuning["search"]["sampler"] == name
+    assert name in ("tpe", "random") or f"The Optuna sampler {name} proposed" in str(compose(results).sections)
+
+
+@pytest.mark.parametrize("goal", ["gap", "pareto"])
+def test_brute_force_tries_every_point_though_the_defaults_lie_outside_the_space(tune, goal):
+    more = f'goal = "{goal}"\nevaluations = 1\nspace = {{ n = [9, 11], kind = true, x = {{ choices = [0.3, 0.6] }} }}'
+    outcome = tune(more, sampler="brute-force").tuning
+    tried = {tuple(trial["parameters"][name] for name in ("n", "kind", "x")) for trial in outcome["trials"][1:]}
+    assert tried == set(itertools.product([9, 10, 11], ["good", "bad"], [0.3, 0.6]))
+    assert (outcome["settings"]["kind"], outcome["settings"]["x"]) == ("good", 0.3)
+
+
+def test_brute_force_goes_on_in_a_range_that_has_grown(tune):
+    space = "space = { n = { low = 1, high = 6, widen = true }, kind = true, x = { choices = [0.3, 0.9] } }"
+    outcome = tune(space, trials=50, sampler="brute-force").tuning
+    assert outcome["settings"]["n"] > 6
+
+
+@pytest.mark.parametrize(
+    ("sampler", "more", "fault"),
+    [
+        ("brute-force", "", "x is a range of real numbers"),
+        ("brute-force", "space = { n = [1, 10_000_000] }", "n has more than 100,000 values"),
+        ("cma-es", 'goal = "pareto"', "the goal pareto has two"),
+        ("cma-es", "space = { kind = true }", "only choices"),
+        ("gp", "", "pip install torch"),
+    ],
+)
+def test_a_sampler_that_cannot_work_is_refused_before_any_run(tune, monkeypatch, sampler, more, fault):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    with pytest.raises(wb.InputError, match=f"tune.sampler: .*{fault}"):
+        tune(more, sampler=sampler)
+    assert not Path("results").exists()
+
+
+def test_gp_goes_past_its_random_trials(tune):
+    pytest.importorskip("torch")
+    assert tune(trials=20, sampler="gp").tuning["test"]["tuned"] < 0.15
 
 
 def test_a_seeded_sampler_resumes_to_the_same_trials(tune):

@@ -98,7 +98,10 @@ class Results:
 
     @cached_property
     def optuna_study(self) -> "optuna.Study":
-        """The trials of the tuning as a study of Optuna's, for its plots. Its best trial is the tuned configuration."""
+        """The trials of the tuning as a study of Optuna's, for its plots. Its best trial is the tuned configuration.
+
+        A race's trials mislead Optuna's own importances, so take those from `tuning["importances"]`.
+        """
         from workbench.experiment.store.optuna_study import study_of  # Optuna is slow to import
 
         if not self.tuning:

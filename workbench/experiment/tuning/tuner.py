@@ -52,8 +52,11 @@ def tune(
     """
     plan, options = plan_study(study), Options(jobs, scheduler, retry_failed, redo, progress)
     tasks, searcher = tasks_of(plan, folder := results_folder(plan, out)), Searcher(sampler, progress)
-    if all(task.folder != folder for task in tasks.values()):
-        _make(_own_task(plan, folder), options, searcher)
+    own_tasks = [] if any(task.folder == folder for task in tasks.values()) else [_own_task(plan, folder)]
+    for task in [*own_tasks, *tasks.values()]:
+        searcher.require_fit(task.tuning, task.space, plan.where)
+    for task in own_tasks:
+        _make(task, options, searcher)
     if tasks:
         _serve_clients(plan, folder, tasks, lambda task: _make(task, options, searcher))
     return open_results(folder)
@@ -62,6 +65,8 @@ def tune(
 def tuned_plan(study: StudySource, plan: Plan, folder: Path, options: Options) -> Plan:
     """Before a comparison or a design: each label that asks for it is tuned, unless that is stored already."""
     tasks, searcher = tasks_of(plan, folder), Searcher(None, options.progress)
+    for task in tasks.values():
+        searcher.require_fit(task.tuning, task.space, plan.where)
     if all(task.folder != folder for task in tasks.values()):
         _review(plan, folder, options)
     made = _serve_clients(plan, folder, tasks, lambda task: _current(task, options) or _make(task, options, searcher))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import optuna
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
-from optuna.samplers import BaseSampler
+from optuna.samplers import BaseSampler, BruteForceSampler
 from optuna.trial import TrialState
 
 from workbench.core.errors import InputError
@@ -24,13 +24,22 @@ class AskAndTell:
 
     def __init__(self, training: Training, sampler: BaseSampler) -> None:
         self._training, self._objectives = training, OBJECTIVES[training.tuning.goal]
-        self._study = optuna.create_study(directions=["minimize"] * len(self._objectives), sampler=sampler)
-        self._waiting: dict[int, optuna.Trial] = {}
+        self._sampler = sampler
+        # Such a sampler maps the space from the study's trials, so all must be its own and come from one space.
+        self._maps_space = isinstance(sampler, BruteForceSampler)
+        self._waiting: dict[int, optuna.Trial | None] = {}
+        self._begin_study()
+
+    def _begin_study(self) -> None:
+        self._study = optuna.create_study(directions=["minimize"] * len(self._objectives), sampler=self._sampler)
+        self._distributions = self._training.space.parameters.distributions
         self._is_spent = False  # the sampler has nothing more to propose
 
     def ask(self, count: int) -> list[int]:
         """Enter new trials, first the defaults and the study's candidates. There are fewer if the space is used up."""
         training, entered = self._training, list[int]()
+        if self._maps_space and self._distributions != training.space.parameters.distributions:
+            self._begin_study()
         while len(entered) < count and (asked := self._next()):
             entered.append(training.enter(asked[1]))
             self._waiting[entered[-1]] = asked[0]
@@ -39,6 +48,8 @@ class AskAndTell:
     def tell(self, number: int, estimates: Mapping[str, Any]) -> None:
         """A trial that was stopped early teaches by its estimate. One that is not wholly in the space cannot teach."""
         trial = self._waiting.pop(number)
+        if trial is None:
+            return
         if estimates.get("shortfall") is not None:
             trial.set_constraint("shortfall", estimates["shortfall"])
         is_inside = len(trial.params) == len(self._training.points[number])
@@ -52,7 +63,7 @@ class AskAndTell:
                 raise
             self._is_spent = True
 
-    def _next(self) -> tuple[optuna.Trial, Values] | None:
+    def _next(self) -> tuple[optuna.Trial | None, Values] | None:
         training = self._training
         if len(training.points) < len(training.starts):
             return self._fixed(training.starts[len(training.points)])
@@ -71,7 +82,9 @@ class AskAndTell:
             raise InputError(f"{training.plan.where}: tune.space: hardly any settings in it are valid: {refusal}")
         return None
 
-    def _fixed(self, values: Values) -> tuple[optuna.Trial, Values]:
+    def _fixed(self, values: Values) -> tuple[optuna.Trial | None, Values]:
+        if self._maps_space:
+            return None, values
         self._study.enqueue_trial(inside := (parameters := self._training.space.parameters).of(values))
         return self._study.ask({name: parameters.distributions[name] for name in inside}), values
 

@@ -10,7 +10,6 @@ from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler
 from optuna.trial import FrozenTrial
 
-from workbench.core.errors import unknown
 from workbench.core.seeds import derive_seed
 from workbench.experiment.study.tuning_keys import SAMPLERS
 from workbench.experiment.tuning.search.surrogate import Surrogate, on_one_thread
@@ -23,12 +22,11 @@ BOUND_DEVIATIONS = 1.5  # a point has a chance if its mean, less so many standar
 MUTATION_PERIOD = 4  # every fourth proposal is a mutation of a leader
 
 
-def sampler_named(name: str, surrogate: Surrogate, where: str) -> BaseSampler:
+def sampler_named(name: str, surrogate: Surrogate) -> BaseSampler:
     training = surrogate.training
     if name == "auto" and training.tuning.goal == "gap":
         return SurrogateSampler(surrogate)
-    if (class_name := SAMPLERS.get("tpe" if name == "auto" else name)) is None:
-        raise unknown("sampler", name, ["auto", *SAMPLERS], where)
+    class_name = SAMPLERS["tpe" if name == "auto" else name]
     return getattr(optuna.samplers, class_name)(seed=derive_seed(training.plan.study.seed, "sampler") % 2**32)
 
 

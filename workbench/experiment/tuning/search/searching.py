@@ -6,14 +6,16 @@ from collections.abc import Callable
 
 from optuna.samplers import BaseSampler
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, unknown
 from workbench.experiment.invocation import progress_bar
-from workbench.experiment.study.tuning_keys import SAMPLERS
+from workbench.experiment.study.tuning_keys import SAMPLERS, Tuning
 from workbench.experiment.tuning.search.asking import AskAndTell
+from workbench.experiment.tuning.search.incompatibility import incompatibility
 from workbench.experiment.tuning.search.racing import Race
 from workbench.experiment.tuning.search.samplers import SurrogateSampler, sampler_named
 from workbench.experiment.tuning.search.sequential import Sequential
 from workbench.experiment.tuning.search.surrogate import Surrogate
+from workbench.experiment.tuning.space.space import Space
 from workbench.experiment.tuning.training import Training
 
 Strategy = Race | Sequential
@@ -28,11 +30,19 @@ class Searcher:
         self._next, self._unused, self._progress = sampler, _copied(sampler), progress
         self.sampler_name = ""
 
+    def require_fit(self, tuning: Tuning, space: Space, where: str) -> None:
+        """Refuse a sampler that cannot make this search, so that no run is spent on it."""
+        sampler = self._next or tuning.sampler
+        if isinstance(sampler, str) and sampler not in ("auto", *SAMPLERS):
+            raise unknown("sampler", sampler, ["auto", *SAMPLERS], "sampler")
+        if reason := incompatibility(sampler, tuning, space):
+            raise InputError(f"{where}: tune.sampler: {reason}")
+
     def search(self, training: Training, on_step: Callable[[Strategy], None] = lambda _: None) -> Strategy:
         tuning, surrogate = training.tuning, Surrogate(training)
         sampler, self._next = self._next or tuning.sampler, _copied(self._unused)
         if isinstance(sampler, str):
-            sampler = sampler_named(sampler, surrogate, "sampler")
+            sampler = sampler_named(sampler, surrogate)
         names = {class_name: name for name, class_name in SAMPLERS.items()} | {SurrogateSampler.__name__: "model"}
         self.sampler_name = names.get(type(sampler).__name__, type(sampler).__name__)
         optuna = AskAndTell(training, sampler)
