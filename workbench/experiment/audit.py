@@ -27,7 +27,7 @@ from workbench.experiment.store.registration import (
     surroundings,
 )
 from workbench.experiment.store.schema import Row
-from workbench.experiment.stored_rows import changed_metrics, metric_change, metrics_of, repeats, solution_change, told
+from workbench.experiment.stored_rows import OTHER_RESULT, changed_metrics, metric_change, metrics_of, repeats, solution_change, told
 from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.plan import Configuration, Plan
@@ -219,7 +219,7 @@ def unrepeated(
     second = made([job for job, _ in odd])
     for job, old in odd:
         label, new, again = job.config.label, first[job.key], second[job.key]
-        subject = f"'{label}' does not repeat: on '{job.instance.name}' it"
+        subject = f"'{label}' {OTHER_RESULT}: on '{job.instance.name}' it"
         if not repeats(new, again) and new.status != "failed":
             warn(f"'{label}' gives different results from one seed, so its stored runs cannot be checked")
         elif not repeats(old, new):

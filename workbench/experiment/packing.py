@@ -22,6 +22,7 @@ from workbench.experiment.store import schema
 from workbench.experiment.store.provenance import requirements_of
 from workbench.experiment.store.registration import plugins_of
 from workbench.experiment.store.results import Results, open_results
+from workbench.experiment.stored_rows import FAILURE, OTHER_RESULT
 from workbench.experiment.study.irace.scenario import Scenario
 from workbench.experiment.study.plan import Plan, plan_study
 from workbench.experiment.study.programs import Program
@@ -90,11 +91,14 @@ def _prove(archive: Path, study_file: Path, study: StudySource, plan: Plan, fold
             f"{folder} holds results that this study would no longer give: {stale}. Make them again with --redo "
             "before you pack them"
         )
-    if fault:
-        raise InputError(
-            f"{plan.where}: the study cannot be repeated from its archive in an empty folder: {fault}. If a plugin or "
-            "a program reads further files, give them with --add"
-        )
+    if not fault:
+        return
+    advice = "If a plugin or a program reads further files, give them with --add"
+    # A program is given the paths of its instances, so it may rightly give other numbers in another folder.
+    if any(config.is_program for config in plan.configs) and OTHER_RESULT in fault and FAILURE not in fault:
+        warn(f"from its archive in an empty folder the study gives other results: {fault}. {advice}")
+        return
+    raise InputError(f"{plan.where}: the study cannot be repeated from its archive in an empty folder: {fault}. {advice}")
 
 
 def _add_requirements(out: zipfile.ZipFile, stored: Results) -> None:

@@ -10,6 +10,9 @@ from workbench.core.model.storing import is_same_cost
 from workbench.experiment.store.results import CPU_SECONDS
 from workbench.experiment.store.schema import Row
 
+OTHER_RESULT, FAILURE = "does not repeat", "the error"
+"""The words for a run that has come out differently, and for one that has failed."""
+
 
 def repeats(old: Row, new: Row) -> bool:
     """Say whether two runs have the same status, evaluations and objective."""
@@ -19,7 +22,7 @@ def repeats(old: Row, new: Row) -> bool:
 
 def told(row: Row) -> str:
     if row.status == "failed":
-        return f"the error {row.error}"
+        return f"{FAILURE} {row.error}"
     return f"{row.objective:.10g}" + (f" in {row.evaluations:,} evaluations" if row.evaluations else "")
 
 
