@@ -27,7 +27,15 @@ from workbench.experiment.store.registration import (
     surroundings,
 )
 from workbench.experiment.store.schema import Row
-from workbench.experiment.stored_rows import OTHER_RESULT, changed_metrics, metric_change, metrics_of, repeats, solution_change, told
+from workbench.experiment.stored_rows import (
+    OTHER_RESULT,
+    changed_metrics,
+    metric_change,
+    metrics_of,
+    repeats,
+    solution_change,
+    told,
+)
 from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.instances import Instance
 from workbench.experiment.study.plan import Configuration, Plan

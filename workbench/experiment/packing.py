@@ -98,7 +98,9 @@ def _prove(archive: Path, study_file: Path, study: StudySource, plan: Plan, fold
     if any(config.is_program for config in plan.configs) and OTHER_RESULT in fault and FAILURE not in fault:
         warn(f"from its archive in an empty folder the study gives other results: {fault}. {advice}")
         return
-    raise InputError(f"{plan.where}: the study cannot be repeated from its archive in an empty folder: {fault}. {advice}")
+    raise InputError(
+        f"{plan.where}: the study cannot be repeated from its archive in an empty folder: {fault}. {advice}"
+    )
 
 
 def _add_requirements(out: zipfile.ZipFile, stored: Results) -> None:

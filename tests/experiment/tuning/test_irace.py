@@ -164,7 +164,8 @@ def test_an_irace_folder_is_tuned_as_it_is(folder):
         assert numbers.setdefault(configuration, switches) == switches
         assert len(switches[1]) <= 3 and ("--rank" in switches) == ("--b" in switches)
         assert float(switches[1]) <= 4 or "--a" in switches
-    packed = set(zipfile.ZipFile(wb.pack(folder)).namelist())
+    with pytest.warns(UserWarning, match="gives other results"):  # this runner's cost depends on the instance's path
+        packed = set(zipfile.ZipFile(wb.pack(folder)).namelist())
     assert packed >= {"study.toml", "scenario.txt", "target-runner", "first.txt", "Later/deep/three.tsp"}
 
 
@@ -173,6 +174,11 @@ def test_an_irace_folder_is_tuned_as_it_is(folder):
     [
         ('targetEvaluator = "./hv"', "line 10: targetEvaluator is not supported"),
         ('source("more.R")', "line 10: .* cannot be read"),
+        ('forbidenFile = "forbidden.txt"', "line 10: unknown option 'forbidenFile'. Did you mean 'forbiddenFile'"),
+        ('forbiddenExps = expression(kind == "a")', "line 10: forbiddenExps is not supported"),
+        ('instances = c("a", "b")', "line 10: instances is not supported"),
+        ("seed = as.integer(Sys.time())", r"line 10: Sys.time\(\) is not allowed"),
+        ("logFile = paste0(", "line 10: .* does not end"),
         ("maxExperiments = 0", "give maxExperiments"),
         ('targetRunner = "./absent"', "is not a program that can be run"),
     ],
@@ -181,3 +187,93 @@ def test_a_scenario_that_cannot_be_followed_is_refused(folder, line, fault):
     folder.write_text(folder.read_text() + line)
     with pytest.raises(wb.InputError, match=fault):
         wb.tune(folder, jobs=1, progress=False)
+
+
+@pytest.fixture
+def scenario(write):
+    """Writes a folder with these lines in its scenario. Its runner logs its arguments, and then runs `script`."""
+
+    def scenario(script, lines="", parameters='x "--x " i (1, 9)'):
+        write("target-runner", f"#!/bin/sh\nprintf '%s|' \"$@\" >> seen.log; echo >> seen.log\n{script}").chmod(0o755)
+        write("parameters.txt", parameters)
+        write("train.txt", "a\nb\nc\nd\n")
+        return write("scenario.txt", f'trainInstancesFile = "train.txt"\n{lines}')
+
+    return scenario
+
+
+def one_run(write):
+    write("train.txt", "a")
+    study = {"name": "s", "instances": {"irace": "scenario.txt"}}
+    study["algorithms"] = [{"label": "m", "irace": "scenario.txt"}]
+    return wb.run(study, jobs=1, progress=False).runs.iloc[0]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [  # irace 3.5 reads each of these but the last as 42
+        "echo 42; echo 0.5",
+        "echo 42 0.5",
+        "echo 42 >&2",
+        "echo 42 >&2; echo 0.5",
+        "echo 42; echo 0.5 >&2",
+        "echo 42; echo 0.5; echo 'warning: 3 threads' >&2",
+    ],
+)
+def test_the_cost_is_the_first_number_that_a_target_runner_prints(scenario, write, script):
+    scenario(script)
+    assert one_run(write)["objective"] == 42
+
+
+def test_a_last_line_that_may_be_a_time_is_not_taken_for_the_cost(scenario, write):
+    scenario("echo starting; echo 42; echo 0.5")
+    assert "may be the cost or the time" in one_run(write)["error"]
+
+
+@pytest.mark.parametrize(("status", "outcome"), [("SUCCESS", "feasible"), ("CRASHED", "failed")])
+def test_a_wrapper_of_aclib_is_called_and_read_in_its_own_way(scenario, write, status, outcome):
+    result = f'{{"status": "{status}", "runtime": 0.5, "cost": 42}}'
+    scenario(f"echo 'Result of this algorithm run: {result}'; echo 7", "aclib = 1; boundMax = 5", 'x "x" i (1, 9)')
+    row = one_run(write)
+    assert row["status"] == outcome and (outcome == "failed" or row["objective"] == 42)
+    [words] = seen()
+    assert words[:5] + words[6:] == ["--cutoff", "5", "--instance", "a", "--seed", "--config", "-x", "5"]
+
+
+@pytest.mark.parametrize(("retries", "status"), [(1, "failed"), (2, "feasible")])
+def test_a_call_that_fails_is_repeated(scenario, write, retries, status):
+    scenario("[ $(wc -l < seen.log) -ge 3 ] && echo 42", f"targetRunnerRetries = {retries}")
+    assert (one_run(write)["status"], len(seen())) == (status, retries + 1)
+
+
+def test_a_call_is_ended_at_its_timeout(scenario, write):
+    scenario("sleep 30; echo 42", "targetRunnerTimeout = 1")
+    assert "past the targetRunnerTimeout of 1 s" in one_run(write)["error"]
+
+
+def test_parameters_may_have_any_names_and_unused_options_any_r(scenario):
+    names = ["seed", "copy", "json", "name", "stochastic", "instance", "obstacle"]
+    lines = """
+        .runs <- 10; minExperiments = 3 * .runs
+        logFile = paste0("irace-", Sys.Date(), ".Rdata")
+        parallel = parallel::detectCores()
+        targetRunnerData = list(a = 1,
+                                b = ")")
+    """
+    path = scenario("echo $6", lines, "\n".join(f'{name} "--{name} " i (1, 3)' for name in names))
+    outcome = wb.tune(path, jobs=1, progress=False).tuning
+    assert (outcome["request"]["runs"], outcome["algorithm"], outcome["settings"]["seed"]) == (30, "target-runner", 1)
+    for _, _, seed, instance, *switches in seen():
+        assert int(seed) > 3 and instance in "abcd"
+        assert switches[::2] == [f"--{name}" for name in names] and set(switches[1::2]) <= {"1", "2", "3"}
+
+
+@pytest.mark.parametrize(
+    ("tests", "warning", "sizes"),
+    [("c\nd\ne", "2 of the 3 test .* only the other 1", (4, 1)), ("a\nb\nc\nd", "4 of the 4 .* 2 of the tr", (2, 2))],
+)
+def test_a_test_instance_that_is_also_a_training_instance_is_trained_on(scenario, write, tests, warning, sizes):
+    write("test.txt", tests)
+    with pytest.warns(UserWarning, match=warning):
+        results = wb.tune(scenario("echo $6", 'testInstancesFile = "test.txt"; maxExperiments = 12'), jobs=1)
+    assert (results.tuning["training_instances"], results.tuning["test"]["instances"]) == sizes

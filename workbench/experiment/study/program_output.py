@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 
 from workbench.core.model.declaration import Declaration
 
-_COLOURS = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|\x00")
+_COLOURS = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00\ufeff]")
 _R_INDEX = re.compile(r"^\s*\[\d+,?\]\s+(?=\S)")
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?|nan)", re.I)
 _WITH_UNIT = re.compile(rf"({_NUMBER.pattern})(?:[^\W\d_]+|%)", re.I)
@@ -42,13 +42,22 @@ class Output(Declaration):
         return pattern
 
 
+def printed_lines(printed: str) -> list[str]:
+    """Return the lines that are not blank, without colour codes and byte order marks."""
+    return [line for line in _COLOURS.sub("", printed).replace("\u2212", "-").splitlines() if line.strip()]
+
+
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word))
+
+
 def read_objective(printed: str, output: Output) -> float:
     """It raises ValueError with the rest of a sentence about the output.
 
     >>> read_objective("seed 7\\n[1] 0.7542D+04", Output())
     7542.0
     """
-    lines = [line for line in _COLOURS.sub("", printed).replace("\u2212", "-").splitlines() if line.strip()]
+    lines = printed_lines(printed)
     last = lines[-1].strip() if lines else ""
     try:
         if not output.pattern:

@@ -1,7 +1,9 @@
 """An outside program as an algorithm. Its settings are declared by their defaults, or by a parameter file of irace."""
 
 import hashlib
+import inspect
 import re
+import warnings
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -14,7 +16,7 @@ from workbench.core.search.algorithm import Algorithm
 from workbench.core.seeds import fingerprint
 from workbench.experiment.study.irace.expressions import loose
 from workbench.experiment.study.irace.parameters import Entry, ParameterFile, read_parameters
-from workbench.experiment.study.irace.scenario import Scenario
+from workbench.experiment.study.irace.scenario import Calling, Scenario
 from workbench.experiment.study.keys import Contestant
 from workbench.experiment.study.program_files import ProgramFiles, executable, files_of
 from workbench.experiment.study.program_output import Output
@@ -37,12 +39,41 @@ class Program(Algorithm):
     _folder: ClassVar[str]
     _working_folder: ClassVar[str]  # from that folder
     _output: ClassVar[Output]
+    _calling: ClassVar[Calling | None]  # if it is the target runner of a scenario
+    _uses_both_streams: ClassVar[bool] = False  # it has printed one number as output and another as error output
     _files: ClassVar[ProgramFiles]
     _parameters: ClassVar[ParameterFile | None]
     _assumed: ClassVar[list[str]]  # the settings to which nobody has given a default
     _keys: ClassVar[dict[str, Any]]  # those that name it under [[algorithms]]
     _identity: ClassVar[dict[str, str]]
     """It changes when the command or the program is edited."""
+
+
+class _Member:
+    """Keeps a member of `Program` in reach where a setting has its name. Settings are read through `model_dump`.
+
+    Python prefers an attribute of the class that has `__set__` to the value in an instance.
+    """
+
+    def __init__(self, member: Any) -> None:
+        self.member = member
+
+    def __get__(self, program: Program | None, owner: type) -> Any:
+        return self.member.__get__(program, owner) if hasattr(self.member, "__get__") else self.member
+
+    def __set__(self, program: Program, value: Any) -> None:
+        raise AttributeError("a program's settings cannot be changed")
+
+
+def _program_class(fields: dict[str, Any], name: str, stochastic: bool) -> type[Program]:
+    """Declare the settings, which may have any names, also `copy` or `name`."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Field name .* shadows an attribute")
+        program = create_model("Program", __base__=Program, __module__=__name__, **fields)
+    members = {field: inspect.getattr_static(Program, field) for field in fields if field in vars(Algorithm)}
+    for key, member in (members | {"name": name, "stochastic": stochastic}).items():
+        setattr(program, key, _Member(member) if key in fields else member)
+    return program
 
 
 def register_program(entry: Contestant, space: str | None, folder: Path, where: str) -> str:
@@ -52,19 +83,21 @@ def register_program(entry: Contestant, space: str | None, folder: Path, where: 
     parameters = scenario.parameters() if scenario else read_parameters(folder / listing) if listing else None
     given = next(iter(scenario.configurations()), {}) | entry.settings if scenario else entry.settings
     used = {name for word in command for name in PLACEHOLDER.findall(word)}
-    if parameters and not used & {"switches", *parameters.entries, *given}:
+    if parameters and not used & ({"switches", *parameters.entries, *given} - {*GIVEN}):
         command, used = [*command, "{switches}"], used | {"switches"}
     if parameters and "switches" in used and "switches" not in given:
         used |= parameters.entries.keys()
     listed = {name: own for name, own in parameters.entries.items() if name in used} if parameters else {}
     defaults = parameters.defaults(given) if parameters and listed.keys() - given.keys() else given
     defaults = {name: value for name, value in defaults.items() if name in given or name in listed}
-    _check(command, defaults, used, [*GIVEN, *OF_IRACE * bool(parameters)], folder, where)
+    _check(command, defaults, used, parameters, folder, where)
 
     fields: dict[str, Any] = {
         name: (_type_of(value, listed.get(name), name in entry.settings), value) for name, value in defaults.items()
     }
-    program = create_model("Program", __base__=Program, __module__=__name__, **fields)
+    is_deterministic = bool(scenario and scenario.flag("deterministic"))
+    program = _program_class(fields, f"{PREFIX}{entry.label}", stochastic=not is_deterministic)
+    program._calling = scenario.calling if scenario else None
     program._command, program._folder, program._output = command, str(folder.resolve()), entry.output or Output()
     program._working_folder = scenario.working_folder(folder) if scenario else "."
     program._files, program._parameters = files_of(command, folder), parameters if listed else None
@@ -78,23 +111,29 @@ def register_program(entry: Contestant, space: str | None, folder: Path, where: 
         if "switches" in used
         else {}
     )
-    program.name, program.stochastic = (
-        f"{PREFIX}{entry.label}",
-        not (scenario and scenario.options.get("deterministic")),
-    )
+    if program._calling and program._calling.timeout:
+        program._identity["timeout"] = str(program._calling.timeout)
     registry.adopt(registry.Entry("algorithm", program.name, None, program))
     return program.name
 
 
 def _check(
-    command: list[str], defaults: dict[str, Any], used: set[str], ours: list[str], folder: Path, where: str
+    command: list[str],
+    defaults: dict[str, Any],
+    used: set[str],
+    parameters: ParameterFile | None,
+    folder: Path,
+    where: str,
 ) -> None:
+    ours = [*GIVEN, *OF_IRACE] if parameters else list(GIVEN)
+    switched = parameters.entries if parameters and "switches" in used else {}
     for name, value in defaults.items():
-        is_taken = name in GIVEN and ("switches" not in used or any(f"{{{name}}}" in word for word in command))
+        is_taken = name in GIVEN and name not in switched
         if is_taken or name not in used:
             cause = "is the workbench's to give" if is_taken else f"is not in the command; write {{{name}}} there"
             raise InputError(f"{where}.settings: {name} {cause}")
-        if not isinstance(value, str | int | float) or name.startswith("_") or hasattr(Program, name):
+        is_reserved = name.startswith("_") or (name.startswith("model_") and hasattr(Program, name))
+        if not isinstance(value, str | int | float) or is_reserved:
             raise InputError(
                 f"{where}.settings: {name} must be a number, text or a truth value, under a name of its own"
             )

@@ -4,10 +4,11 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, warn
 from workbench.core.seeds import derive_seed
 from workbench.experiment.store.provenance import data_digest
 from workbench.experiment.study.instances import Instance, count_instances, instances_of
+from workbench.experiment.study.irace.scenario import Scenario
 from workbench.experiment.study.plan import MOST_RUNS, Plan
 from workbench.experiment.study.tuning_keys import BUDGET, Tuning
 
@@ -31,14 +32,16 @@ def split_instances(plan: Plan, tuning: Tuning) -> Split:
         seed, met = derive_seed(study.seed, purpose) if spec.family else study.seed, set()
         # By number first, so that every grid cell has had its turn before any has a second.
         found = instances_of(own, seed, plan.path.parent, where)
-        for instance in sorted(found, key=lambda instance: (instance.number, derive_seed(seed, instance.name))):
+        # Test instances come last, so that one with the same data as a training instance is the one to be dropped.
+        for instance in sorted(found, key=lambda case: (case.is_test, case.number, derive_seed(seed, case.name))):
             data[instance.name, instance.seed] = digest = data_digest(instance.build())
             if digest not in met:
                 met.add(digest)
                 yield instance
 
     chosen = list(itertools.islice((case for case in pool("training") if not case.is_test), tuning.training))
-    has_own_test = bool(spec.irace) and any(case.is_test for case in pool("test"))
+    own_tests = sum(case.is_test for case in pool("test")) if spec.irace else 0
+    has_own_test = own_tests > 0
     # Files, and families with little or nothing random, give the same cases twice. Then half are kept for the test.
     for size in (len(chosen), len(chosen) // 2):
         training = chosen[:size]
@@ -49,9 +52,25 @@ def split_instances(plan: Plan, tuning: Tuning) -> Split:
             break
     if not (training and test):
         raise InputError(f"{where}: tuning needs two or more different instances, to train on and to test on")
+    if spec.irace:
+        _warn_of_overlap(Scenario(plan.path.parent / spec.irace), own_tests, len(test))
     if isinstance(tuning.evaluations, list):
         training, test = (_with_budgets(part, tuning.evaluations) for part in (training, test))
     return Split(training, test, data)
+
+
+def _warn_of_overlap(scenario: Scenario, usable: int, tested: int) -> None:
+    listed = len(scenario.test_instances())
+    if usable == listed:
+        return
+    if usable:
+        outcome = f"so only the other {usable:,} can be used for the validation"
+    else:
+        outcome = f"so {tested:,} of the training instances are kept back for the validation, and not trained on"
+    warn(
+        f"{scenario.path}: {listed - usable:,} of the {listed:,} test instances are also training instances, or "
+        f"repeat another instance. A test on them would flatter the tuned settings, {outcome}"
+    )
 
 
 def _with_budgets(instances: list[Instance], budgets: list[int]) -> list[Instance]:

@@ -2,23 +2,29 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.core.errors import InputError, unknown
-from workbench.experiment.study.irace.expressions import TEXT, Expression, loose
+from workbench.experiment.study.irace.expressions import Expression, loose
+from workbench.experiment.study.irace.options import read_options
 from workbench.experiment.study.irace.parameters import ParameterFile, lines_of, read_parameters, spelt, words_of
 
-_SIGNS = re.compile(r"^\s*(maxExperiments|maxTime|parameterFile|targetRunner|trainInstances\w+)\s*(=|<-)", re.MULTILINE)
+_SIGNS = re.compile(
+    r"^\s*((max|min)Experiments|maxTime|parameterFile|targetRunner|trainInstances\w+)\s*(=|<-)", re.MULTILINE
+)
 _CALL = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
-_UNSUPPORTED = {
-    "targetEvaluator": "let the target runner print the cost itself",
-    "maxTime": "give maxExperiments instead",
-    "capping": "remove it, and keep boundMax",
-    "batchmode": "let the target runner wait for its job, or use --scheduler",
-    "repairConfiguration": "forbid what it would repair",
-    "targetRunnerParallel": "use --jobs or --scheduler",
-}
+_ACLIB_CALL = "--instance {instance} --seed {seed} --config {targetRunnerArgs}"
+_USUAL_DIGITS, _ACLIB_DIGITS = 4, 15
+
+
+class Calling(NamedTuple):
+    """How a scenario's target runner is called and read."""
+
+    retries: int
+    timeout: int | None  # seconds
+    aclib: bool
 
 
 class Listed(NamedTuple):
@@ -38,20 +44,7 @@ class Scenario:
     """Paths in it are relative to its folder. The options of irace's own race are not used."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.options = path, dict[str, Any]()
-        for line, where in lines_of(path):
-            if not (found := re.fullmatch(r"([\w.]+)\s*(?:=|<-)\s*(.+?)\s*;?", line)):
-                raise InputError(f"{where}: '{line[:80]}' cannot be read; write it as in: maxExperiments = 1000")
-            name, text = found.groups()
-            if name in _UNSUPPORTED and text not in ("0", "FALSE", "F", "NULL", "NA", '""', "''"):
-                raise InputError(f"{where}: {name} is not supported; {_UNSUPPORTED[name]}")
-            self.options[name] = text[1:-1] if re.fullmatch(TEXT, text) else self._value(text, where)
-
-    def _value(self, text: str, where: str) -> Any:
-        expression = Expression(text, where)
-        for name in (name for name in expression.names if name not in (*self.options, "NULL")):
-            raise unknown("option", name, self.options, where)
-        return expression(self.options)
+        self.path, self.options = path, read_options(path)
 
     def _file(self, option: str, default: str = "") -> Path | None:
         name = self.options.get(option) or default
@@ -62,6 +55,17 @@ class Scenario:
         if value is not None and (isinstance(value, str) or not 0 <= value < 2**62 or value % 1):
             raise InputError(f"{self.path}: {option} must be a whole number, not {value!r}")
         return None if value is None else int(value)
+
+    def flag(self, option: str) -> bool:
+        value = self._whole(option, 0)
+        if value not in (0, 1):
+            raise InputError(f"{self.path}: {option} must be 0 or 1, not {value}")
+        return bool(value)
+
+    @property
+    def calling(self) -> Calling:
+        retries, timeout = self._whole("targetRunnerRetries"), self._whole("targetRunnerTimeout")
+        return Calling(retries or 0, timeout or None, self.flag("aclib"))
 
     @property
     def files(self) -> list[Path]:
@@ -74,7 +78,10 @@ class Scenario:
         file = read_parameters(self._file("parameterFile", "parameters.txt") or self.path)
         if forbidden := self._file("forbiddenFile"):
             file.forbidden += [Expression(*line) for line in lines_of(forbidden)]
-        file.digits = self._whole("digits", 4) if file.digits is None else file.digits
+        if file.digits is None:
+            file.digits = _ACLIB_DIGITS if self.flag("aclib") else self._whole("digits", _USUAL_DIGITS)
+        if self.flag("aclib"):
+            file.entries = {name: replace(entry, switch=f"-{entry.switch} ") for name, entry in file.entries.items()}
         return file
 
     def configurations(self) -> list[dict[str, Any]]:
@@ -103,6 +110,8 @@ class Scenario:
         runner = Path(os.path.relpath(self._file("targetRunner", "target-runner") or self.path, folder)).as_posix()
         runner, bound = runner if runner.startswith("..") else f"./{runner}", self.options.get("boundMax")
         call = str(self.options.get("targetCmdline") or _CALL)
+        if self.flag("aclib"):
+            call = f"--cutoff {{bound}} {_ACLIB_CALL}" if bound else _ACLIB_CALL
         launcher = str(self.options.get("targetRunnerLauncher") or "")
         if launcher and "{targetRunner}" not in call:
             around = self.options.get("targetRunnerLauncherArgs") or "{targetRunner} {targetRunnerArgs}"
@@ -120,7 +129,13 @@ class Scenario:
         if not training:
             place = self._file("trainInstancesFile") or self._file("trainInstancesDir", "Instances")
             raise InputError(f"{self.path}: there are no instances in {place}")
-        return list({own.line: own for own in [*training, *self._listed("test", "")]}.values())
+        listed = {instance.line: instance for instance in training}
+        for instance in self.test_instances():
+            listed.setdefault(instance.line, instance)  # one that is in both lists stays a training instance
+        return list(listed.values())
+
+    def test_instances(self) -> list[Listed]:
+        return list({instance.line: instance for instance in self._listed("test", "")}.values())
 
     def _listed(self, part: str, usual: str) -> list[Listed]:
         home, folder = self.path.parent, self._file(f"{part}InstancesDir", usual)
@@ -144,7 +159,7 @@ class Scenario:
 
     def study(self) -> dict[str, Any]:
         """The study that tunes as the scenario asks."""
-        if not (runs := self._whole("maxExperiments")):
+        if not (runs := max(self._whole("maxExperiments") or 0, self._whole("minExperiments") or 0)):
             raise InputError(f"{self.path}: give maxExperiments, the number of runs for training")
         instances, name = self.instances(), self.path.name
         tuning: dict[str, Any] = {"algorithm": "target-runner", "runs": runs}
