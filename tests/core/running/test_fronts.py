@@ -1,8 +1,11 @@
+import io
 import itertools
 import runpy
 
+import matplotlib
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import workbench as wb
 
@@ -78,3 +81,17 @@ def test_the_wrong_kind_of_problem_is_pointed_to_the_right_one():
         wb.solve(Pair())
     with pytest.raises(wb.InputError, match="use nsga-ii, or put sweep:"):
         wb.solve(Portfolio(), "annealing")
+
+
+def test_the_name_of_an_objective_is_drawn_as_text():
+    class Priced(wb.ParetoProblem):
+        objectives = ("=1+1 $\\bad{$", "from $2 to $3")
+
+        def costs(self, x):
+            return x, 1 - x
+
+    ax = Figure().add_subplot()
+    Priced().drawings({"front": [{"costs": [0, 1], "solution": 0}]})[0].draw(ax)
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(picture := io.StringIO(), format="svg")
+    assert all(f">{name}</text>" in picture.getvalue() for name in Priced.objectives)

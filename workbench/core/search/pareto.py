@@ -90,7 +90,8 @@ class ParetoProblem(SimpleProblem):
     def drawings(self, solution: Solution) -> list[Drawing]:
         def draw(ax: Any) -> None:
             ax.scatter(*np.array([own["costs"][:2] for own in solution["front"]]).T, s=10)
-            ax.set(**dict(zip(("xlabel", "ylabel"), objective_names(self, 2), strict=False)))
+            first, second = (name.replace("$", r"\$") for name in objective_names(self, 2))  # text, not mathematics
+            ax.set(xlabel=first, ylabel=second)
 
         return [Drawing("The front", draw)]
 
