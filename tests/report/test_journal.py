@@ -1,5 +1,6 @@
 """What goes into a paper as it is: the author's words, a journal's page, several studies, and no stale file."""
 
+import dataclasses
 import io
 import re
 import shutil
@@ -19,6 +20,8 @@ from workbench.report import publish
 from workbench.report.compose import compose
 from workbench.report.figures import rendering
 from workbench.report.wording import Wording
+from workbench.report.writers.latex import latex_figure
+from workbench.report.writers.latex_tables import latex_table
 
 LABELS = {"near": "Nah 0.5", "unit_cost": "Stück & $", "size": "n", "gap": "Lücke (%)", "All": "Alle"}
 
@@ -170,3 +173,16 @@ def test_processor_time_stands_beside_wall_time_where_it_was_recorded(reported):
     with sqlite3.connect("out/results.sqlite") as database:
         database.execute("UPDATE runs SET metrics = NULL")
     assert headers()[-1] == "Mean time (ms)"
+
+
+def test_a_label_without_the_study_means_the_first_of_its_name_unless_the_paper_has_it(guesses, typeset, write):
+    document = compose(guesses(count=2))
+    body = r"\renewcommand\includegraphics[2][]{}"
+    for prefix in "ab":
+        named = dataclasses.replace(document, prefix=prefix)
+        body += "".join(latex_table(table, named) for table in document.tables if table.name in ("main", "summary"))
+        body += latex_figure(dataclasses.replace(document.figures[0], name="gaps"), named) + r"\clearpage "
+    body += r"\setcounter{section}{8}\section{Mine}\label{tab:summary}"
+    body += r"See \ref{tab:main} \ref{tab:a:main} \ref{tab:b:main} \ref{fig:gaps} \ref{fig:b:gaps} \ref{tab:summary}."
+    preamble = r"\documentclass{article}\usepackage[T1]{fontenc}\usepackage{lmodern,booktabs,graphicx}"
+    assert "See 1 1 3 1 2 9." in typeset(write("paper.tex", rf"{preamble}\begin{{document}}{body}\end{{document}}"))

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 
 from workbench.report.document import WIDE, Block, Bullets, Code, Document, Figure, Link, Paragraph, Table, quoting_key
+from workbench.report.writers.latex_labels import labels
 from workbench.report.writers.latex_tables import latex_table
 from workbench.report.writers.latex_text import environment, escape
 
@@ -84,8 +85,10 @@ def _pairs(blocks: list[Block], document: Document) -> list[str]:
     return [environment("figure", r"[H]\centering", row) for row in rows]
 
 
-def _picture(figure: Figure, document: Document, options: str = "", folder: str = "figures/") -> str:
-    caption = rf"\caption{{{escape(figure.caption)}}}\label{{fig:{document.prefix}:{figure.name}}}"
+def _picture(
+    figure: Figure, document: Document, options: str = "", folder: str = "figures/", *, in_report: bool = True
+) -> str:
+    caption = rf"\caption{{{escape(figure.caption)}}}{labels('fig', document.prefix, figure.name, in_report=in_report)}"
     return rf"\includegraphics{options}{{{folder}{figure.name}.pdf}}" + f"\n{caption}"
 
 
@@ -93,7 +96,7 @@ def latex_figure(figure: Figure, document: Document) -> str:
     """For `\\input` from any folder: it finds the picture beside itself. The picture is never enlarged."""
     folder = r"\edef\folder{\ifx\CurrentFilePath\undefined\else\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi\fi}"
     width = rf"[width=\ifdim\linewidth<{figure.width}in\linewidth\else{figure.width}in\fi]"
-    picture = _picture(figure, document, width, r"\folder ")
+    picture = _picture(figure, document, width, r"\folder ", in_report=False)
     return environment("figure*" if figure.width >= WIDE else "figure", r"[tp]\centering", folder, picture) + "\n"
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from workbench.report.document import WIDE, Column, Document, Table
 from workbench.report.writers.fitting import COLUMN, header_lines, panels, widths, wrapped_width
+from workbench.report.writers.latex_labels import labels
 from workbench.report.writers.latex_text import environment, escape
 
 MOST_LINES = 44  # in one float
@@ -31,7 +32,9 @@ def latex_table(table: Table, document: Document, *, in_report: bool = False) ->
     together = max(1, MOST_LINES // (size + 5))
     floats = []
     for start in range(0, len(parts), together):
-        caption = rf"\caption{{{escape(table.caption)}}}\label{{tab:{document.prefix}:{table.name}}}"
+        caption = rf"\caption{{{escape(table.caption)}}}" + labels(
+            "tab", document.prefix, table.name, in_report=in_report
+        )
         if start:
             caption = rf"\addtocounter{{table}}{{-1}}\caption[]{{{escape(document.word('Continued.'))}}}"
         body = "\n\\par\\medskip\n".join(_tabular(part) for part in parts[start : start + together])
