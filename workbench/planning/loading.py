@@ -83,7 +83,7 @@ def load_batch(
     data |= {name: value for name, value in fields.items() if name not in lists}
     if lists and isinstance(data.get("items"), list | tuple):
         data["items"] = [dict(item) for item in data["items"]]
-        fill_from_lists(data["items"], lists, reading)
+        fill_from_lists(data["items"], lists, reading, data)
     if absent := [name for name in reading.units if not isinstance(data.get(name), int | float | str)]:
         raise InputError(
             f"--unit {absent[0]}: applies to a column or to a number given at the top level, and there is none"

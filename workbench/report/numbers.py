@@ -203,3 +203,8 @@ def gap_scale(relative: bool) -> float:
 
 def gap_unit(relative: bool) -> str:
     return "(%)" if relative else "(units of the objective)"
+
+
+def capitalised(text: str) -> str:
+    """Return the text with a capital first letter. One that has capitals already, such as pH, is a name and stays."""
+    return text.capitalize() if text.islower() else text

@@ -102,7 +102,7 @@ class Wording:
 def _headers_of(name: str) -> set[str]:
     """The headers and axis titles that we give to a measure, a metric or a key."""
     if name not in MEASURES:
-        return {name.capitalize(), f"Mean {name.removeprefix('metric_').replace('_', ' ')}"}
+        return {n.capitalised(name), f"Mean {name.removeprefix('metric_').replace('_', ' ')}"}
     templates = [
         MEASURES[name].header,
         *["Gap {gap}"] * (name == "gap"),

@@ -7,6 +7,7 @@ from workbench.core.model.problem import Problem
 from workbench.core.model.result import Result
 from workbench.report.document import NARROW, WIDE, Figure, slug
 from workbench.report.figures.style import gap_axis, legend, literal, look
+from workbench.report.numbers import capitalised
 
 
 def run_figures(result: Result, problem: Problem | None = None) -> list[Figure]:
@@ -18,7 +19,7 @@ def run_figures(result: Result, problem: Problem | None = None) -> list[Figure]:
                 costs[name] = values
             elif name != "evaluations":
                 draw = partial(history, evaluations=evaluations, name=name, values=values)
-                figures.append(Figure(slug(name), name.capitalize(), draw, height=2.1))
+                figures.append(Figure(slug(name), capitalised(name), draw, height=2.1))
     else:
         trace = result.trace or {"evaluations": [], "objective": []}
         evaluations, costs = trace["evaluations"], {"best cost": [sign * value for value in trace["objective"]]}
@@ -36,7 +37,7 @@ def history(ax: Any, evaluations: list[float], name: str, values: list[float]) -
     ax.plot(evaluations, values, color=look(0)["color"])
     if min(values) > 0 and max(values) > 100 * min(values):
         ax.set_yscale("log")
-    _finish(ax, literal(name.capitalize()))
+    _finish(ax, literal(capitalised(name)))
 
 
 def cost_history(ax: Any, evaluations: list[float], costs: dict[str, list[float]], final: float, title: str) -> None:

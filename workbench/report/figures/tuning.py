@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib import ticker
 
 from workbench.report.figures.style import COLOURS, GREY, gap_axis, label_rows, legend, literal, look, thinned
-from workbench.report.numbers import round_number, setting
+from workbench.report.numbers import capitalised, round_number, setting
 
 _COMPLETE = {"marker": "o", "linestyle": "none", "color": COLOURS[0], "markersize": 3}
 _STOPPED = {"marker": "x", "linestyle": "none", "color": "#999999", "markersize": 3, "markeredgewidth": 0.6}
@@ -36,7 +36,7 @@ def traces(ax: Any, histories: Mapping[str, Mapping[str, list[float]]], name: st
     values = np.concatenate([line.get_ydata() for line in ax.lines])
     if (positive := values[values > 0]).size > 0.9 * values.size and positive.max() > 100 * positive.min():
         ax.set_yscale("log", nonpositive="mask")
-    ax.set(xlabel="Evaluations", ylabel=literal(name.capitalize()))
+    ax.set(xlabel="Evaluations", ylabel=literal(capitalised(name)))
     ax.ticklabel_format(axis="x", scilimits=(0, 4))
     legend(ax, ax.lines, map(str.capitalize, histories))
 

@@ -100,7 +100,7 @@ def _by_parameter(
             n.groups(name, table["group"]),
             n.words("Algorithm", table["algorithm"]),
             *(
-                n.numbers(title.capitalize(), table[title], n.common_format([table[title].abs().max()]))
+                n.numbers(n.capitalised(title), table[title], n.common_format([table[title].abs().max()]))
                 for title in paired
             ),
         ]

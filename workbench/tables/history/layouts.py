@@ -9,6 +9,7 @@ from workbench.core.errors import InputError, warn
 from workbench.tables.column import combinations
 from workbench.tables.headers import UNIT_WORDS, words
 from workbench.tables.history.dates import IN_ORDER, Dates, find_dates, year_column
+from workbench.tables.history.headless import is_never_a_header, layout_advice
 from workbench.tables.history.period_columns import (
     LETTERS,
     NAMES,
@@ -29,7 +30,6 @@ from workbench.tables.table import Reading, Table, named
 
 FIELDS = ("item", "date", "year", "quantity", "unit_cost", "location")
 _NAME_THEM = "--column item=HEADER --column date=HEADER --column quantity=HEADER"
-_SAY_LAYOUT = ". If these are the headers, say which way they run with --layout"
 _FEW = 8
 """With more columns of numbers than transactions have, the headers are items whatever they say."""
 _about_the_day = patterns.HeaderPattern("weekday holiday festivo", "hour hora")
@@ -78,6 +78,8 @@ class Survey:
 
     def layout(self) -> Layout:
         table, asked = self.table, self.reading.layout
+        if asked is None and not self.chosen and is_never_a_header(table.headers):
+            raise no_header(table, layout_advice(table.headers))
         runs = find_period_columns(table, self.chosen.values())
         if asked is None and {"date", "quantity"} & self.chosen.keys():
             runs = []
@@ -93,7 +95,7 @@ class Survey:
         if dates is None:
             raise self._no_history()
         if not dates.is_named and any(any_stamp(table.headers[at]) for at in dates.parts.values()):
-            raise no_header(table, _SAY_LAYOUT)
+            raise no_header(table, layout_advice(table.headers))
         layout = self._by_dates(dates)
         if isinstance(layout, InColumns) and not (asked or dates.is_named or dates.kind) and dates.certainty == LETTERS:
             warn(f"{table.source}: column {dates.describe(table)} is read as periods; for items, give --layout rows")
@@ -230,7 +232,7 @@ class Survey:
 
     def _no_history(self) -> InputError:
         if lacks_header(self.table):
-            return no_header(self.table, _SAY_LAYOUT)
+            return no_header(self.table, layout_advice(self.table.headers))
         return InputError(
             f"{self.table.source}: found no history in the columns {named(self.table.headers)}. It needs periods as "
             "headers (2025-01, week 1), or a column of periods beside a column for each item, or transactions, whose "

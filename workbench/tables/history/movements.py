@@ -20,7 +20,8 @@ _OTHER = (
     " adjustment revenue entrada compra devolucion pronostico ajuste"
 )
 _VOID = "cancelled canceled void cancelado cancelada anulado anulada"
-_IN_AND_OUT = ("es", "io", "ir", "+-", "inout")
+_CODE_OF_ISSUES = {"es": "s", "io": "o", "ir": "i", "+-": "-", "inout": "out"}
+"""For each pair of codes for receipts and issues, written together in alphabetical order."""
 _movement = HeaderPattern("movement movimiento direction transactiontype entrytype", "mov mvt movt")
 _kind = HeaderPattern("type tipo", "kind")
 _buyer = HeaderPattern("customer client channel canal segment pay pago ship promo price precio discount store tienda")
@@ -56,7 +57,8 @@ def refuse_mixtures(table: Table, columns: Iterable[int], counted: np.ndarray, r
         header, labels = table.headers[at], table.sample.labels(at).distinct
         demand, other, void = ([text for text in labels if _is_one_of(text, kind)] for kind in (_DEMAND, _OTHER, _VOID))
         if other := [text for text in other if demand and counted[table.columns[at].equal(text)].any()]:
-            raise InputError(_mixture(table, at, demand[0], other[0], "which cannot be added up"))
+            both = _mixture(table, at, demand[0], other[0])
+            raise InputError(f"{both}, which cannot be added up. {_keep(header, demand)}")
         if void:
             advice = f'--where "{header}!={void[0]}" leaves them out'
             warn(f"{table.source}: rows that are '{void[0]}' count as demand; {advice}")
@@ -82,9 +84,14 @@ def refuse_movements(table: Table, columns: Iterable[int], item: int | None, qua
             shares = totals[mixed] / totals[mixed, usual, None]
             lumps = (shares * counts[mixed, usual, None] / counts[mixed] >= 3) & (shares > 0.4) & (shares < 2.5)
         are_receipts = lumps.mean(axis=0).max() >= 0.6 and counts[mixed, lumps.mean(axis=0).argmax()].sum() > 1
-        are_codes = "".join(sorted(filter(None, labels.distinct))).casefold() in _IN_AND_OUT
-        text = _mixture(table, at, labels.distinct[usual], labels.distinct[other], "which may be issues and receipts")
-        if _movement(header) or are_codes or (are_receipts and not _buyer(header)):
+        code = _CODE_OF_ISSUES.get("".join(sorted(label.casefold() for label in labels.distinct if label)))
+        issues = [
+            label for label in labels.distinct if label and (label.casefold() == code or _is_one_of(label, _DEMAND))
+        ]
+        advice = _keep(header, issues) if issues else _choose(header, labels.distinct)
+        both = _mixture(table, at, labels.distinct[usual], labels.distinct[other])
+        text = f"{both}, which may be issues and receipts. {advice}"
+        if _movement(header) or code or (are_receipts and not _buyer(header)):
             raise InputError(f"{text}. To add several types up, give --where for each")
         if are_receipts or (_kind(header) and not _buyer(header)):
             warn(f"{text}; as it is, they are added up")
@@ -96,11 +103,17 @@ def _open_categories(table: Table, columns: Iterable[int], reading: Reading) -> 
     return [at for at in columns if at not in filtered and len(table.sample.labels(at).distinct) <= 20]
 
 
-def _mixture(table: Table, at: int, demand: str | None, other: str | None, remark: str) -> str:
-    return (
-        f"{table.source}: column '{table.headers[at]}' has both '{demand or ''}' and '{other or ''}', {remark}. "
-        f'Keep the demand, as in --where "{table.headers[at]}={demand or ""}"'
-    )
+def _mixture(table: Table, at: int, first: str | None, second: str | None) -> str:
+    return f"{table.source}: column '{table.headers[at]}' has both '{first or ''}' and '{second or ''}'"
+
+
+def _keep(header: str, kinds: Iterable[str | None]) -> str:
+    return "Keep the demand, as in " + " ".join(f'--where "{header}={kind}"' for kind in kinds)
+
+
+def _choose(header: str, kinds: Iterable[str | None]) -> str:
+    """Advise without a choice, since how often a kind occurs does not tell whether it is the demand."""
+    return "Keep the kind that is the demand, with " + " or ".join(f'--where "{header}={kind or ""}"' for kind in kinds)
 
 
 def _is_one_of(text: str | None, kind: str) -> bool:

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from workbench.tables.history.dates import DATE
 from workbench.tables.history.ends import doubt_ends, doubt_starts
+from workbench.tables.history.headless import heading_of_history
 from workbench.tables.history.history import History
 from workbench.tables.history.layouts import InRows, Layout, Survey
 from workbench.tables.history.period_columns import with_numbered_periods
@@ -15,7 +17,6 @@ from workbench.tables.history.tally import Tally
 from workbench.tables.history.timeline import Calendar
 from workbench.tables.items.amounts import QUANTITY
 from workbench.tables.items.naming import is_named
-from workbench.tables.layout.header_rows import stacked_heading
 from workbench.tables.layout.reading import read_table
 from workbench.tables.meaning import patterns
 from workbench.tables.meaning.matching import recognises
@@ -31,7 +32,7 @@ def history_table(source: Any, reading: Reading) -> Table:
         known = recognises((DATE, QUANTITY), reading.columns, header) or is_named(header) or patterns.field_of(header)
         return bool(known or (not spelling(header) and split_heading(header)))
 
-    return read_table(source, reading.but(where=[]), recognise, stacked_heading)
+    return read_table(source, reading.but(where=[]), recognise, partial(heading_of_history, layout=reading.layout))
 
 
 def read_history(

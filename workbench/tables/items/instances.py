@@ -105,7 +105,7 @@ def from_table(
     for row, parts in nested.rows.items():
         records.rows[row] |= parts
     records.notes.extend(f"'{table.headers[at]}' is part of {name}" for at, name in nested.columns.items())
-    fill_from_lists(records.rows, lists, reading)
+    fill_from_lists(records.rows, lists, reading, fields)
     found: list[tuple[str, Problem | None, list[int]]] = []
     if listed is None:
         label: str | None = "item"

@@ -1,6 +1,7 @@
 """The fields of an item that take several cells: its price breaks, and its use of each named resource."""
 
 import contextlib
+import difflib
 import functools
 import json
 import re
@@ -76,8 +77,10 @@ def nested_columns(problem: type[Problem], table: Table, fields: Mapping[str, An
     return found
 
 
-def fill_from_lists(items: Sequence[dict[str, Any]], lists: Mapping[str, Any], reading: Reading) -> None:
-    """Gives each item the breaks that a price list has under its name."""
+def fill_from_lists(
+    items: Sequence[dict[str, Any]], lists: Mapping[str, Any], reading: Reading, shared: Mapping[str, Any]
+) -> None:
+    """Gives each item the breaks that a price list has under its name. `shared` are the fields of all items."""
     for name, source in lists.items():
         table = read_table(
             source, Reading(decimal=reading.decimal), lambda header: recognises(_LIST_COLUMNS, {}, header)
@@ -88,8 +91,27 @@ def fill_from_lists(items: Sequence[dict[str, Any]], lists: Mapping[str, Any], r
             raise InputError(f"{table.source}: lists none of the items, such as {named(labels, 3)}")
         for item, label in zip(items, labels, strict=True):
             item.update({name: listed[folded(label)]} if folded(label) in listed else {})
-        if absent := [label for item, label in zip(items, labels, strict=True) if not item.get(name)]:
-            warn(f"{table.source}: {len(absent):,} item(s) are not listed, and so get no discount: {named(absent)}")
+        unlisted = {label: {**shared, **item} for item, label in zip(items, labels, strict=True) if not item.get(name)}
+        known = set(map(folded, labels))
+        _doubt_unlisted(table.source, unlisted, [label for label in listed if label not in known])
+
+
+def _doubt_unlisted(source: str, unlisted: Mapping[str, Mapping[str, Any]], strays: list[str]) -> None:
+    """Refuse a list that leaves an item without any price while it prices `strays`, which may be misspelt items."""
+    free = [label for label, item in unlisted.items() if item.get("unit_cost") is None and item.get("demand") != 0]
+    if free and strays:
+        nearest = difflib.get_close_matches(folded(free[0]), strays, n=3, cutoff=0)
+        raise InputError(
+            f"{source}: there is no price for {named(free, 3)}, which would then cost nothing, but there is one for "
+            f"{named(nearest)}, which is not among the items. Correct the name, or give each such item a unit_cost"
+        )
+    if unlisted:
+        text = f"{source}: {len(unlisted):,} item(s) are not listed, and so get no discount: {named(list(unlisted))}"
+        if free:
+            text += f". For want of a unit_cost, the goods of {named(free, 3)} cost nothing"
+        elif nearest := difflib.get_close_matches(folded(next(iter(unlisted))), strays, n=1):
+            text += f". The list has '{nearest[0]}', which is not among the items"
+        warn(text)
 
 
 def _keyed(table: Table, name: str, keys: Any) -> tuple[list[int], list[dict[str, float]]]:

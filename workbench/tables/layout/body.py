@@ -34,9 +34,9 @@ def _without(table: Table, rows: list[int], *notes: str) -> Table:
 
 def _with_headers(grid: Table, heading: Heading) -> Table:
     headers, taken = heading
-    width = len(headers) if grid.widths is None else int(grid.widths[taken].max())
+    width = len(headers) if grid.widths is None or not taken else int(grid.widths[taken].max())
     place = spell_rows(grid.row_numbers[taken])
-    body = grid.take(slice(taken.stop, None), *[f"the header is in {place}"] * (taken.stop > 1))
+    body = grid.take(slice(taken.stop, None), *[f"the header is in {place}"] * (taken.stop > 1 and bool(taken)))
     if not body.height:
         return body
     comments = np.flatnonzero(body.columns[0].matching("^# "))

@@ -14,9 +14,11 @@ from workbench.tables.results.vocabulary import role_of, statistic_of
 from workbench.tables.table import Recognise, Table, as_text, spell_rows
 
 _NUMBER = r"[-+−]?[\d.,]*\d(?:[eE][-+−]?\d+)? ?%?"
+_VALUE = rf"(?:{_NUMBER}|[-+−]?(?i:nan|inf|n/?a))"  # what a program prints for a mean or a deviation
 _MARKS = r"[-+−–=≈~*†‡§↑↓▲▼△▽•◦●○ ]"
 _PRINTED = re.compile(
-    rf"\**({_NUMBER})(?:{_MARKS}*(?:(?:±|\+/?-|\$?\\pm\$?) ?{_NUMBER}|[(\[](?:[±\d ][^)\]]*|{_MARKS})[)\]]))*{_MARKS}*"
+    rf"\**({_VALUE})(?:{_MARKS}*(?:(?:±|\+/?-|\$?\\pm\$?) ?{_VALUE}|[(\[](?:[±\d ][^)\]]*|{_MARKS}|{_VALUE})[)\]]))*"
+    rf"{_MARKS}*"
 )
 _SUMMARY = re.compile(
     r"(overall |grand )?(mean|average|avg|median|total|sum|std|sd|stdev|std dev|promedio|media|wins|w t l|p values?|)"

@@ -59,9 +59,10 @@ def _table(source: Source, most: int | None) -> Table:
     table = tabulate(source, spec, most=most)
     columns = [column for column in table.columns if column.key not in keys]
     single = {quoting_key(source.quoted_as.get(label, label), "objective") for label in summary.index[~replicated]}
-    columns = [
-        replace(c, header=c.header.removeprefix("Mean ").capitalize()) if c.key in single else c for c in columns
-    ]
+    if len(spec.measures) > 1:  # with one measure, the headers are the algorithms' names
+        columns = [
+            replace(c, header=n.capitalised(c.header.removeprefix("Mean "))) if c.key in single else c for c in columns
+        ]
     if not known:
         return replace(table, columns=columns)
     firsts = comparison.runs.drop_duplicates("instance")[:most]

@@ -75,6 +75,6 @@ def trace_figures(tuning: Tuning) -> Iterator[Figure]:
     for name in dict.fromkeys(name for history in histories.values() for name in history):
         if name != "evaluations" and not name.endswith("cost"):
             own = {side: history for side, history in histories.items() if name in history}
-            caption = f"{name.capitalize()} during a run on the test instance {traces['instance']}."
+            caption = f"{n.capitalised(name)} during a run on the test instance {traces['instance']}."
             caption += " The budget can end a run before its settings would."
             yield Figure(slug("tuning", name), caption, partial(figures.traces, histories=own, name=name), height=2.3)

@@ -145,7 +145,7 @@ def _test_table(tuning: Tuning) -> Table:
         n.words("Settings", rows.index),
         gaps.column("Mean gap", rows["gap"]),
         gaps.intervals(rows["gap_low"], rows["gap_high"]),
-        n.shares(f"{rate_name(tuning).capitalize()} (%)", rows["rate"]),
+        n.shares(f"{n.capitalised(rate_name(tuning))} (%)", rows["rate"]),
         *(
             [replace(n.counts("Unsolved", rows["unsolved"]), header="Unsolved instances")]
             if rows["unsolved"].any()
