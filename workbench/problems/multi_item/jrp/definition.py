@@ -53,6 +53,7 @@ class ModelData(JrpData):
     item_cost: ClassVar[Any] = staticmethod(item_cost)
     joint_cost: ClassVar[Any] = None
     joint_breaks: ClassVar[Any] = None
+    joint_cycle: ClassVar[Any] = None
 
     def breaks(self, item: Any) -> Iterable[float]:
         """The intervals at which the cost of `item` jumps or has a peak."""
@@ -96,7 +97,10 @@ class ModelData(JrpData):
 
     @property
     def _hooks(self) -> Hooks:
-        return Hooks(self.item_cost, self.joint_cost, self.joint_breaks)
+        # A formula for the best base cycle holds only for the costs of the class that has written it.
+        author = next(cls for cls in type(self).__mro__ if "joint_cycle" in vars(cls))
+        is_apt = all(getattr(author, name, None) is getattr(self, name) for name in Hooks._fields)
+        return Hooks(self.item_cost, self.joint_cost, self.joint_breaks, self.joint_cycle if is_apt else None)
 
     @cached_property
     def _digest(self) -> str | None:

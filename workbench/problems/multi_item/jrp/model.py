@@ -49,6 +49,9 @@ class Model(ModelData):
             have no demand.
         joint_breaks: A static method `(model, items, multiples, choices, low, high)` that returns a list of the base
             cycles between `low` and `high` at which the joint cost jumps, each on its cheaper side.
+        joint_cycle: A static method `(model, items, multiples, choices, guess, low, high)` that returns the best base
+            cycle near `guess`, between `low` and `high`. A search then tries only that one after a move, which is much
+            quicker. It is not used in a subclass that changes a cost.
         joint_floor: A method `(self, interval)` that returns a lower bound on the joint cost of any plan in which some
             item's interval is at most `interval`. With a `shape`, results then have a lower bound.
         staggered: Set it to True if each item's choice is its offset: the first order that it is on, counted from 0

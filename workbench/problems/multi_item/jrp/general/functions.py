@@ -19,7 +19,7 @@ from workbench.core.search.compiled import LateBound, allocating, late_bound
 from workbench.core.search.diagnosis import diagnosed
 from workbench.problems.multi_item.jrp.general.views import ItemView, names_used, records
 
-ONE_ITEM, ALL_ITEMS, JOINT_COST, JOINT_BREAKS = range(4)
+ONE_ITEM, ALL_ITEMS, JOINT_COST, JOINT_BREAKS, JOINT_CYCLE = range(5)
 AGREEMENT = 1e-7
 """Relative, between a function's compiled and interpreted values."""
 TRIAL_RATIOS = 0.31, 1.07, 3.3, 9.7, 51.0
@@ -27,11 +27,12 @@ TRIAL_RATIOS = 0.31, 1.07, 3.3, 9.7, 51.0
 
 
 class Hooks(NamedTuple):
-    """The static methods of a model. The last two may be None."""
+    """The static methods of a model. All but the first may be None."""
 
     item_cost: Any
     joint_cost: Any
     joint_breaks: Any
+    joint_cycle: Any
 
 
 def check_hooks(model: Any) -> None:
@@ -40,6 +41,7 @@ def check_hooks(model: Any) -> None:
         "item_cost": "item, interval, choice" if model.choice and takes_choice(model.item_cost) else "item, interval",
         "joint_cost": "model, items, cycle, multiples, choices",
         "joint_breaks": "model, items, multiples, choices, low, high",
+        "joint_cycle": "model, items, multiples, choices, guess, low, high",
     }
     for name, wanted in arguments.items():
         if (function := getattr(model, name)) is None:
@@ -54,6 +56,7 @@ def check_hooks(model: Any) -> None:
         and model.choice,
         "staggered and joint_breaks need a joint_cost": (model.staggered or model.joint_breaks)
         and not model.joint_cost,
+        "joint_cycle needs joint_breaks": model.joint_cycle and not model.joint_breaks,
         "with a choice, item_cost takes (item, interval, choice)": model.choice
         and not (takes_choice(model.item_cost) or model.joint_cost),
     }
@@ -91,7 +94,7 @@ def optional_arguments(item_cost: Any) -> list[str]:
 
 def _adapters(hooks: Hooks, compiles: bool) -> list[Callable[..., float]]:
     """In the order of the constants above. Each takes the items first. Any item also shows the model's fields."""
-    written, joint_cost, joint_breaks = hooks
+    written, joint_cost, joint_breaks, joint_cycle = hooks
 
     def without_choice(item: Any, interval: float, choice: int) -> float:
         return written(item, interval)
@@ -99,6 +102,7 @@ def _adapters(hooks: Hooks, compiles: bool) -> list[Callable[..., float]]:
     cost = written if takes_choice(written) else without_choice
     cost, joint_cost = map(allocating if compiles else defined, (cost, joint_cost))
     joint_breaks = allocating(joint_breaks) if compiles else joint_breaks
+    joint_cycle = allocating(joint_cycle) if compiles else joint_cycle
 
     def one_item(items: Any, item: int, interval: float, choice: int) -> float:
         value = cost(items[item], interval, choice)
@@ -124,8 +128,13 @@ def _adapters(hooks: Hooks, compiles: bool) -> list[Callable[..., float]]:
                 count += 1
         return float(count)
 
-    adapters: list[Callable[..., float]] = [one_item, all_items, joint, breaks]
-    return adapters[: 2 + bool(hooks.joint_cost) + bool(hooks.joint_cost and hooks.joint_breaks)]
+    def best_cycle(
+        items: Any, multiples: np.ndarray, choices: np.ndarray, guess: float, low: float, high: float
+    ) -> float:
+        return joint_cycle(items[0], items, multiples, choices, guess, low, high)
+
+    adapters: list[Callable[..., float]] = [one_item, all_items, joint, breaks, best_cycle]
+    return adapters[: 1 + sum(map(bool, hooks))]  # each hook needs the one before it
 
 
 @functools.lru_cache(maxsize=256)
@@ -143,6 +152,7 @@ _EXAMPLES = (
     (0.0, _WHOLE, _WHOLE, _REAL),
     (0.0, _WHOLE, _WHOLE),
     (_WHOLE, _WHOLE, 0.0, 0.0, _REAL),
+    (_WHOLE, _WHOLE, 0.0, 0.0, 0.0),
 )
 
 

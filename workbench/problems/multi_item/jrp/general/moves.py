@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.search.compiled import compiled, jitable
+from workbench.core.search.compiled import call_late, compiled, jitable
 from workbench.problems.multi_item.jrp.cost import SLACK, allowed_range
 from workbench.problems.multi_item.jrp.general.cycle import golden_section, on_step, search_cycle
 from workbench.problems.multi_item.jrp.general.evaluator import (
@@ -23,6 +23,7 @@ from workbench.problems.multi_item.jrp.general.evaluator import (
     plan_cost,
     separates,
 )
+from workbench.problems.multi_item.jrp.general.functions import JOINT_CYCLE
 from workbench.problems.multi_item.jrp.general.rescaling import round_afresh
 
 Move = tuple[int, float, int]  # an item, its new multiple and its new choice; or RESCALE, a base cycle and 0
@@ -89,7 +90,7 @@ def try_move(state: Any, move: Move, limit: float) -> float:
         elif separates(model):
             cycle, cost = _follow(state, trend_after(state, move), limit)
         else:
-            cycle, cost = search_cycle(model, multiples, choices, now.cycle)
+            cycle, cost = _cycle_near(model, multiples, choices, now.cycle, False)
     if not math.isnan(cycle):
         now.tried_item, now.tried_value, now.tried_choice, now.tried_cycle = item, value, choice, cycle
     return cost - now.total if cost < math.inf else math.inf
@@ -147,7 +148,15 @@ def _settle_near(
 def _cycle_near(
     model: Evaluator, multiples: np.ndarray, choices: np.ndarray, cycle: float, is_smooth: bool
 ) -> tuple[float, float]:
-    """Like `search_cycle`, and quicker where the cost is known to have no break."""
+    """Like `search_cycle`, and quicker where the cost is known to have no break, or the model has a formula."""
+    if len(model.functions) > JOINT_CYCLE and not model.step:
+        shortest, longest = model.shortest, model.longest
+        if model.limited:
+            shortest, longest = allowed_range(model, multiples, shortest, longest)
+        if shortest <= longest:
+            guess = min(max(cycle, shortest), longest)
+            best = call_late(model.functions, JOINT_CYCLE, multiples, choices, guess, shortest, longest)
+            return on_step(model, multiples, choices, best, shortest, longest)
     if is_smooth:
         here = plan_cost(model, cycle, multiples, choices)
         shorter = plan_cost(model, cycle * SHORTER, multiples, choices)

@@ -20,6 +20,7 @@ from workbench.problems.multi_item.jrp.general.evaluator import (
     multiple_up_to,
     separates,
 )
+from workbench.problems.multi_item.jrp.general.functions import JOINT_CYCLE
 from workbench.problems.multi_item.jrp.general.moves import (
     RESCALE,
     Move,
@@ -224,7 +225,8 @@ class ModelSearch(NamedTuple):
         settle(self, self.saved[slot, -1])
 
     def effort(self) -> int:
-        return min(max(50_000, 4_000 * self.size()), 2_000_000)
+        least = 300_000 if len(self.model.functions) > JOINT_CYCLE else 50_000  # its moves are many times as quick
+        return min(max(least, 4_000 * self.size()), 2_000_000)
 
     def start_from(self, solution: Solution) -> None:
         """Separate orders become multiples of the shortest interval. The bounds widen to hold the start."""
