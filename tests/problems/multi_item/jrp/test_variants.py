@@ -202,6 +202,29 @@ def test_trucks_agree_with_enumeration(seed):
     assert 0.9 * known < result.lower_bound <= known
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_formula_for_the_base_cycle_of_trucks_agrees_with_a_fine_grid(draw, seed):
+    problem, rng = draw("jrp-trucks", "trucked", seed, items=6, loads=2), np.random.default_rng(seed)
+    multiples = rng.choice([1, 2, 3, 4], 6)
+    offsets, guess = rng.integers(multiples), problem.outline.plan.cycle
+    cycle = problem.joint_cycle(problem, problem.views, multiples, offsets, guess, 0.7 * guess, 1.3 * guess)
+    on_grid = [problem.cost_of(other, multiples, offsets) for other in np.linspace(0.7, 1.3, 1000) * guess]
+    assert min(on_grid) * 0.999 < problem.cost_of(cycle, multiples, offsets) <= min(on_grid) * (1 + 1e-6)
+
+
+def test_a_move_among_trucks_prices_one_plan_unless_a_subclass_changes_the_cost(draw):
+    problem = draw("jrp-trucks", "trucked", 0, items=4)
+
+    class Dearer(type(problem)):
+        @staticmethod
+        def item_cost(item, interval):
+            return 2 * wb.jrp.item_cost(item, interval)
+
+    assert problem._hooks.joint_cycle and not Dearer(**problem.model_dump(warnings=False))._hooks.joint_cycle
+    large = draw("jrp-trucks", "trucked", 0, items=120)
+    assert wb.solve(large, budget={"evaluations": 50_000}).cpu_seconds < 1  # a search of the cycle would take 3 s
+
+
 def test_trucks_take_turns_and_an_empty_order_is_free(root):
     problem = wb.load("jrp-trucks", root / "problems/jrp-trucks/four-items.toml")
     solution = {"base_cycle": 2000 / 34500, "multiples": [3, 3, 6, 6], "offsets": [0, 0, 0, 3]}

@@ -15,6 +15,10 @@ from workbench.problems.multi_item.jrp import public as jrp
 
 ROUNDING = 1e-13
 """Relative. A truck that is overloaded by no more than this is full."""
+SHORT_OF_FULL = 1 - 10 * ROUNDING
+"""A base cycle that fills a truck is shortened by this factor, so that no rounding overloads the truck."""
+NEAR_BREAKS = 16
+"""After a move, the search for the base cycle passes about so many breaks on either side of the present one."""
 
 
 class HeavyItem(jrp.Item):
@@ -25,11 +29,65 @@ class HeavyItem(jrp.Item):
 
 def add_loads(items: Any, multiples: Any, offsets: Any, loads: np.ndarray) -> np.ndarray:
     """The weight of each order of the span, for each unit of the base cycle."""
+    on_every_order = 0.0
     for at in range(len(items)):
-        load = items[at].weight * items[at].demand * multiples[at]
-        for order in range(offsets[at] % multiples[at], len(loads), multiples[at]):
+        multiple, order = multiples[at], offsets[at]
+        load = items[at].weight * items[at].demand * multiple
+        if multiple == 1:
+            on_every_order += load
+            continue
+        if not 0 <= order < multiple:  # a division would take longer than all the rest
+            order %= multiple
+        while order < len(loads):
             loads[order] += load
+            order += multiple
+    for order in range(len(loads)):
+        loads[order] += on_every_order
     return loads
+
+
+def item_curve(items: Any, multiples: Any, cycle: float) -> tuple[float, float]:
+    """Return a and b of the items' cost a / T + b T + c, in which safety stock is its tangent at `cycle`."""
+    falling = rising = 0.0
+    for at in range(len(items)):
+        item, multiple = items[at], multiples[at]
+        stock = item.demand
+        if item.demand_sd:
+            stock += item.safety_factor * item.demand_sd / math.sqrt(multiple * cycle + item.lead_time)
+        falling += item.order_cost / multiple
+        rising += item.holding_cost * stock * multiple / 2
+    return falling, rising
+
+
+def cheapest_cycle(
+    fillings: np.ndarray, falling: float, per_truck: float, rising: float, low: float, high: float
+) -> float:
+    """Return the T from `low` to `high` that minimises (falling + per_truck × trucks) / T + rising × T.
+
+    An order needs one more truck each time that T passes a multiple of its entry in `fillings`. Between two such
+    breaks the number of trucks is constant, so the best T there is the square root formula's, or an end.
+    """
+    breaks, trucks = np.empty(len(fillings)), 0.0
+    for order in range(len(fillings)):
+        count = np.ceil(low / fillings[order])
+        breaks[order], trucks = count * fillings[order], trucks + count
+    best, least, start = low, math.inf, low
+    for _ in range(len(fillings) + 4 * NEAR_BREAKS):
+        end = high
+        for order in range(len(fillings)):
+            end = min(end, breaks[order])
+        fixed = falling + per_truck * trucks
+        cycle = min(max(math.sqrt(fixed / rising), start), end)
+        cost = fixed / cycle + rising * cycle
+        if cost < least:
+            best, least = cycle, cost
+        if end >= high:
+            break
+        for order in range(len(fillings)):
+            if breaks[order] <= end:
+                breaks[order], trucks = breaks[order] + fillings[order], trucks + 1
+        start = end
+    return best
 
 
 def trucks_for(weight: float, capacity: float) -> float:
@@ -75,12 +133,29 @@ class Trucks(jrp.Model):
             for earlier in range(order):
                 is_new &= loads[earlier] != loads[order]
             if is_new:
-                filling = model.truck_capacity / loads[order] * (1 - 10 * ROUNDING)
+                filling = model.truck_capacity / loads[order] * SHORT_OF_FULL
                 for trucks in range(math.ceil(low / filling), min(int(high / filling), 2**60) + 1):
                     if count == len(cycles):
                         return cycles
                     cycles[count], count = trucks * filling, count + 1
         return cycles[:count]
+
+    @staticmethod
+    def joint_cycle(
+        model: Any, items: Any, multiples: Any, offsets: Any, guess: float, low: float, high: float
+    ) -> float:
+        """Return the best base cycle near the guess. The items are passed over twice, and not once for each break."""
+        loads = add_loads(items, multiples, offsets, np.zeros(model.span))
+        fillings, orders, weight = np.empty(model.span), 0, 0.0
+        for load in loads:
+            if load > 0:
+                fillings[orders] = model.truck_capacity / load * SHORT_OF_FULL
+                orders, weight = orders + 1, weight + load
+        falling, rising = item_curve(items, multiples, guess)
+        falling += model.major_cost * orders / model.span
+        reach = NEAR_BREAKS * model.truck_capacity / weight
+        low, high = max(low, guess - reach, guess / 4), min(high, guess + reach)
+        return cheapest_cycle(fillings[:orders], falling, model.truck_cost / model.span, rising, low, high)
 
     def joint_floor(self, interval: float) -> float:
         """There is an order, with a truck, at least once in each `interval`; and all the weight must be carried."""
