@@ -100,7 +100,7 @@ class ParetoProblem(SimpleProblem):
     def drawings(self, solution: Solution) -> list[Drawing]:
         def draw(ax: Any) -> None:
             across, up = np.array([member["costs"][:2] for member in solution["front"]]).T
-            first, second = objective_names(self, 2)
+            first, second = (name.replace("$", r"\$") for name in objective_names(self, 2))  # text, not mathematics
             ax.scatter(across, up, s=10)
             ax.set(xlabel=first, ylabel=second)
 

@@ -52,8 +52,11 @@ def tune(
     """
     plan, options = plan_study(study), Options(jobs, scheduler, retry_failed, redo, progress)
     tasks, searcher = tasks_of(plan, folder := results_folder(plan, out)), Searcher(sampler, progress)
-    if all(task.folder != folder for task in tasks.values()):
-        _make(_own_task(plan, folder), options, searcher)
+    own_tasks = [] if any(task.folder == folder for task in tasks.values()) else [_own_task(plan, folder)]
+    for task in [*own_tasks, *tasks.values()]:
+        searcher.require_fit(task.tuning, task.space, plan.where)
+    for task in own_tasks:
+        _make(task, options, searcher)
     if tasks:
         _serve_clients(plan, folder, tasks, lambda task: _make(task, options, searcher))
     return open_results(folder)
@@ -62,10 +65,30 @@ def tune(
 def tuned_plan(study: StudySource, plan: Plan, folder: Path, options: Options) -> Plan:
     """Before a comparison or a design: each label that asks for it is tuned, unless that is stored already."""
     tasks, searcher = tasks_of(plan, folder), Searcher(None, options.progress)
+    for task in tasks.values():
+        searcher.require_fit(task.tuning, task.space, plan.where)
     if all(task.folder != folder for task in tasks.values()):
         _review(plan, folder, options)
     made = _serve_clients(plan, folder, tasks, lambda task: _current(task, options) or _make(task, options, searcher))
     return with_outcomes(study, made) if made else plan
+
+
+def stale_tuning(plan: Plan, folder: Path) -> str | None:
+    """Say why today's study would not give a tuning that is stored in the folder, or that it takes from another."""
+    stored = open_results(folder)
+    for label, client in clients_of(plan).items():
+        used = stored.tunings.get(label)
+        if client.source and used and stored_outcome(plan, label, client)["settings"] != used["settings"]:
+            return f"the tuning in {client.source} has changed since '{label}' took its settings"
+    tasks = {task.folder: task for task in tasks_of(plan, folder).values()}
+    if folder not in tasks and plan.study.tune and plan.study.tune.algorithm and stored.tuning:
+        tasks[folder] = _own_task(plan, folder)
+    for task in tasks.values():
+        with schema.writing(task.folder) as database, task.workers(1, None) as workers:
+            outcome = get_fact(database, "tuning")
+            if outcome and (cause := task.staleness(database, workers, outcome)):
+                return cause
+    return None
 
 
 def _own_task(plan: Plan, folder: Path) -> Task:
