@@ -26,7 +26,7 @@ def operators_used(run: Run, algorithm: str) -> dict[str, int]:
     if state is None:
         used[algorithm] += rest
     else:
-        shares = state._shares_of_moves() if hasattr(state, "_shares_of_moves") else {}
+        shares = state._shares_of_moves(rest) if hasattr(state, "_shares_of_moves") else {}
         used.update(apportioned(shares if any(shares.values()) else {"move": 1}, rest))
     return {name: evaluations for name, evaluations in used.items() if evaluations}
 

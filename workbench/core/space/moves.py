@@ -134,5 +134,5 @@ class MovesSearch(SimpleSearch):
         """How often each move improved the current solution, as metrics."""
         return {IMPROVEMENTS + name: count for name, count in zip(self.names, self.improvements, strict=True)}
 
-    def _shares_of_moves(self) -> dict[str, int]:
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
         return dict(zip(self.names, self.all_tries, strict=True))

@@ -121,7 +121,7 @@ class SimpleSearch(Search):
         self.copy = copier_for(x)
         self.go_to(x)
 
-    def _shares_of_moves(self) -> dict[str, int]:
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
         return {"neighbour": 1}
 
     def __deepcopy__(self, memo: Any) -> "SimpleSearch":

@@ -73,7 +73,7 @@ class DecodedSearch(BreedingSearch):
     def solution(self) -> Solution:
         return {"value": self.decode(self.cube.vectors(self.x))}
 
-    def _shares_of_moves(self) -> dict[str, int]:
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
         return {"step in the box": 1}
 
     start_from: Any = None  # the problem's `assign` has no inverse

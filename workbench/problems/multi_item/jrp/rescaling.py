@@ -1,4 +1,4 @@
-"""Rounding multiples afresh for another base cycle. The basins of the cost lie along that cycle."""
+"""Another base cycle, and the best multiple of one item for it, under the classic cost."""
 
 import math
 from typing import Any
@@ -9,13 +9,14 @@ from workbench.core.jit.compiled import jitable
 from workbench.problems.multi_item.jrp.cost import SLACK, Costs
 
 FAR_SHARE = 0.3  # of the new base cycles, which are drawn from the whole range
-NEAREST, FARTHEST = 0.005, 0.3  # the deviations of the logarithm of the others
-MULTIPLIER_DEVIATION = 0.1  # likewise, of a resource's Lagrange multiplier
+NEAREST, FARTHEST = 0.005, 0.3  # the range of the deviation of the logarithm of the others
+MULTIPLIER_DEVIATION = 0.1  # of the logarithm of the guess at a resource's Lagrange multiplier
 BINDING = 0.9  # the share of a resource from which its limit is taken to bind
 
 
 @jitable
-def other_cycle(costs: Costs, now: Any, rng: np.random.Generator) -> float:
+def drawn_cycle(costs: Costs, now: Any, rng: np.random.Generator) -> float:
+    """Draw a base cycle from the whole proven range, or near the present one at a distance of any size."""
     if rng.random() < FAR_SHARE:
         cycle = now.shortest * (now.longest / now.shortest) ** rng.random()
     else:

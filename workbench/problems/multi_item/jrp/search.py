@@ -8,8 +8,6 @@ import numpy as np
 from workbench.core.jit.compiled import by_reference, outlined
 from workbench.core.model.problem import Solution
 from workbench.core.space.box import Box
-from workbench.core.space.operators import destroy, repair
-from workbench.core.space.search import compiled_search, random_index
 from workbench.problems.multi_item.jrp.cost import (
     Costs,
     allowed_cycle,
@@ -19,14 +17,15 @@ from workbench.problems.multi_item.jrp.cost import (
     curve_cost,
     most_gain,
 )
-from workbench.problems.multi_item.jrp.rescaling import best_multiple, other_cycle, tightest_resource
+from workbench.problems.multi_item.jrp.operators import drawn_item, drawn_step, name_of_steps, plan_search
+from workbench.problems.multi_item.jrp.rescaling import best_multiple, drawn_cycle, tightest_resource
 from workbench.problems.multi_item.jrp.solution import joint_solution, review_intervals
 
 Move = tuple[int, float]  # an item and its new multiple
 
 
 @by_reference
-@compiled_search
+@plan_search
 class JrpSearch(NamedTuple):
     costs: Costs
     multiples: np.ndarray
@@ -34,25 +33,16 @@ class JrpSearch(NamedTuple):
     tickets: np.ndarray  # items that can move, each as often as it should be drawn
     movable: np.ndarray
     ordered: np.ndarray  # of all the problem's items, those that have demand
+    removed: np.ndarray
     saved: np.ndarray  # a row for each slot: the multiples, then the base cycle; the last is scratch
     now: Any  # the current curve and cost, the last move evaluated, and the settings
 
-    def size(self) -> int:
-        return len(self.multiples) if len(self.movable) else 0
-
-    def cost(self) -> float:
-        return self.now.total
-
     def propose(self, rng: np.random.Generator) -> Move:
-        # One draw gives the item, and its lowest bit the direction.
-        draw = random_index(rng, 2 * len(self.tickets))
-        item = self.tickets[draw >> 1]
+        item, is_drawn_up = drawn_item(self, rng)
         multiple, most = self.multiples[item], self.most[item]
-        step = 1.0
-        if self.now.scaled and multiple > 3:
-            step += math.floor(rng.random() ** 2 * multiple / 3)
-        up = (multiple == 1) | ((multiple < most) & (draw & 1 == 1))
-        return item, min(multiple + step, most) if up else multiple - step
+        step = drawn_step(self.now, multiple, rng)
+        goes_up = (multiple == 1) | ((multiple < most) & is_drawn_up)  # without a branch, which is quicker
+        return item, min(multiple + step, most) if goes_up else multiple - step
 
     def neighbours(self) -> int:
         return 2 * len(self.movable)
@@ -107,46 +97,25 @@ class JrpSearch(NamedTuple):
             self.multiples[item] = math.floor((self.most[item] + 1) ** rng.random())
         settle_or_undo(self)
 
-    def leap(self, rng: np.random.Generator) -> int:
-        """Each item's multiple is chosen anew, and counts as one evaluation."""
+    def other_cycle(self, rng: np.random.Generator) -> float:
+        return drawn_cycle(self.costs, self.now, rng)
+
+    def round_to(self, cycle: float, allowed: int, rng: np.random.Generator) -> int:
         self.save(-1)
-        now, cycle = self.now, other_cycle(self.costs, self.now, rng)
+        now, chosen = self.now, 0
         resource, multiplier = tightest_resource(self.costs, self.multiples, now, rng)
         for item in self.movable:
-            multiple = best_multiple(self.costs, item, cycle, self.multiples[item] * now.cycle, resource, multiplier)
+            interval = self.multiples[item] * now.cycle
+            if self.removed[item] and chosen < allowed:
+                multiple = best_multiple(self.costs, item, cycle, interval, resource, multiplier)
+                chosen += 1
+            else:
+                multiple = max(1.0, np.rint(interval / cycle))
             self.multiples[item] = min(multiple, self.most[item])
+            self.removed[item] = False
         now.cycle = cycle
         settle_or_undo(self)
-        return len(self.movable)
-
-    @destroy
-    def remove_at_random(self, rng: np.random.Generator) -> None:
-        """An item that is removed has its multiple negated."""
-        self.save(-1)
-        for _ in range(1 + int(rng.random() ** 2 * len(self.movable))):
-            item = self.movable[random_index(rng, len(self.movable))]
-            self.multiples[item] = -abs(self.multiples[item])
-
-    @destroy
-    def remove_all(self, rng: np.random.Generator) -> None:
-        self.save(-1)
-        for item in self.movable:
-            self.multiples[item] = -self.multiples[item]
-
-    @repair
-    def round_to_another_cycle(self, rng: np.random.Generator, allowed: int) -> int:
-        """The removed items get their best multiples of it. The others keep their intervals, as nearly as they can."""
-        now, cycle, spent = self.now, other_cycle(self.costs, self.now, rng), 0
-        resource, multiplier = tightest_resource(self.costs, self.saved[-1, :-1], now, rng)
-        for item in self.movable:
-            interval = abs(self.multiples[item]) * now.cycle
-            multiple = max(1.0, np.rint(interval / cycle))
-            if self.multiples[item] < 0 and spent < allowed:
-                multiple, spent = best_multiple(self.costs, item, cycle, interval, resource, multiplier), spent + 1
-            self.multiples[item] = min(multiple, self.most[item])
-        now.cycle = cycle
-        settle_or_undo(self)
-        return spent
+        return chosen
 
     def decision(self, move: Move) -> int:
         return move[0]
@@ -185,8 +154,8 @@ class JrpSearch(NamedTuple):
             self.multiples[item] = self.saved[slot, item]
         settle(self, self.saved[slot, -1])
 
-    def effort(self) -> int:
-        return min(max(50_000, 4_000 * self.size()), 2_000_000)
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
+        return {name_of_steps(self.now): evaluations}
 
     def start_from(self, solution: Solution) -> None:
         """Separate orders become multiples of the shortest interval. The bounds widen to hold the start."""

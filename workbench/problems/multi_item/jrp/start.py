@@ -15,6 +15,7 @@ from workbench.problems.multi_item.jrp.eynan_kropp import eynan_kropp
 from workbench.problems.multi_item.jrp.search import JrpSearch
 
 MOST_TICKETS = 1_000_000
+LEAST_EFFORT = 50_000  # the evaluations of a search with no budget, on few items
 
 
 class JrpSearchSettings(Declaration):
@@ -51,12 +52,14 @@ def start_search(problem: Any, settings: JrpSearchSettings, slots: int, rng: np.
         evaluated_cycle=0.0,
         shortest=region.shortest,
         longest=region.longest,
+        least_effort=LEAST_EFFORT,
         holds_cycle=settings.variant == "program",
         scaled=settings.moves == "scaled",
         proven=settings.bounds == "proven",
     )
     saved = np.zeros((slots + 1, len(multiples) + 1))
-    return JrpSearch(costs, multiples, np.maximum(region.most, multiples), tickets, movable, ordered, saved, now)
+    most, removed = np.maximum(region.most, multiples), np.zeros(len(multiples), dtype=bool)
+    return JrpSearch(costs, multiples, most, tickets, movable, ordered, removed, saved, now)
 
 
 def _region(problem: Any, settings: JrpSearchSettings) -> Region:

@@ -24,9 +24,10 @@ from workbench.problems.multi_item.jrp.general.evaluator import (
     separates,
 )
 from workbench.problems.multi_item.jrp.general.functions import JOINT_CYCLE
+from workbench.problems.multi_item.jrp.general.regrouping import REGROUP, regroup
 from workbench.problems.multi_item.jrp.general.rescaling import round_afresh
 
-Move = tuple[int, float, int]  # an item, its new multiple and its new choice; or RESCALE, a base cycle and 0
+Move = tuple[int, float, int]  # an item with its new multiple and choice; RESCALE, a base cycle and 0; or a regrouping
 RESCALE = -1
 """Only under a joint cost is this a move like the others: there every move takes a time that grows with the items."""
 DIFFERENCE = 1e-4
@@ -81,6 +82,10 @@ def try_move(state: Any, move: Move, limit: float) -> float:
     if item == RESCALE:
         round_afresh(state, value, 0)
         cycle, cost = _cycle_near(model, multiples, choices, value, now.is_smooth)
+    elif item == REGROUP:
+        if not regroup(state, int(value), choice):
+            return math.inf
+        cycle, cost = _cycle_near(model, multiples, choices, now.cycle, False)
     else:
         for each in range(len(multiples)):
             multiples[each], choices[each] = state.multiples[each], state.choices[each]

@@ -1,4 +1,4 @@
-"""Rounding multiples afresh for another base cycle. The basins of the cost lie along that cycle."""
+"""Rounding the multiples of any model afresh, for another base cycle."""
 
 from typing import Any
 
@@ -15,8 +15,8 @@ ANCHORED_SHARE = 0.25
 
 
 @jitable
-def other_cycle(state: Any, rng: np.random.Generator) -> float:
-    """Small factors are the most likely."""
+def drawn_cycle(state: Any, rng: np.random.Generator) -> float:
+    """A model has no proven range to draw from, so the cycle changes by a factor. Small factors are the most likely."""
     draw, step = 2 * rng.random() - 1, state.model.step
     centre = state.now.anchor if rng.random() < ANCHORED_SHARE else state.now.cycle
     cycle = min(max(centre * FARTHEST ** (draw * abs(draw)), state.now.shortest), state.model.longest)

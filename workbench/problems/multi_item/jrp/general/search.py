@@ -9,8 +9,7 @@ from workbench.core.jit.compiled import by_reference, compiled, jitable
 from workbench.core.model.problem import Solution
 from workbench.core.run.meter import NOISE
 from workbench.core.space.box import Box
-from workbench.core.space.operators import destroy, repair
-from workbench.core.space.search import compiled_search, random_index
+from workbench.core.space.search import random_index
 from workbench.problems.multi_item.jrp.general.cycle import search_cycle
 from workbench.problems.multi_item.jrp.general.evaluator import (
     Evaluator,
@@ -20,7 +19,6 @@ from workbench.problems.multi_item.jrp.general.evaluator import (
     multiple_up_to,
     separates,
 )
-from workbench.problems.multi_item.jrp.general.functions import JOINT_CYCLE
 from workbench.problems.multi_item.jrp.general.moves import (
     RESCALE,
     Move,
@@ -34,10 +32,13 @@ from workbench.problems.multi_item.jrp.general.moves import (
     try_move,
     within_bounds,
 )
-from workbench.problems.multi_item.jrp.general.rescaling import other_cycle, round_afresh
+from workbench.problems.multi_item.jrp.general.regrouping import REGROUP, drawn_regrouping, listed_regrouping
+from workbench.problems.multi_item.jrp.general.rescaling import drawn_cycle, round_afresh
 from workbench.problems.multi_item.jrp.general.shape import Minima
+from workbench.problems.multi_item.jrp.operators import drawn_item, drawn_step, name_of_steps, plan_search
 
 SCRATCH = -1  # the slot
+REGROUPING_SHARE = 0.1  # of the random moves, where there are any
 STATIONARY = 1e-5
 """A base cycle is at a smooth minimum if the slope of the cost is less than this share of its curvature."""
 
@@ -58,7 +59,7 @@ class Holder(np.ndarray):
 
 
 @by_reference
-@compiled_search
+@plan_search
 class ModelSearch(NamedTuple):
     model: Evaluator
     minima: Minima  # with charges that make the items' best intervals fit the resources
@@ -76,37 +77,35 @@ class ModelSearch(NamedTuple):
     trial_multiples: np.ndarray  # after the last move that was evaluated in full
     trial_choices: np.ndarray
     removed: np.ndarray  # marks the items that are to choose their multiples anew
+    is_open: np.ndarray  # scratch, for each choice from the lowest on
     saved: np.ndarray  # a row for each slot: the multiples, the choices, the base cycle; the last row is scratch
     now: Any  # the base cycle, the cost and its trend, the last move that was evaluated in full, and the settings
-
-    def size(self) -> int:
-        return len(self.multiples) if len(self.movable) else 0
-
-    def cost(self) -> float:
-        return self.now.total
 
     def propose(self, rng: np.random.Generator) -> Move:
         now = self.now
         if now.rescale_share and rng.random() < now.rescale_share:
-            return RESCALE, other_cycle(self, rng), 0
-        draw = random_index(rng, 2 * len(self.tickets))
-        item, direction = self.tickets[draw >> 1], 1 if draw & 1 else -1
+            return RESCALE, self.other_cycle(rng), 0
+        if now.regroupings and rng.random() < REGROUPING_SHARE:
+            return drawn_regrouping(self, rng)
+        item, is_drawn_up = drawn_item(self, rng)
         multiple, most = self.multiples[item], self.most[item]
-        if _choices_of(self, item) > 1 and (most == self.now.fewest or rng.random() < 0.5):
+        if _choices_of(self, item) > 1 and (most == now.fewest or rng.random() < 0.5):
             distance = 1 if rng.random() < 0.5 else 1 + random_index(rng, _choices_of(self, item) - 1)
-            return _choice_move(self, item, direction * distance)
-        steps = 1 + int(rng.random() ** 2 * multiple / 3) if now.scaled and multiple > 3 else 1
-        if multiple == now.fewest or (multiple < most and direction > 0):
-            multiple = min(multiple_after(self.model, multiple + steps - 1) or most, most)
+            return _choice_move(self, item, distance if is_drawn_up else -distance)
+        step = drawn_step(now, multiple, rng)
+        if multiple == now.fewest or (multiple < most and is_drawn_up):
+            multiple = min(multiple_after(self.model, multiple + step - 1) or most, most)
         else:
-            multiple = max(multiple_up_to(self.model, float(multiple - steps)), now.fewest)
+            multiple = max(multiple_up_to(self.model, float(multiple - step)), now.fewest)
         return item, float(multiple), choice_for(self, item, multiple, rng.random() if self.model.staggered else 0.0)
 
     def neighbours(self) -> int:
-        return self.now.listed * len(self.movable)
+        return self.now.listed * len(self.movable) + self.now.regroupings
 
     def neighbour(self, index: int, rng: np.random.Generator) -> Move:
-        """For each item: the next multiple down and up, and then its other choices, the nearest first."""
+        """For each item: the next multiple down and up, and then its other choices. The regroupings come last."""
+        if index >= self.now.listed * len(self.movable):
+            return listed_regrouping(self, index - self.now.listed * len(self.movable), rng)
         item, kind = self.movable[index // self.now.listed], index % self.now.listed
         if kind >= 2:
             if kind > _choices_of(self, item):
@@ -119,7 +118,11 @@ class ModelSearch(NamedTuple):
 
     def delta(self, move: Move, limit: float) -> float:
         item, now = move[0], self.now
-        if item != RESCALE:
+        if item == RESCALE:
+            now.rescalings_tried += 1
+        elif item == REGROUP:
+            now.regroupings_tried += 1
+        else:
             if not 1 <= move[1] <= self.most[item]:
                 return math.inf
             if separates(self.model):
@@ -158,27 +161,14 @@ class ModelSearch(NamedTuple):
         if not _settle_anew(self, separates(self.model)):
             self.restore(SCRATCH)
 
-    def leap(self, rng: np.random.Generator) -> int:
-        """Each item's multiple is chosen anew, and counts as one evaluation."""
-        self.remove_all(rng)
-        return _rebuild(self, other_cycle(self, rng), len(self.movable))
+    def other_cycle(self, rng: np.random.Generator) -> float:
+        return drawn_cycle(self, rng)
 
-    @destroy
-    def remove_at_random(self, rng: np.random.Generator) -> None:
-        for _ in range(1 + int(rng.random() ** 2 * len(self.movable))):
-            self.removed[self.movable[random_index(rng, len(self.movable))]] = True
-
-    @destroy
-    def remove_all(self, rng: np.random.Generator) -> None:
-        for item in self.movable:
-            self.removed[item] = True
-
-    @repair
-    def round_to_another_cycle(self, rng: np.random.Generator, allowed: int) -> int:
-        return _rebuild(self, other_cycle(self, rng), allowed)
+    def round_to(self, cycle: float, allowed: int, rng: np.random.Generator) -> int:
+        return _rebuild(self, cycle, allowed)
 
     def decision(self, move: Move) -> int:
-        return move[0]
+        return max(move[0], -1)
 
     def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
         """Each item inherits its review interval from either parent, as nearly as the first's base cycle allows."""
@@ -224,9 +214,9 @@ class ModelSearch(NamedTuple):
             self.multiples[item], self.choices[item] = self.saved[slot, item], self.saved[slot, count + item]
         settle(self, self.saved[slot, -1])
 
-    def effort(self) -> int:
-        least = 300_000 if len(self.model.functions) > JOINT_CYCLE else 50_000  # its moves are many times as quick
-        return min(max(least, 4_000 * self.size()), 2_000_000)
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
+        others = {"rescale": int(self.now.rescalings_tried), "close or open": int(self.now.regroupings_tried)}
+        return {name_of_steps(self.now): max(0, evaluations - sum(others.values()))} | others
 
     def start_from(self, solution: Solution) -> None:
         """Separate orders become multiples of the shortest interval. The bounds widen to hold the start."""
