@@ -8,9 +8,9 @@ import numpy as np
 from workbench.core.jit.compiled import compiled_methods, jitable, outlined, record
 from workbench.core.run.meter import FOCUSED_DESCENT, NOISE, Meter, charge, evaluations_allowed, evaluations_left
 from workbench.core.run.steps import keep_if_best
-from workbench.core.space.constrained import innermost
 from workbench.core.space.dont_look import focuses, next_awake
 from workbench.core.space.search import BEST, offers, random_index
+from workbench.core.space.wrapping import innermost
 
 AUTO = 0
 """In a kernel, this stands for a setting that is "auto"."""

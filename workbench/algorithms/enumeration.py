@@ -12,6 +12,7 @@ from workbench.core.run.algorithm import Outcome, SearchAlgorithm
 from workbench.core.run.meter import VECTOR, Meter, charge
 from workbench.core.run.run import Run
 from workbench.core.run.steps import keep_if_best
+from workbench.core.space.states import bare_state
 
 
 @register("enumeration")
@@ -26,7 +27,7 @@ class Enumeration(SearchAlgorithm):
     def obstacle(self, problem: Problem) -> str | None:
         if reason := super().obstacle(problem):
             return reason
-        low, high, integer = problem.search(self, 1, np.random.default_rng(0)).box().columns()
+        low, high, integer = bare_state(problem, self, 1, np.random.default_rng(0)).box().columns()
         if not integer.all():
             return "it needs a box of whole numbers only"
         digits = float(np.log10(high - low + 1).sum())

@@ -17,6 +17,7 @@ from workbench.core.run.meter import UNLIMITED, Meter, spend_many
 from workbench.core.run.run import Run
 from workbench.core.run.steps import keep_if_best
 from workbench.core.space.search import Restartable
+from workbench.core.space.states import bare_state
 
 
 class Improving(SearchAlgorithm, Composite):
@@ -32,7 +33,7 @@ class Improving(SearchAlgorithm, Composite):
             return reason
         if any(share_of(self, label) == 0 for label in self._parts):
             return "the share of its part is 0; leave the part out of the name instead"
-        if self._parts and not can(problem.search(self, 1, np.random.default_rng(0)), Restartable):
+        if self._parts and not can(bare_state(problem, self, 1, np.random.default_rng(0)), Restartable):
             return "its part needs start_from(), which the problem does not offer"
         return None
 

@@ -21,11 +21,11 @@ from workbench.core.run.algorithm import Outcome, state_class
 from workbench.core.run.meter import DESTROY_AND_REPAIR, Meter, charge, share_spent
 from workbench.core.run.run import Run
 from workbench.core.run.steps import keep_if_best
-from workbench.core.space.constrained import innermost
 from workbench.core.space.operators import pairs_of
 from workbench.core.space.search import Rebuilding, offers
 from workbench.core.space.states import pairs_in
 from workbench.core.space.weights import BETTER, IMPROVEMENTS, NEW_BEST, SEGMENT, WORSE, adapt
+from workbench.core.space.wrapping import innermost
 
 CURRENT = 1  # the slot of the current solution
 ALL = -1  # in the place of a destroy method's number

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 _PLURALS = {"problem": "problems", "family": "families", "algorithm": "algorithms", "schedule": "schedules"}
-_PLURALS |= {"acceptance": "acceptances"}
+_PLURALS |= {"acceptance": "acceptances", "move": "moves"}
 
 
 @commands.command("list")
@@ -40,7 +40,9 @@ def list_plugins(
         raise unknown("name", name, dict.fromkeys(entry.name for entry in everything))
     kinds = {plural: [_described(e) for e in chosen if e.kind == kind] for kind, plural in _PLURALS.items()}
     if as_json:
-        print_json({plural: entries for plural, entries in kinds.items() if entries or plural != "acceptances"})
+        print_json(
+            {plural: entries for plural, entries in kinds.items() if entries or plural not in ("acceptances", "moves")}
+        )
     elif name is None:
         print(text(_overview(plural, entries) for plural, entries in kinds.items() if entries))
     else:
@@ -57,12 +59,14 @@ def _composite(name: str) -> Any:
 
 
 def _described(entry: "Entry") -> dict[str, Any]:
+    from workbench.core.plugins.registry import search_settings_of
+
     summary = inspect.cleandoc(entry.plugin.__doc__ or "").partition("\n\n")[0]
     described: dict[str, Any] = {"name": entry.name, "problem": entry.problem, "description": " ".join(summary.split())}
     if isinstance(entry.plugin, type):
         described["settings" if entry.kind == "algorithm" else "fields"] = _fields(entry.plugin)
     if entry.kind == "problem":
-        described["search_settings"] = _fields(entry.plugin.search_settings)
+        described["search_settings"] = _fields(search_settings_of(entry.plugin))
     return described
 
 

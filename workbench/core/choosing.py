@@ -5,14 +5,17 @@ from typing import Any, NamedTuple, Protocol
 
 from pydantic import BaseModel
 
+from workbench.core.bases.simple import SimpleProblem
 from workbench.core.compose.performing import require_declarations_hold
 from workbench.core.errors import InputError, placed
 from workbench.core.model.capabilities import can
 from workbench.core.model.constraints import constraints_of
+from workbench.core.model.declaration import is_declared_by_us
 from workbench.core.model.problem import Problem, name_of
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
-from workbench.core.run.algorithm import Algorithm
+from workbench.core.run.algorithm import Algorithm, state_class
+from workbench.core.space.search import Leaping
 
 RECOMMENDED = 10.5
 """The preference of a recommended algorithm: above annealing's, and below that of a plugin that asks to come first."""
@@ -60,12 +63,21 @@ def preferred_algorithm(problem: Problem, settings: Mapping[str, Any]) -> Choice
         if constraints_of(kind) and entry.built_in and entry.problem and not entry.plugin.searches:
             relaxed = relaxed or entry.name
         elif relaxed and not settings:
-            return Choice(f"{relaxed}+{entry.name}", {})
+            strong = {f"{entry.name}.{name}": value for name, value in _strong_settings(entry.plugin, problem).items()}
+            return Choice(f"{relaxed}+{entry.name}", strong)
         else:
-            return Choice(entry.name, dict(settings))
+            return Choice(entry.name, _strong_settings(entry.plugin, problem) | dict(settings))
     if relaxed:
         return Choice(relaxed, dict(settings))
     raise InputError(f"no registered algorithm can run on this {name_of(problem)} instance")
+
+
+def _strong_settings(algorithm: type[Algorithm], problem: Problem) -> dict[str, Any]:
+    """An algorithm that is named is the textbook method. One that is chosen for the user also takes leaps."""
+    model = registry.settings_model(algorithm, problem._original_class())
+    if "leaps" not in model.model_fields or not is_declared_by_us(model, "leaps") or isinstance(problem, SimpleProblem):
+        return {}
+    return {"leaps": True} if can(state_class(model(), problem), Leaping) else {}
 
 
 def preference_of(algorithm: Any, problem: Any) -> float:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from workbench.algorithms.annealing.leaps import leaping_passes, takes_leaps
 from workbench.algorithms.annealing.levels import levelled_passes
 from workbench.algorithms.annealing.moves import HISTORY
 from workbench.algorithms.annealing.settings import Settings
@@ -48,8 +47,6 @@ class Annealing(Settings):
 
 def _passes(settings: Settings, state: Any, run: Run) -> Iterator[np.ndarray]:
     """Each step of this iterator makes a pass of the kind that the settings ask for, and gives its log."""
-    if takes_leaps(settings, state):
-        return leaping_passes(settings, state, run)
     if settings.schedule == "auto":
         return steered_passes(settings, state, run)
     return levelled_passes(settings, state, run)

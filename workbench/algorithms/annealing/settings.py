@@ -72,7 +72,7 @@ class Settings(SearchAlgorithm):
         "best", description="the solution at which a further pass begins"
     )
     leaps: Annotated[bool, Tune(on_request=True)] = Field(
-        True, description="the automatic schedule uses the problem's large moves, if it has any"
+        False, description="open with the problem's leaps, if it has any"
     )
 
     @model_validator(mode="before")

@@ -9,8 +9,8 @@ from workbench.core.run.counting import Count, counted_solve
 from workbench.core.run.meter import note_progress
 from workbench.core.run.operators_used import operators_used
 from workbench.core.run.run import Run
-from workbench.core.space.constrained import innermost
 from workbench.core.space.search import BEST, Restartable
+from workbench.core.space.wrapping import innermost
 
 NO_VIOLATION = 0.0
 

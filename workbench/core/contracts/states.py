@@ -9,12 +9,13 @@ import numpy as np
 
 from workbench.core.model.capabilities import can
 from workbench.core.model.problem import Problem
+from workbench.core.plugins.registry import search_settings_of
 from workbench.core.run.claims import searched_cost
-from workbench.core.space.constrained import innermost
 from workbench.core.space.dont_look import focuses, next_awake
 from workbench.core.space.operators import Pairs
 from workbench.core.space.search import Encodable, Leaping, Restartable, Tabulating, offers
 from workbench.core.space.states import new_state, pairs_in
+from workbench.core.space.wrapping import innermost
 
 STEPS = 200
 
@@ -30,7 +31,7 @@ def close(first: float, second: float, size: float = 0.0) -> bool:
 
 def _start(problem: Problem) -> tuple[Any, np.random.Generator]:
     rng = np.random.default_rng(0)
-    return new_state(problem, problem.search_settings(), 3, rng), rng
+    return new_state(problem, search_settings_of(type(problem))(), 3, rng), rng
 
 
 def _moves(state: Any, rng: np.random.Generator) -> Iterator[Any]:

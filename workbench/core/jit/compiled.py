@@ -52,7 +52,7 @@ class LateBound(np.ndarray):
 
 
 def call_late(functions: LateBound, index: int, *arguments: Any) -> float:
-    """Call one of the functions, from Python or from compiled code. The arguments are numbers and whole arrays."""
+    """Call one of the functions, from Python or from compiled code. The arguments are numbers, arrays or a generator."""
     return functions.call(index, *arguments)
 
 
@@ -110,7 +110,7 @@ def _own_dispatcher(call: Any, *classes: type) -> Any:
     return call.dispatcher()
 
 
-def allocating(function: Any) -> Any:
+def allocating(function: Any, checks_bounds: bool = False) -> Any:
     """A `jitable` copy of a user's function, which may create arrays. It sees the globals as they are now.
 
     Its helpers are copied too: one that counts no references must not be handed an array that was created here.
@@ -118,7 +118,7 @@ def allocating(function: Any) -> Any:
     copies: dict[int, FunctionType] = {}
     twin = copied(function, copies)
     for each in copies.values():
-        register_jitable(forceinline=True, error_model="numpy")(each)
+        register_jitable(forceinline=True, error_model="numpy", boundscheck=checks_bounds)(each)
     return twin
 
 

@@ -1,6 +1,7 @@
 """Private copies of a user's function and of the helpers that it calls, which can be compiled with other options."""
 
 import sys
+from collections.abc import Iterable
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -53,3 +54,11 @@ def names_in(function: FunctionType) -> frozenset[str]:
     for code in codes:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
     return frozenset(name for code in codes for name in code.co_names)
+
+
+def names_used(functions: Iterable[Any]) -> set[str]:
+    """The names and attributes in these functions, and in the helpers that they reach."""
+    reached: dict[int, FunctionType] = {}
+    for function in functions:
+        copied(function, reached)
+    return {name for function in reached.values() for name in names_in(function)}

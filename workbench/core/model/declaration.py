@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic.fields import FieldInfo
 
 from workbench.core.model.arrays import same, with_arrays
+from workbench.core.model.capabilities import is_built_in
 
 # Strict, so that `true` is not taken for 1.
 Positive = Annotated[float, Field(gt=0, strict=True)]
@@ -96,6 +97,12 @@ def own_setting(settings: Declaration, declared_by: type[Declaration], name: str
 @functools.lru_cache(maxsize=256)
 def _redeclares(model: type, declared_by: type, name: str) -> bool:
     return any(name in inspect.get_annotations(cls) for cls in model.__mro__ if cls not in declared_by.__mro__)
+
+
+@functools.lru_cache(maxsize=256)
+def is_declared_by_us(model: Any, name: str) -> bool:
+    """Whether this field, as it is in force on the model, is the workbench's own and not a plugin's."""
+    return is_built_in(next(cls for cls in model.__mro__ if name in inspect.get_annotations(cls)))
 
 
 def parameters(model: type[BaseModel]) -> dict[str, Parameter]:

@@ -61,9 +61,9 @@ class Problem(Declaration):
         return type(self)
 
     @classmethod
-    def _operator_kinds(cls) -> tuple[str, ...]:
-        """The kinds of operator that may be marked on the class itself, and that its search state then uses."""
-        return ()
+    def _move_arguments(cls) -> tuple[str, ...]:
+        """The arguments of a user's own move, where the problem has a search state of its own."""
+        return "problem", "order", "rng"
 
     @classmethod
     def _unmet_declaration(cls) -> str | None:

@@ -1,4 +1,4 @@
-"""The one registry of problems, families, algorithms, schedules and acceptance criteria."""
+"""The one registry of problems, families, algorithms, schedules, acceptance criteria and moves."""
 
 import functools
 import inspect
@@ -7,17 +7,23 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from pydantic import create_model
+
+from workbench.core.bases.simple import SimpleProblem
 from workbench.core.compose.chain import Chain
 from workbench.core.compose.composite import Composite, composed, with_settings_of_parts
 from workbench.core.errors import InputError, placed, unknown, warn
+from workbench.core.model.declaration import Declaration, is_declared_by_us
 from workbench.core.model.problem import Family, Problem, name_of
 from workbench.core.plugins.installed import load_installed
 from workbench.core.run.algorithm import Algorithm
+from workbench.core.space.move_settings import Moves, marked_moves, settings_with_moves
+from workbench.core.space.operators import kind_of
 
-Kind = Literal["problem", "family", "algorithm", "schedule", "acceptance"]
+Kind = Literal["problem", "family", "algorithm", "schedule", "acceptance", "move"]
 Plugin = TypeVar("Plugin", bound=Callable[..., Any])
 
-FUNCTIONS = ("schedule", "acceptance")
+FUNCTIONS = ("schedule", "acceptance", "move")
 """The kinds that are functions. Any setting may name one."""
 _BASES: dict[Kind, type] = {"problem": Problem, "family": Family, "algorithm": Algorithm}
 
@@ -43,12 +49,12 @@ _entries: dict[tuple[Kind, str, str | None, bool], Entry] = {}
 def register(name: str, *, problem: str | None = None) -> Callable[[Plugin], Plugin]:
     """A decorator that makes a class or a function known by name, to studies and to the command line.
 
-    It takes a subclass of `Problem`, `Family` or `Algorithm`. It also takes a function: one of a single argument is an
-    annealing schedule, and one of five is an acceptance criterion.
+    It takes a subclass of `Problem`, `Family` or `Algorithm`. It also takes a function: one that is marked with
+    `move` is a move, one of a single argument is an annealing schedule, and one of five is an acceptance criterion.
 
     Args:
         name: The name by which it is chosen.
-        problem: The problem that a family or an algorithm is made for. A general algorithm has none.
+        problem: The problem that a family, a move or an algorithm is made for. A general algorithm has none.
     """
     if not isinstance(name, str):
         raise TypeError('register takes a name: write @register("my-name")')
@@ -58,8 +64,8 @@ def register(name: str, *, problem: str | None = None) -> Callable[[Plugin], Plu
         kind: Kind | None = _kind_of_function(plugin) if inspect.isfunction(plugin) else next(kinds, None)
         if kind is None:
             raise TypeError(f"{plugin!r} must subclass Problem, Family or Algorithm, or be a function")
-        if kind == "family" and problem is None:
-            raise TypeError(f'the family {name} needs its problem: @register("{name}", problem="...")')
+        if kind in ("family", "move") and problem is None:
+            raise TypeError(f'the {kind} {name} needs its problem: @register("{name}", problem="...")')
         entry = Entry(kind, name, problem, plugin)
         if not entry.built_in:
             load_installed()
@@ -73,6 +79,8 @@ def register(name: str, *, problem: str | None = None) -> Callable[[Plugin], Plu
 
 
 def _kind_of_function(function: Callable[..., Any]) -> Kind:
+    if kind_of(function) == "move":
+        return "move"
     try:
         inspect.signature(function).bind(0.5)
     except TypeError:
@@ -147,11 +155,11 @@ def problem_fits(entry: Entry, problem: str | type[Problem] | None) -> bool:
 
 
 def _is_inherited(entry: Entry, home: Home) -> bool:
-    """A variant has all the families of its original, but only the algorithms that say that they serve variants.
+    """A variant has all the families and moves of its original, but only the algorithms that say that they serve variants.
 
     Any other algorithm may rest on the original's cost, and would claim a proof that does not hold.
     """
-    serves = entry.kind == "family" or getattr(entry.plugin, "_serves_variants", False) is True
+    serves = entry.kind in ("family", "move") or getattr(entry.plugin, "_serves_variants", False) is True
     return serves and entry.problem is not None and entry.problem == home.original
 
 
@@ -198,11 +206,45 @@ def _composite(name: str, problem: str | type[Problem] | None, where: str) -> ty
     return composed(host, name, find("algorithm", rest, problem, where))
 
 
-@functools.cache
+def search_settings_of(problem: type[Problem]) -> type[Declaration]:
+    """The problem's search settings, with those of the moves that are marked in its class or registered for it."""
+    return _search_settings(problem, _registered_moves(problem))
+
+
 def settings_model(algorithm: type[Algorithm], problem: type[Problem]) -> type[Algorithm]:
     """The algorithm with all the settings that it has on this problem."""
+    return _settings_model(algorithm, problem, _registered_moves(problem))
+
+
+def _registered_moves(problem: type[Problem]) -> Moves:
+    if not any(key[0] == "move" for key in _entries):
+        return ()
+    return tuple((entry.name, entry.plugin) for entry in entries("move", problem))
+
+
+def _search_settings(problem: Any, registered: Moves) -> type[Declaration]:
+    if issubclass(problem, SimpleProblem):  # its settings have the moves of its class
+        return problem.search_settings
+    marked = marked_moves(problem)
+    return (
+        settings_with_moves(problem.search_settings, marked, registered)
+        if marked or registered
+        else problem.search_settings
+    )
+
+
+@functools.cache
+def _settings_model(algorithm: Any, problem: Any, registered: Moves) -> type[Algorithm]:
     if issubclass(algorithm, Composite) and algorithm._parts:
-        algorithm = with_settings_of_parts(algorithm, lambda part: settings_model(part, problem))
-    if not (algorithm.searches and problem.search_settings.model_fields):
+        algorithm = with_settings_of_parts(algorithm, lambda part: _settings_model(part, problem, registered))
+    search_settings = _search_settings(problem, registered)
+    if not (algorithm.searches and search_settings.model_fields):
         return algorithm
-    return type(algorithm.__name__, (problem.search_settings, algorithm), {"__module__": algorithm.__module__})
+    # A plugin's algorithm keeps a setting of its own whose name a built-in problem has since taken.
+    kept = {
+        name: (field.annotation, field)
+        for name, field in algorithm.model_fields.items()
+        if name == "leaps" and not is_declared_by_us(algorithm, name)
+    }
+    bases = search_settings, algorithm
+    return create_model(algorithm.__name__, __base__=bases, __module__=algorithm.__module__, **kept)  # type: ignore[call-overload]

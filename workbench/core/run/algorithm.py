@@ -9,11 +9,13 @@ import numpy as np
 from workbench.core.model.capabilities import can
 from workbench.core.model.declaration import Declaration
 from workbench.core.model.problem import Problem, Solution
+from workbench.core.run.leaping import open_with_leaps, takes_leaps
 from workbench.core.run.meter import note_search_begun
 from workbench.core.run.run import Run
-from workbench.core.space.constrained import innermost
+from workbench.core.space.move_settings import chosen_moves
 from workbench.core.space.search import BEST, Restartable, offers
-from workbench.core.space.states import has_constraints, new_state
+from workbench.core.space.states import bare_state, has_constraints, new_state
+from workbench.core.space.wrapping import innermost
 
 _state_classes: dict[type[Problem], type] = {}
 
@@ -81,7 +83,7 @@ class SearchAlgorithm(Algorithm):
     needs: ClassVar[tuple[str, ...]] = ()
 
     def obstacle(self, problem: Problem) -> str | None:
-        if (reason := problem.search_obstacle(self)) or not self.needs:
+        if (reason := problem.search_obstacle(chosen_moves(self).usual_settings)) or not self.needs:
             return reason
         missing = [f"{name}()" for name in self.needs if not offers(state_class(self, problem), name)]
         return f"it needs {' and '.join(missing)}, which the problem does not offer" if missing else None
@@ -108,6 +110,8 @@ class SearchAlgorithm(Algorithm):
         state.save(BEST)
         run.meter.improves(search.first_cost)
         note_search_begun(run.meter)
+        if takes_leaps(self, state) and state.size() and not search.is_phase_one:
+            open_with_leaps(state, run)
         return state
 
     def conclude(self, state: Any, **more: Any) -> Outcome:
@@ -125,5 +129,5 @@ def state_class(method: Algorithm, problem: Problem) -> type:
     """The class of the problem's own search state, which tells what operations it offers."""
     kind = problem._original_class()
     if kind not in _state_classes:
-        _state_classes[kind] = type(problem.search(method, 1, np.random.default_rng(0)))
+        _state_classes[kind] = type(bare_state(problem, method, 1, np.random.default_rng(0)))
     return _state_classes[kind]

@@ -1,5 +1,6 @@
 """Whatever a problem declares either holds or is refused. These are the refusals, which come before any run."""
 
+import inspect
 from typing import Any
 
 from workbench.core.bases.noisy import NoisyProblem
@@ -8,6 +9,7 @@ from workbench.core.bases.simple import SimpleProblem
 from workbench.core.evaluation.memory import remembered_methods
 from workbench.core.model.capabilities import definer_of, is_built_in, once_per_class
 from workbench.core.model.problem import sign_of
+from workbench.core.space.move_settings import arguments_fault
 from workbench.core.space.operators import operators_of
 
 
@@ -51,9 +53,13 @@ def _of_operators(problem: Any) -> str | None:
     if issubclass(problem, SimpleProblem):
         return None
     for name, operator in operators_of(problem).items():
-        if operator.kind not in problem._operator_kinds():
+        if operator.kind != "move":
             return (
                 f"@wb.{operator.kind} on {name} would not hold, since only the problem's search state changes "
-                "solutions. Mark the methods of a wb.SimpleProblem, or give the state destroy and repair methods"
+                "solutions. Mark the methods of a search state, or those of a wb.SimpleProblem"
             )
+        if not isinstance(inspect.getattr_static(problem, name), staticmethod):
+            return f"the move {name} must be a @staticmethod that takes ({', '.join(problem._move_arguments())})"
+        if fault := arguments_fault(problem, name, getattr(problem, name)):
+            return fault
     return None

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from workbench.core.run.meter import OPERATORS
+from workbench.core.run.meter import FOCUSED_DESCENT, OPERATORS
 from workbench.core.run.run import Run
-from workbench.core.space.constrained import innermost
+from workbench.core.space.own_moves import shares_of_moves
 
 
 def operators_used(run: Run, algorithm: str) -> dict[str, int]:
@@ -14,11 +14,14 @@ def operators_used(run: Run, algorithm: str) -> dict[str, int]:
     What no named operator and no child run got went to the search state's moves. Without a state it goes under the
     name of the algorithm.
     """
-    state = innermost(run.search.state)
+    state = run.search.state
     used = Counter(run.children.operators)
     for name, evaluations in zip(OPERATORS, run.meter.by_operator.tolist(), strict=True):
-        if evaluations:
-            used[getattr(state, "_operator_names", {}).get(name, name)] += evaluations
+        if not evaluations:
+            continue
+        if name == OPERATORS[FOCUSED_DESCENT] and hasattr(state, "_name_of_focused_descent"):
+            name = state._name_of_focused_descent()
+        used[name] += evaluations
     total = max(run.evaluations, 1)
     rest = total - used.total()
     if rest < 0:  # evaluations that needed no work were paid back
@@ -26,7 +29,7 @@ def operators_used(run: Run, algorithm: str) -> dict[str, int]:
     if state is None:
         used[algorithm] += rest
     else:
-        shares = state._shares_of_moves(rest) if hasattr(state, "_shares_of_moves") else {}
+        shares = shares_of_moves(state, rest)
         used.update(apportioned(shares if any(shares.values()) else {"move": 1}, rest))
     return {name: evaluations for name, evaluations in used.items() if evaluations}
 

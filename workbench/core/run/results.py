@@ -15,6 +15,7 @@ from workbench.core.model.result import Result
 from workbench.core.run.algorithm import Algorithm, Outcome
 from workbench.core.run.claims import Claims, checked
 from workbench.core.run.counting import Count
+from workbench.core.run.leaping import takes_leaps, wants_leaps
 from workbench.core.run.meter import is_traced
 from workbench.core.run.operators_used import operators_used
 from workbench.core.run.run import Run
@@ -66,7 +67,7 @@ def _unchecked_result(problem: Problem, method: Algorithm, run: Run, solution: S
     return Result(
         problem=name_of(problem),
         algorithm=method.name,
-        settings=method.model_dump(),
+        settings=_settings_in_force(method, state),
         seed=run.seed,
         objective=objective,
         solution=solution,
@@ -78,6 +79,14 @@ def _unchecked_result(problem: Problem, method: Algorithm, run: Run, solution: S
         seconds=seconds,
         cpu_seconds=cpu_seconds,
     )
+
+
+def _settings_in_force(method: Algorithm, state: Any) -> dict[str, Any]:
+    """Any problem accepts `leaps = true` for annealing, but it is in force only where the state can leap."""
+    settings = method.model_dump()
+    if state is not None and wants_leaps(method) and not takes_leaps(method, state):
+        settings["leaps"] = False
+    return settings
 
 
 def _objective_of(problem: Problem, solution: Solution) -> float:

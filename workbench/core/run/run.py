@@ -20,7 +20,7 @@ from workbench.core.model.result import Result
 from workbench.core.run import meter as metering
 from workbench.core.run.meter import UNLIMITED
 from workbench.core.run.quick_random import QuickGenerator
-from workbench.core.space.constrained import innermost
+from workbench.core.space.wrapping import layers
 
 PATIENCE = 100
 """A run with only a target gives up after this many times its default evaluations with no new best."""
@@ -152,11 +152,12 @@ class Run:
             state: The search state.
             *arguments: Numbers and arrays for the kernel.
         """
-        inner, meter = innermost(state), self.meter
+        *wrappers, inner = layers(state)
+        meter = self.meter
         calls_python = any(hasattr(argument, "__interpreted__") for argument in arguments)
         if calls_python or not is_compiled(inner):
             return kernel(state, meter, self._quick_rng, *arguments)
-        parts = state, meter, *arguments, inner, *inner
+        parts = state, meter, *arguments, *wrappers, inner, *inner
         classes: Any = dict.fromkeys(type(part) for part in parts if is_compiled(part))
         try:
             with metering.for_compiled_code(meter) as self.meter:

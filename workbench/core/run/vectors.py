@@ -16,9 +16,9 @@ from workbench.core.run.meter import VECTOR, Meter, charge, share_spent
 from workbench.core.run.run import Run
 from workbench.core.run.steps import keep_if_best
 from workbench.core.space.box import UnitCube
-from workbench.core.space.constrained import innermost
 from workbench.core.space.search import Encodable
 from workbench.core.space.states import has_constraints
+from workbench.core.space.wrapping import innermost
 
 MOST_BY_DEFAULT = 50_000  # evaluations
 

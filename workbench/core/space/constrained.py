@@ -8,9 +8,10 @@ import numpy as np
 
 from workbench.core.evaluation.ranking import change_in_rank
 from workbench.core.evaluation.referee import Referee
-from workbench.core.jit.compiled import LateBound, call_late, compiled_methods, jitable, late_bound
+from workbench.core.jit.compiled import LateBound, call_late, jitable, late_bound
 from workbench.core.model.problem import Solution
 from workbench.core.space.box import Box
+from workbench.core.space.wrapping import wrapper
 
 CURRENT = -1
 """The row of `verdicts` that belongs to the current solution."""
@@ -20,7 +21,7 @@ MOST_REFEREED_EFFORT = 50_000
 """The default number of evaluations is no larger where Python must look at the solutions."""
 
 
-@compiled_methods
+@wrapper
 class ConstrainedSearch(NamedTuple):
     """It has the operations of `Search`. The inner state's own cost takes no notice of any constraint."""
 
@@ -73,21 +74,6 @@ class ConstrainedSearch(NamedTuple):
         self.restore(self.scratch)
         return False
 
-    def size(self) -> int:
-        return self.inner.size()
-
-    def propose(self, rng: np.random.Generator) -> Any:
-        return self.inner.propose(rng)
-
-    def neighbours(self) -> int:
-        return self.inner.neighbours()
-
-    def neighbour(self, index: int, rng: np.random.Generator) -> Any:
-        return self.inner.neighbour(index, rng)
-
-    def decision(self, move: Any) -> int:
-        return self.inner.decision(move)
-
     def apply(self, move: Any) -> None:
         self.inner.apply(move)
         _judge(self)
@@ -139,12 +125,6 @@ class ConstrainedSearch(NamedTuple):
     def effort(self) -> int:
         return min(self.inner.effort(), MOST_REFEREED_EFFORT) if len(self.referee) else self.inner.effort()
 
-    def __getattr__(self, name: str) -> Any:
-        """Anything else that Python asks for is the inner state's."""
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(self.inner, name)
-
 
 def constrained(state: Any, slots: int, referee: Referee | None, is_phase_one: bool) -> ConstrainedSearch:
     """Put a state under its own constraints and the referee's. It must have one slot more than `slots`."""
@@ -159,11 +139,6 @@ def constrained(state: Any, slots: int, referee: Referee | None, is_phase_one: b
     search = ConstrainedSearch(state, late_bound(questions, referee), verdicts, slots, is_phase_one)
     _judge(search)
     return search
-
-
-def innermost(state: Any) -> Any:
-    """The problem's own search state, without the constraints that may be round it."""
-    return state.inner if isinstance(state, ConstrainedSearch) else state
 
 
 @jitable

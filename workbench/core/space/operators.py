@@ -21,7 +21,12 @@ class Operator(NamedTuple):
 
 
 def move(method: Method) -> Method:
-    """Marks a `method(self, x, rng)` of a `SimpleProblem` as one of its moves. Each is written like `neighbour`."""
+    """Marks a `method` as a move. On a `SimpleProblem` it is `method(self, x, rng)`, and is written like `neighbour`.
+
+    For joint replenishment it takes `(model, items, multiples, choices, rng)`, and for a problem on orders
+    `(problem, order, rng)`. It then changes the arrays in place, and is compiled if it can be. Register it for the
+    problem, or put it in the problem's class as a static method.
+    """
     return _marked(method, Operator("move"))
 
 

@@ -63,8 +63,8 @@ def _adapter(move: Callable[..., Any], globals_read: Hashable, layout: Layout) -
         values = _with_field(values, HEAD * number, axes, np.int64 if is_whole else np.float64)
     unpacked, compiled_move = allocating(values), allocating(move, checks_bounds=True)
 
-    def adapter(packed: np.ndarray, order: np.ndarray, rng: np.random.Generator) -> float:
-        compiled_move(fields(*(unpacked(packed) + (packed,))), order, rng)  # noqa: RUF005  Numba cannot unpack it
+    def adapter(packed: np.ndarray, orders: np.ndarray, row: int, rng: np.random.Generator) -> float:
+        compiled_move(fields(*(unpacked(packed) + (packed,))), orders[row], rng)  # noqa: RUF005  Numba cannot unpack it
         return 0.0
 
     return adapter

@@ -30,12 +30,13 @@ TRIALS = 20
 
 
 class Binding(NamedTuple):
-    """A move as a function of `(data, plan, rng)`, in the two forms in which it may run."""
+    """A move in the two forms in which it may run."""
 
     interpreted: Callable[..., Any]
+    """It takes `(data, plan, rng)`."""
     data: Any
     compiled: Callable[[], tuple[Callable[..., float], np.ndarray]]
-    """It makes the function to compile, and the array that this takes as its data."""
+    """It makes the function to compile, which takes `(data, plans, row, rng)`, and the array that is its data."""
 
 
 @by_reference
@@ -101,7 +102,7 @@ def _make_plan(search: WithOwnMoves, draw: float, rng: np.random.Generator) -> i
     row = search.now.row + 1 if search.now.row + 1 < len(search.plans) else 0
     search.now.row, search.makers[row] = row, maker
     search.inner._write_plan(search.plans[row])
-    call_late(search.functions, maker, search.plans[row], rng)
+    call_late(search.functions, maker, search.plans, row, rng)
     return row
 
 
@@ -110,28 +111,28 @@ def with_own_moves(state: Any, bindings: dict[str, Binding], weights: Sequence[f
     usual = state.neighbours() if usual_weight else 0
     own = min(MOST_LISTED, math.ceil(state.neighbours() * (sum(weights) / usual_weight if usual_weight else 1)))
     plans = np.zeros((own + SPARE_PLANS, state._plan_length()), dtype=np.int64)
-    functions: Any = _joined([_function(name, binding, state, plans[0]) for name, binding in bindings.items()])
+    functions: Any = _joined([_function(name, binding, state, plans) for name, binding in bindings.items()])
     functions.names = list(bindings)
     makers, tries = np.zeros(len(plans), dtype=np.int64), np.zeros(len(bindings), dtype=np.int64)
     return WithOwnMoves(state, functions, ends, plans, makers, tries, record(row=0, usual=int(usual), own=own))
 
 
 @not_timed()
-def _function(name: str, binding: Binding, state: Any, plan: np.ndarray) -> LateBound:
+def _function(name: str, binding: Binding, state: Any, plans: np.ndarray) -> LateBound:
     """The move in compiled form, or with a warning as it is."""
-    rng = np.random.default_rng(0)
+    rng, plan = np.random.default_rng(0), plans[0]
     for _ in range(TRIALS):
         state._write_plan(plan)
         if (returned := binding.interpreted(binding.data, plan, rng)) is not None and returned is not plan:
             raise InputError(f"the move {name} must change its arrays in place, and return nothing")
     try:
         function, data = binding.compiled()
-        return late_bound([function], data, [(plan, rng)])
+        return late_bound([function], data, [(plans, 0, rng)])
     except Exception as error:
         warn(f"the move {name} runs interpreted, and so much more slowly: {''.join(diagnosed(error))}")
 
-    def interpreted(data: Any, plan: np.ndarray, rng: np.random.Generator) -> float:
-        binding.interpreted(data, plan, rng)
+    def interpreted(data: Any, plans: np.ndarray, row: int, rng: np.random.Generator) -> float:
+        binding.interpreted(data, plans[row], rng)
         return 0.0
 
     return late_bound([interpreted], binding.data)

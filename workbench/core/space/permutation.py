@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.core.errors import unknown
+from workbench.core.errors import InputError, unknown
 from workbench.core.jit.compiled import Class, jitable, outlined, record
 from workbench.core.model.problem import Solution
 from workbench.core.space.box import Box
@@ -103,39 +103,57 @@ class _Operations:
         copy(self.permutation.trial, self.permutation.order)
         adopt_order(self)
 
+    def _plan_length(self) -> int:
+        return len(self.permutation.order)
+
+    def _write_plan(self, plan: np.ndarray) -> None:
+        copy(self.permutation.order, plan)
+
+    def _delta_of_plan(self, plan: np.ndarray, limit: float) -> float:
+        cost = self.cost()
+        require_an_order(plan, self.permutation.trial)
+        return self.cost_of_order(plan) - cost
+
+    def _take_plan(self, plan: np.ndarray) -> None:
+        copy(plan, self.permutation.order)
+        adopt_order(self)
+
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
+        return {name_of_moves(self.permutation): evaluations}
+
     def shuffle(self, rng: np.random.Generator) -> None:
         shuffle(self.permutation.order, len(self.permutation.order), rng)
         adopt_order(self)
 
     def recombine(self, first: int, second: int, rng: np.random.Generator) -> None:
         """A stretch of places is refilled with the same things, in the order that they have in the second parent."""
-        own = self.permutation
-        one, other = random_index(rng, len(own.order)), random_index(rng, len(own.order))
+        permutation = self.permutation
+        one, other = random_index(rng, len(permutation.order)), random_index(rng, len(permutation.order))
         low, high = min(one, other), max(one, other)
-        copy(own.saved[first], own.order)
-        find_places(own)
+        copy(permutation.saved[first], permutation.order)
+        find_places(permutation)
         at = low
-        for thing in own.saved[second]:
-            if low <= own.place[thing] <= high:
-                own.order[at] = thing
+        for thing in permutation.saved[second]:
+            if low <= permutation.place[thing] <= high:
+                permutation.order[at] = thing
                 at += 1
         adopt_order(self)
 
     @destroy
     def remove_at_random(self, rng: np.random.Generator) -> None:
         """Things that are removed wait at the end of the order, so that it always has a cost."""
-        own = self.permutation
-        own.now.removed = removal_count(own, rng)
-        for count in range(len(own.order), len(own.order) - own.now.removed, -1):
-            shift(own.order, random_index(rng, count), count - 1)
+        permutation = self.permutation
+        permutation.now.removed = removal_count(permutation, rng)
+        for count in range(len(permutation.order), len(permutation.order) - permutation.now.removed, -1):
+            shift(permutation.order, random_index(rng, count), count - 1)
 
     @destroy
     def remove_a_stretch(self, rng: np.random.Generator) -> None:
-        own = self.permutation
-        own.now.removed = removal_count(own, rng)
-        first = random_index(rng, len(own.order) - own.now.removed + 1)
-        for _ in range(own.now.removed):
-            shift(own.order, first, len(own.order) - 1)
+        permutation = self.permutation
+        permutation.now.removed = removal_count(permutation, rng)
+        first = random_index(rng, len(permutation.order) - permutation.now.removed + 1)
+        for _ in range(permutation.now.removed):
+            shift(permutation.order, first, len(permutation.order) - 1)
 
     @repair
     def insert_greedily(self, rng: np.random.Generator, allowed: int) -> int:
@@ -172,10 +190,10 @@ class _Operations:
         self.permutation.saved_costs[slot] = self.cost()
 
     def restore(self, slot: int) -> None:
-        own = self.permutation
-        copy(own.saved[slot], own.order)
-        find_places(own)
-        own.now.total = own.saved_costs[slot]
+        permutation = self.permutation
+        copy(permutation.saved[slot], permutation.order)
+        find_places(permutation)
+        permutation.now.total = permutation.saved_costs[slot]
         self.order_was_set()
 
     def start_from(self, solution: Solution) -> None:
@@ -186,20 +204,35 @@ class _Operations:
         return {"order": self.permutation.order.tolist()}
 
 
+def name_of_moves(permutation: Permutation) -> str:
+    return "+".join(name for name, (kind, *_) in _KINDS.items() if kind in permutation.kinds)
+
+
 @jitable
-def listed_move(own: Permutation, index: int) -> Move:
-    count = len(own.order)
+def require_an_order(things: np.ndarray, seen: np.ndarray) -> None:
+    """A user's move may have lost a thing. `seen` is room to work in."""
+    for at in range(len(seen)):
+        seen[at] = 0
+    for thing in things:
+        if not 0 <= thing < len(seen) or seen[thing]:
+            raise InputError("a move must leave an order that holds each thing once")
+        seen[thing] = 1
+
+
+@jitable
+def listed_move(permutation: Permutation, index: int) -> Move:
+    count = len(permutation.order)
     rest, one = divmod(index, count)
-    apart, kind = divmod(rest, len(own.kinds))
+    apart, kind = divmod(rest, len(permutation.kinds))
     other = one + 1 + apart
     other -= count * (other >= count)
-    return (INSERT, other, one) if own.kinds[kind] == INSERT_BACK else (own.kinds[kind], one, other)
+    return (INSERT, other, one) if permutation.kinds[kind] == INSERT_BACK else (permutation.kinds[kind], one, other)
 
 
 @jitable
-def try_move(own: Permutation, move: Move) -> None:
+def try_move(permutation: Permutation, move: Move) -> None:
     """Put the order after the move in `trial`. An insertion takes the first place's thing to the second."""
-    (kind, one, other), order, trial = move, own.order, own.trial
+    (kind, one, other), order, trial = move, permutation.order, permutation.trial
     copy(order, trial)
     low, high = min(one, other), max(one, other)
     if kind == SWAP:
@@ -214,8 +247,8 @@ def try_move(own: Permutation, move: Move) -> None:
 
 
 @jitable
-def removal_count(own: Permutation, rng: np.random.Generator) -> int:
-    return min(2 + random_index(rng, MOST_REMOVED - 1), len(own.order) - 1)
+def removal_count(permutation: Permutation, rng: np.random.Generator) -> int:
+    return min(2 + random_index(rng, MOST_REMOVED - 1), len(permutation.order) - 1)
 
 
 @jitable
@@ -235,9 +268,9 @@ def adopt_order(state: Any) -> None:
 
 
 @jitable
-def find_places(own: Permutation) -> None:
-    for at in range(len(own.order)):
-        own.place[own.order[at]] = at
+def find_places(permutation: Permutation) -> None:
+    for at in range(len(permutation.order)):
+        permutation.place[permutation.order[at]] = at
 
 
 @jitable

@@ -131,7 +131,11 @@ def plugins_of(plan: Plan, config: Configuration) -> dict[str, Any]:
     plugins = {"problem": plan.problem, "algorithm": algorithm}
     plugins |= {f"part-{at}": part for at, part in enumerate(leaves_of(algorithm)[1:], start=1)}
     named = [entry for entry in registry.entries() if entry.name in map(str, config.settings.values())]
-    return plugins | {entry.kind: entry.plugin for entry in reversed(named) if entry.kind in registry.FUNCTIONS}
+    plugins |= {entry.kind: entry.plugin for entry in reversed(named) if entry.kind in registry.FUNCTIONS}
+    moves = {name for value in config.settings.values() for name in str(value).split("+")}
+    return plugins | {
+        f"move-{move.name}": move.plugin for move in registry.entries("move", plan.problem) if move.name in moves
+    }
 
 
 def config_identity(plan: Plan, config: Configuration) -> dict[str, Any]:

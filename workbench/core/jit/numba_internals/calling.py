@@ -123,7 +123,9 @@ def link_late(call: Callable[..., float]) -> None:
                 builder.store(_called(context, builder, callee, own, (data._getvalue(), *values)), result)
             with interpreted:
                 api = context.get_python_api(builder)
-                boxed = [api.from_native_value(*pair) for pair in zip(signature.args[1:], arguments[1:], strict=True)]
+                boxed = [
+                    _boxed(context, builder, *pair) for pair in zip(signature.args[1:], arguments[1:], strict=True)
+                ]
                 answer = api.call_method(rows.parent, "call", boxed)
                 for part in boxed:
                     api.decref(part)
@@ -134,6 +136,16 @@ def link_late(call: Callable[..., float]) -> None:
         return builder.load(result)
 
     _define(call, choose, generate)
+
+
+def _boxed(context: Any, builder: ir.IRBuilder, kind: Any, value: Any) -> Any:
+    """The value as a Python object. Without counts of references, Numba would fail on a generator."""
+    api = context.get_python_api(builder)
+    if isinstance(kind, types.NumPyRandomGeneratorType):
+        generator = context.make_helper(builder, kind, value).parent
+        api.incref(generator)
+        return generator
+    return api.from_native_value(kind, value)
 
 
 def address_of(dispatcher: Any, arguments: tuple[Any, ...]) -> int:

@@ -17,6 +17,7 @@ from workbench.core.space.permutation import (
     copy,
     find_places,
     listed_move,
+    name_of_moves,
     permutation_search,
     try_move,
 )
@@ -64,6 +65,9 @@ class FlowShopSearch(NamedTuple):
         if self.best_inserts:
             return BEST_INSERT, self.permutation.place[index], random_index(rng, len(self.times))
         return listed_move(self.permutation, index)
+
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
+        return {"best-insert" if self.best_inserts else name_of_moves(self.permutation): evaluations}
 
     def decision(self, move: Move) -> int:
         return self.permutation.order[move[1]]

@@ -137,6 +137,16 @@ class TspSearch(NamedTuple):
                 filled += length
         adopt_order(self)
 
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
+        return {self._name_of_moves(): evaluations}
+
+    def _name_of_moves(self) -> str:
+        names = {TWO_OPT: "2-opt", OR_OPT: "or-opt", THREE_OPT: "3-opt"}
+        return "+".join(name for kind, name in names.items() if kind in self.listed[:, 0])
+
+    def _name_of_focused_descent(self) -> str:
+        return "lin-kernighan" if self.depth else self._name_of_moves()
+
     def effort(self) -> int:
         return min(max(100_000, 20_000 * self.size()), 100_000_000)
 

@@ -1,6 +1,6 @@
 """The base class of every joint replenishment problem: its definition, joined to all that can be done with it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -11,6 +11,7 @@ from workbench.core.model.presentation import Drawing
 from workbench.core.model.problem import Solution
 from workbench.core.model.simulation import Horizon, Past, Simulated
 from workbench.core.run.refreshing import refresh
+from workbench.core.space.own_moves import Binding
 from workbench.problems.multi_item.jrp import simulator
 from workbench.problems.multi_item.jrp.constrained import CycleAdjuster
 from workbench.problems.multi_item.jrp.definition import ModelData
@@ -21,6 +22,7 @@ from workbench.problems.multi_item.jrp.general.shape import COARSE, cheapest_int
 from workbench.problems.multi_item.jrp.general.spans import plan_at
 from workbench.problems.multi_item.jrp.limits import fitting_multipliers
 from workbench.problems.multi_item.jrp.model_start import start_model_search
+from workbench.problems.multi_item.jrp.own_moves import bind_plan_move
 from workbench.problems.multi_item.jrp.plan import ASSUMPTIONS, needs, plan_rows, plan_sheets, plan_summary
 from workbench.problems.multi_item.jrp.resources import named_limits
 from workbench.problems.multi_item.jrp.solution import review_intervals
@@ -129,6 +131,13 @@ class Model(ModelData):
 
     def search(self, settings: JrpSearchSettings, slots: int, rng: np.random.Generator) -> Any:
         return start_model_search(self, self.outline, settings, slots, rng)
+
+    @classmethod
+    def _move_arguments(cls) -> tuple[str, ...]:
+        return "model", "items", "multiples", "choices", "rng"
+
+    def _bind_move(self, move: Callable[..., Any]) -> Binding:
+        return bind_plan_move(self.views, move)
 
     def _adjuster(self) -> CycleAdjuster:
         return CycleAdjuster(self)

@@ -52,6 +52,9 @@ class _Operators:
     def effort(self) -> int:
         return min(max(self.now.least_effort, 4_000 * self.size()), 2_000_000)
 
+    def _plan_length(self) -> int:
+        return 2 * len(self.multiples)
+
     def leap(self, rng: np.random.Generator) -> int:
         """Choose every multiple anew for another base cycle. Each item counts as one evaluation."""
         self.remove_all(rng)

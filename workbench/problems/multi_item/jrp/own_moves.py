@@ -32,7 +32,8 @@ def _adapter(move: Callable[..., Any], globals_read: Hashable, layout: np.dtype)
     one, every = readers_of(layout)
     compiled_move = allocating(move, checks_bounds=True)
 
-    def adapter(items: Any, plan: np.ndarray, rng: np.random.Generator) -> float:
+    def adapter(items: Any, plans: np.ndarray, row: int, rng: np.random.Generator) -> float:
+        plan = plans[row]
         compiled_move(one(items[0]), every(items), plan[: len(items)], plan[len(items) :], rng)
         return 0.0
 

@@ -10,6 +10,7 @@ from workbench.core.model.problem import Solution
 from workbench.core.space.box import Box
 from workbench.problems.multi_item.jrp.cost import (
     Costs,
+    Curve,
     allowed_cycle,
     changed_curve,
     cost_at,
@@ -22,6 +23,7 @@ from workbench.problems.multi_item.jrp.rescaling import best_multiple, drawn_cyc
 from workbench.problems.multi_item.jrp.solution import joint_solution, review_intervals
 
 Move = tuple[int, float]  # an item and its new multiple
+ROUNDING = 1e-13  # relative; a bound on a change is lowered by this much
 
 
 @by_reference
@@ -60,7 +62,7 @@ class JrpSearch(NamedTuple):
         change = curve_cost(curve) - now.total
         if now.holds_cycle:
             return change
-        at_least = change - most_gain(curve) - 1e-13 * now.total
+        at_least = change - most_gain(curve) - ROUNDING * now.total
         if at_least > limit:
             return at_least
         old = self.multiples[item]
@@ -81,6 +83,41 @@ class JrpSearch(NamedTuple):
             settle(self, now.evaluated_cycle)
         else:
             settle(self, searched_cycle(self))
+
+    def _write_plan(self, plan: np.ndarray) -> None:
+        count = len(self.multiples)
+        for item in range(count):
+            plan[item] = self.multiples[item]
+            plan[count + item] = 0
+
+    def _delta_of_plan(self, plan: np.ndarray, limit: float) -> float:
+        now = self.now
+        curve = Curve(now.cycle, now.ordering, now.holding, now.safety, now.slope, now.curvature)
+        for item in range(len(self.multiples)):
+            if plan[item] != self.multiples[item]:
+                if not 1 <= plan[item] <= self.most[item]:
+                    return math.inf
+                curve = changed_curve(self.costs, curve, item, self.multiples[item], float(plan[item]))
+        change = curve_cost(curve) - now.total
+        if now.holds_cycle:
+            return change
+        at_least = change - most_gain(curve) - ROUNDING * now.total
+        if at_least > limit:
+            return at_least
+        multiples = self.saved[-1, :-1]
+        for item in range(len(multiples)):
+            multiples[item] = plan[item]
+        cycle = allowed_cycle(self.costs, multiples, curve, now.shortest, now.longest)
+        return math.inf if math.isnan(cycle) else cost_at(self.costs, multiples, curve, cycle) - now.total
+
+    def _take_plan(self, plan: np.ndarray) -> None:
+        self.save(-1)
+        for item in range(len(self.multiples)):
+            self.multiples[item] = plan[item]
+        if self.now.holds_cycle:
+            settle(self, self.now.cycle)
+        else:
+            settle_or_undo(self)
 
     def polish(self, limit: float) -> bool:
         if not self.now.holds_cycle:

@@ -31,6 +31,9 @@ class JrpSearchSettings(Declaration):
     moves: Annotated[Literal["scaled", "published"], Tune()] = Field(
         "scaled", description="steps that grow with the multiple, or ±1 on items drawn by their bounds"
     )
+    leaps: Annotated[bool, Tune(on_request=True)] = Field(
+        False, description="open with leaps to other base cycles, in which every item takes its best multiple"
+    )
 
 
 def start_search(problem: Any, settings: JrpSearchSettings, slots: int, rng: np.random.Generator) -> JrpSearch:

@@ -134,7 +134,17 @@ def _verdict(result: Result) -> str:
     elif status == "feasible":
         status += ", not proven optimal"
     effort = f"{n.counted(result.evaluations, 'evaluation')} in {n.number(result.seconds, 2)} s"
-    return f"Objective {_spell(cost)} ({'maximised; ' * result.maximise}{status}), by {result.algorithm} with {effort}."
+    if result.maximise:
+        status = f"maximised; {status}"
+    return f"Objective {_spell(cost)} ({status}), by {result.algorithm} with {effort}.{_what_made_it(result)}"
+
+
+def _what_made_it(result: Result) -> str:
+    """A sentence on the operators, unless the algorithm has none but its own steps."""
+    if not result.operators.keys() - {result.algorithm}:
+        return ""
+    shares = [f"{name} ({n.percent(count / result.evaluations)})" for name, count in result.operators.items()]
+    return f" The evaluations went to {n.listed(shares if len(shares) > 1 else list(result.operators))}."
 
 
 def _spell(cost: float) -> str:

@@ -15,9 +15,10 @@ import numpy as np
 
 from workbench.core.jit.clock import not_timed
 from workbench.core.jit.compiled import LateBound, allocating, late_bound
+from workbench.core.jit.copies import names_used
 from workbench.core.jit.diagnosis import diagnosed
 from workbench.core.jit.snapshots import snapshot
-from workbench.problems.multi_item.jrp.general.views import ItemView, names_used, readers_of, records
+from workbench.problems.multi_item.jrp.general.views import ItemView, readers_of, records
 
 ONE_ITEM, ALL_ITEMS, JOINT_COST, JOINT_BREAKS, JOINT_CYCLE = range(5)
 AGREEMENT = 1e-7

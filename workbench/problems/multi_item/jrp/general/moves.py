@@ -37,6 +37,7 @@ CYCLE_TOLERANCE = 3e-6
 """Relative. The cost is flat at its minimum, so it is then right to about 1e-11."""
 
 Trend = tuple[float, float, float]  # a cost, and its slope and curvature in log T
+NO_TREND = math.nan, math.nan, math.nan
 
 
 @jitable
@@ -90,15 +91,46 @@ def try_move(state: Any, move: Move, limit: float) -> float:
         for each in range(len(multiples)):
             multiples[each], choices[each] = state.multiples[each], state.choices[each]
         multiples[item], choices[item] = value, choice
-        if now.holds_cycle:
-            cycle, cost = now.cycle, plan_cost(model, now.cycle, multiples, choices)
-        elif separates(model):
-            cycle, cost = _follow(state, trend_after(state, move), limit)
-        else:
-            cycle, cost = _cycle_near(model, multiples, choices, now.cycle, False)
+        cycle, cost = _cycle_of_trial(state, trend_after(state, move) if separates(model) else NO_TREND, limit)
     if not math.isnan(cycle):
         now.tried_item, now.tried_value, now.tried_choice, now.tried_cycle = item, value, choice, cycle
     return cost - now.total if cost < math.inf else math.inf
+
+
+@compiled
+def try_plan(state: Any, plan: np.ndarray, limit: float) -> tuple[float, float]:
+    """The base cycle and the cost of a plan that a user's move has made. It is written to the trial arrays."""
+    model, now, count = state.model, state.now, len(state.multiples)
+    now.tried_item = RESCALE - 1
+    change, slope, curvature = 0.0, now.slope, now.curvature
+    for item in range(count):
+        multiple, choice = plan[item], plan[count + item]
+        state.trial_multiples[item], state.trial_choices[item] = multiple, choice
+        if multiple == state.multiples[item] and choice == state.choices[item]:
+            continue
+        is_allowed = 1 <= multiple <= state.most[item] and multiple_up_to(model, float(multiple)) == multiple
+        last_choice = multiple - 1 if model.staggered else model.last_choice[item]
+        if not (is_allowed and model.first_choice[item] <= choice <= last_choice):
+            return math.nan, math.inf
+        if separates(model):
+            trend = trend_after(state, (item, float(multiple), choice))
+            change, slope, curvature = (
+                change + trend[0],
+                slope + trend[1] - now.slope,
+                curvature + trend[2] - now.curvature,
+            )
+    return _cycle_of_trial(state, (change, slope, curvature), limit)
+
+
+@jitable
+def _cycle_of_trial(state: Any, trend: Trend, limit: float) -> tuple[float, float]:
+    """The base cycle and the cost of the plan in the trial arrays. The trend matters only if the cost separates."""
+    model, now, multiples, choices = state.model, state.now, state.trial_multiples, state.trial_choices
+    if now.holds_cycle:
+        return now.cycle, plan_cost(model, now.cycle, multiples, choices)
+    if separates(model):
+        return _follow(state, trend, limit)
+    return _cycle_near(model, multiples, choices, now.cycle, False)
 
 
 @jitable

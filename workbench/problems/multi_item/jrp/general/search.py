@@ -30,6 +30,7 @@ from workbench.problems.multi_item.jrp.general.moves import (
     settle_near,
     trend_after,
     try_move,
+    try_plan,
     within_bounds,
 )
 from workbench.problems.multi_item.jrp.general.regrouping import REGROUP, drawn_regrouping, listed_regrouping
@@ -138,9 +139,21 @@ class ModelSearch(NamedTuple):
         now = self.now
         if (now.tried_item, now.tried_value, now.tried_choice) != move:
             try_move(self, move, math.inf)
-        for item in range(len(self.multiples)):
-            self.multiples[item], self.choices[item] = self.trial_multiples[item], self.trial_choices[item]
-        settle(self, now.tried_cycle)
+        _take_trial(self, now.tried_cycle)
+
+    def _write_plan(self, plan: np.ndarray) -> None:
+        count = len(self.multiples)
+        for item in range(count):
+            plan[item], plan[count + item] = self.multiples[item], self.choices[item]
+
+    def _delta_of_plan(self, plan: np.ndarray, limit: float) -> float:
+        _, cost = try_plan(self, plan, float(limit))
+        return cost - self.now.total if cost < math.inf else math.inf
+
+    def _take_plan(self, plan: np.ndarray) -> None:
+        cycle, cost = try_plan(self, plan, math.inf)
+        if cost < math.inf:
+            _take_trial(self, cycle)
 
     def polish(self, limit: float) -> bool:
         now = self.now
@@ -232,6 +245,13 @@ class ModelSearch(NamedTuple):
 
     def solution(self) -> Solution:
         return self.problem.held.solution_of(Plan(self.now.total, self.now.cycle, self.multiples, self.choices))
+
+
+@jitable
+def _take_trial(state: ModelSearch, cycle: float) -> None:
+    for item in range(len(state.multiples)):
+        state.multiples[item], state.choices[item] = state.trial_multiples[item], state.trial_choices[item]
+    settle(state, cycle)
 
 
 @jitable

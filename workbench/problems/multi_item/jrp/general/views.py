@@ -2,14 +2,12 @@
 
 import collections
 import functools
-from collections.abc import Callable, Iterable, Sequence
-from types import FunctionType
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from workbench.core.jit.compiled import allocating
-from workbench.core.jit.copies import copied, names_in
 from workbench.core.model.declaration import parameters
 from workbench.problems.multi_item.jrp.item import Item
 
@@ -32,14 +30,6 @@ class ItemView:
             raise AttributeError(name)
         is_the_models = not hasattr(self._item, name) and hasattr(self._model, name)
         return getattr(self._model if is_the_models else self._item, name)
-
-
-def names_used(functions: Iterable[Any]) -> set[str]:
-    """The names and attributes in these functions, and in the helpers that they reach."""
-    reached: dict[int, FunctionType] = {}
-    for function in functions:
-        copied(function, reached)
-    return {name for function in reached.values() for name in names_in(function)}
 
 
 def records(views: Sequence[ItemView], names: set[str]) -> np.ndarray:
