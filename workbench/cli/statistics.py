@@ -76,6 +76,9 @@ def anova(
 @commands.command()
 def compare(
     table: TableFile,
+    more: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Further files or folders, if all hold fronts.")
+    ] = None,
     baseline: Annotated[str | None, typer.Option(metavar="NAME", help="Wins are counted against it.")] = None,
     reference: Annotated[str | None, typer.Option(metavar="NAME", help="Gaps are measured from it.")] = None,
     tolerance: Annotated[float, typer.Option(metavar="X", help="Relative differences up to this are ties.")] = 1e-9,
@@ -93,13 +96,13 @@ def compare(
     out: Report = None,
     as_json: AsJson = False,
 ) -> None:
-    """Compare algorithms, from a row for each run or a column for each algorithm."""
+    """Compare algorithms, from a row for each run or a column for each algorithm, or from their fronts."""
     from workbench.experiment.tabulated import compare
     from workbench.report.sections.comparison.overview import comparison_sections
     from workbench.report.tabulation.source import Source
 
     found = compare(
-        table,
+        [table, *(more or [])],
         baseline=baseline,
         reference=reference,
         tolerance=tolerance,

@@ -14,6 +14,7 @@ from workbench.experiment.execution.jobs import Job, RunOptions, turn
 from workbench.experiment.execution.workers import Workers
 from workbench.experiment.invocation import Options, plugin_names, progress_bar, results_folder
 from workbench.experiment.records import check_records
+from workbench.experiment.reference_points import reference_fault
 from workbench.experiment.store import schema
 from workbench.experiment.store.registration import follow_labels, get_fact, register
 from workbench.experiment.store.results import Results, open_results
@@ -77,7 +78,10 @@ def run(
             redoing.adopt_draft(folder)
         with schema.opened(folder / schema.FILE_NAME) as database:
             check_records(database, plan, folder)
-    return open_results(folder)
+    results = open_results(folder)
+    if fault := reference_fault(results):
+        warn(fault)
+    return results
 
 
 @dataclasses.dataclass(frozen=True)

@@ -2,24 +2,30 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from workbench.analysis.comparison import Comparison, compare_runs
+from workbench.analysis.fronts import JOINT_HYPERVOLUME, METHOD
 from workbench.analysis.intervals import NO_LIMITS
 from workbench.analysis.linear.anova import Anova, analyse
-from workbench.analysis.scores import Rules
+from workbench.analysis.scores import BAD, Rules
 from workbench.core.errors import InputError, warn
 from workbench.core.model.validation import validated
+from workbench.experiment.store.schema import FILE_NAME
+from workbench.experiment.tabulated_fronts import hypervolumes_of
 from workbench.tables.layout.reading import read_frame
 from workbench.tables.results.best_known import best_known_of
+from workbench.tables.results.front_files import read_front_files
+from workbench.tables.results.fronts import MAXIMISED, Fronts
 from workbench.tables.results.runs import ResultsTable, read_results
 from workbench.tables.results.vocabulary import is_gain, is_rate, may_be_gain
 from workbench.tables.table import Reading
 
 
 def compare(
-    runs: pd.DataFrame | str | Path,
+    runs: pd.DataFrame | str | Path | Sequence[str | Path],
     *,
     baseline: str | None = None,
     reference: str | None = None,
@@ -36,8 +42,11 @@ def compare(
 ) -> Comparison:
     """Compare algorithms on a table with a row for each run, or with a column for each algorithm.
 
+    Fronts are compared by their hypervolumes, from a reference point that their joint front gives.
+
     Args:
         runs: The results, as a DataFrame or as the path of a file. A table that can be read in several ways is refused.
+            Fronts may also be a folder or a list of files, as moocore and jMetal write them.
         baseline: Wins and losses are counted against this algorithm.
         reference: Gaps are measured from this algorithm.
         tolerance: Relative differences up to this size are ties.
@@ -46,6 +55,7 @@ def compare(
         best_known: Gaps are measured from these values. They are a dict by instance, or a table with the columns
             instance and best_known.
         columns: This gives the header of a field, as in {"objective": "IGD"} or {"instance": "Problem,Size"}.
+            Fronts have the fields "objectives" and "maximised", as in {"objectives": "Cost,Service"}.
         where: Only the rows that meet these conditions are kept, as in "Indicator=IGD" or ["n=50", "Method!=Random"].
         sheet: This is the name or the number of a workbook's sheet.
         decimal: This is the decimal mark, "." or ",", for a file that leaves it unclear.
@@ -54,21 +64,48 @@ def compare(
     """
     if maximise is None and isinstance(runs, pd.DataFrame) and runs.attrs.get("maximise"):
         maximise = True
-    rules = Rules(baseline, reference, tolerance, scale, bool(maximise))
     options = {"columns": dict(columns or {}), "sheet": sheet, "decimal": decimal, "encoding": encoding}
-    if isinstance(runs, pd.DataFrame) and not columns and not where and _is_ready(runs):
-        table = ResultsTable(runs, [], [])
-    else:
-        table = read_results(
-            runs, validated(Reading, options | {"where": where}, "options"), (baseline, reference), rules.maximise
-        )
+    reading = validated(Reading, options | {"where": where}, "options")
+    preferred = JOINT_HYPERVOLUME if best_known is None else None  # known values are of the stored objective
+    table = _read(runs, reading, (baseline, reference), bool(maximise), preferred)
+    remarks = []
+    if isinstance(table, Fronts):
+        if best_known is not None:
+            raise InputError("best_known: the hypervolumes of fronts are measured here, so none is known beforehand")
+        table, remarks = hypervolumes_of(table, table.signs(maximise, reading.columns))
+        maximise = True
+    elif table.measures == [JOINT_HYPERVOLUME]:
+        remarks, maximise = [f"Runs are compared by the column {JOINT_HYPERVOLUME}. {METHOD}"], maximise is not False
     if maximise is None:
         _ask_direction(table)
+    rules = Rules(baseline, reference, tolerance, scale, bool(maximise))
     known = None if best_known is None else best_known_of(best_known, table.runs["instance"].dropna().unique().tolist())
     found = compare_runs(table.runs, rules, known)
+    found.notes.extend(remarks)
     if table.notes:
         found.notes.append(f"How the table was read: {'; '.join(table.notes)}.")
     return found
+
+
+def _read(
+    runs: Any, reading: Reading, algorithms: Collection[str | None], maximise: bool, preferred: str | None
+) -> ResultsTable | Fronts:
+    if isinstance(runs, pd.DataFrame) and not reading.columns and not reading.where and _is_ready(runs):
+        if preferred and preferred in runs:
+            return ResultsTable(runs.assign(objective=runs[preferred]), [preferred], [])
+        return ResultsTable(runs, [], [])
+    paths = list(runs) if isinstance(runs, list | tuple) else [runs]
+    if not paths:
+        raise InputError("there are no runs to compare")
+    if len(paths) == 1 and not (isinstance(paths[0], str | Path) and Path(paths[0]).is_dir()):
+        return read_results(paths[0], reading, algorithms, maximise, preferred)
+    if not all(isinstance(path, str | Path) for path in paths):
+        raise InputError("runs: a list must hold the paths of files of fronts; join DataFrames with pandas.concat")
+    if stores := [path for path in paths if Path(path, FILE_NAME).is_file()]:
+        raise InputError(f"{stores[0]}: is the results folder of a study; `workbench report` compares its algorithms")
+    if reading.where or reading.sheet is not None or reading.columns.keys() - {MAXIMISED}:
+        raise InputError(f"files of fronts take no --where and no --sheet, and of --column only {MAXIMISED}")
+    return read_front_files(list(map(Path, paths)), reading)
 
 
 def _is_ready(runs: pd.DataFrame) -> bool:
@@ -133,7 +170,13 @@ def anova(
             numbers=[response, *(name for name in numeric if name in factors)],
             either=factors,
             texts=[block] if block else [],
+            optional=["status"],
             reading=validated(Reading, options, "options"),
+        )
+    if "status" in table and "status" not in factors and (unsolved := table["status"].isin(BAD).sum()):
+        warn(
+            f"the status is infeasible or failed in {unsolved:,} of the rows. The analysis does not allow for that, "
+            "so its best point may be one whose runs are infeasible"
         )
     return analyse(
         table,

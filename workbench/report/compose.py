@@ -24,6 +24,7 @@ from workbench.report.sections.faults import faults_section
 from workbench.report.sections.fronts import fronts_section
 from workbench.report.sections.methods import methods_sections
 from workbench.report.sections.moves import moves_section, stages_section
+from workbench.report.sections.objective import objective_findings
 from workbench.report.sections.simulated import simulated_section
 from workbench.report.sections.tuning.overview import tuning_faults, tuning_sections
 from workbench.report.studies import Reported, pooled
@@ -127,6 +128,7 @@ def _sections(study: Reported, tables: list[ResultTable] | None = None) -> Itera
         yield Section("", [], [f"Costs and gaps below are those of the metric {metric}, of which {better} is better."])
     elif spec.compare.maximise:
         yield Section("", [], ["The objective is maximised, so a gap is a shortfall, and a saving is a gain."])
+    yield Section("", [], objective_findings(results), evidence={"reference point": "reference-points"})
     later: list[Section | None] = [design_section(results, spec.design)] if spec.design else []
     if source:
         later += comparison_sections(source, own)

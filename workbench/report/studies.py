@@ -49,7 +49,8 @@ class Reported:
         rules = Rules(*results.baseline_and_reference, spec.tolerance, None, spec.maximise, once, self.options.interval)
         design, quoted_as = results.study.design, {shown: label for label, shown in self.shown.items()}
         keys = list(results.study.instances.grid), list(design.factors) if design else []
-        return Source(Comparison(runs, rules), self.options, results.runs, *keys, designed, quoted_as, spec.metric)
+        metric = "hypervolume" if results.is_judged_jointly else spec.metric
+        return Source(Comparison(runs, rules), self.options, results.runs, *keys, designed, quoted_as, metric)
 
     def source_for(self, table: ResultTable) -> Source | None:
         """In a table of a design, its points share one column, under the label of its algorithm."""

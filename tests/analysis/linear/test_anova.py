@@ -137,3 +137,9 @@ def test_the_alias_table_of_a_half_fraction():
     corners = crossed(A=[-1, 1], B=[-1, 1], C=[-1, 1]).assign(D=lambda d: d.A * d.B * d.C)
     aliases = alias_table(corners).set_index("effect")["aliases"]
     assert (aliases["A"], aliases["A:B"]) == ("B:C:D", "C:D")
+
+
+def test_infeasible_runs_in_an_exported_table_are_warned_of(write):
+    runs = write("runs.csv", "a,objective,status\n1,5,feasible\n1,6,feasible\n2,0,infeasible\n2,7,feasible")
+    with pytest.warns(UserWarning, match="infeasible or failed in 1 of the rows"):
+        wb.anova(runs, "objective", ["a"])

@@ -15,6 +15,7 @@ from workbench.core.plugins import registry
 from workbench.core.running.composite import leaves_of
 from workbench.core.search.pareto import ParetoProblem, signed_objectives
 from workbench.core.seeds import fingerprint
+from workbench.experiment.store.objective_kinds import objective_kind
 from workbench.experiment.store.plugin_globals import GLOBAL, globals_of
 from workbench.experiment.store.provenance import code_identity, environment, file_digest, pinned_versions
 from workbench.experiment.study.budgets import formulas
@@ -75,6 +76,7 @@ def _note_invocation(database: sqlite3.Connection, plan: Plan) -> None:
     set_fact(database, "file", plan.path.name)
     set_fact(database, "maximise", sign_of(plan.problem) < 0)
     set_fact(database, "best known", plan.best_known)
+    set_fact(database, "objective kind", objective_kind(plan.problem))
     if issubclass(plan.problem, ParetoProblem):
         set_fact(database, "objectives", signed_objectives(cast(ParetoProblem, next(plan.instances()).build())))
     citation = getattr(plan.problem, "citation", "")

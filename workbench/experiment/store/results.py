@@ -9,14 +9,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from workbench.analysis.fronts import JOINT_HYPERVOLUME
 from workbench.analysis.scores import BAD, scored
 from workbench.core.display import notebook_html
 from workbench.core.errors import InputError, unknown
 from workbench.core.model.storing import from_text
 from workbench.experiment.store import schema
+from workbench.experiment.store.joint_fronts import JointFronts, joint_fronts
+from workbench.experiment.store.objective_kinds import DEFAULT_HYPERVOLUME, ESTIMATE
 from workbench.experiment.store.tunings import finished_tunings
 from workbench.experiment.study.keys import Study
 from workbench.experiment.study.plan import RUN_COLUMNS
+from workbench.experiment.study.programs import PREFIX
 
 if TYPE_CHECKING:
     import optuna
@@ -120,10 +124,43 @@ class Results:
             spec.reference if spec.reference in present else None,
         )
 
+    @property
+    def has_estimates(self) -> bool:
+        """Whether the objectives are means of a simulation. A store of an earlier release tells by its metrics."""
+        if "objective kind" in self.facts:
+            return self.facts["objective kind"] == ESTIMATE
+        return {"objective_low", "objective_high"} <= set(self.runs)
+
+    @cached_property
+    def joint_fronts(self) -> JointFronts | None:
+        """The fronts as judged from their joint front, unless the problem has a reference point of its own."""
+        if self.facts.get("objective kind") != DEFAULT_HYPERVOLUME or not self.arms:
+            return None
+        signs = np.array(list(self.facts["objectives"].values()))
+        replications = {at: config["replications"] for at, config in enumerate(self.arms)}
+        late = [at for at, config in enumerate(self.arms) if config["role"] == "confirmation"]
+        with schema.reading(self.folder) as database:
+            return joint_fronts(database, signs, replications, late)
+
+    @property
+    def is_judged_jointly(self) -> bool:
+        """Whether `scored` is on the joint hypervolume. Best known values and a program's results are not."""
+        has_programs = any(config["algorithm"].startswith(PREFIX) for config in self.arms)
+        return bool(self.joint_fronts) and not (
+            self.study.compare.metric or self.facts.get("best known") or has_programs
+        )
+
     @cached_property
     def scored(self) -> pd.DataFrame:
-        """On the study's metric, if it has one. Proofs and bounds do not carry over to that."""
-        (baseline, reference), spec, runs = self.baseline_and_reference, self.study.compare, self.runs
+        """The runs, scored on the study's metric or joint hypervolume if it has one, and then without bounds."""
+        runs = self.runs
+        if self.is_judged_jointly:
+            status = runs["status"].replace("optimal", "feasible")
+            runs = runs.assign(objective=runs[JOINT_HYPERVOLUME], status=status, upper_bound=np.nan)
+        return self.scores_of(runs)
+
+    def scores_of(self, runs: pd.DataFrame) -> pd.DataFrame:
+        (baseline, reference), spec = self.baseline_and_reference, self.study.compare
         if spec.metric and (runs["status"] != "failed").any():
             column = next((name for name in (f"metric_{spec.metric}", spec.metric) if name in runs), None)
             if column is None:
@@ -166,6 +203,9 @@ class Results:
         ]
         taken = {name for part in parts for name in part.columns}
         metrics = _parsed(frame.pop("metrics"))
+        if self.joint_fronts:
+            keys = zip(*(frame[name].tolist() for name in ("instance", "algorithm", "replication")), strict=True)
+            metrics[JOINT_HYPERVOLUME] = [self.joint_fronts.hypervolumes.get(run, np.nan) for run in keys]
         cpu = metrics.pop(CPU_SECONDS).astype(float) if CPU_SECONDS in metrics else pd.Series(np.nan, frame.index)
         runs = pd.concat([*parts, metrics.rename(columns=lambda n: f"metric_{n}" if n in taken else n)], axis=1)
         if self.facts.get("maximise"):

@@ -5,6 +5,8 @@ from typing import Any
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
+from workbench.experiment.reference_points import warn_of_tuning
+from workbench.experiment.store.objective_kinds import objective_kind
 from workbench.experiment.store.optuna_study import OBJECTIVES, frozen_trials, quietly
 from workbench.experiment.study.programs import PREFIX, Program
 from workbench.experiment.tuning.ablation import ablation
@@ -26,6 +28,7 @@ def outcome_of(task: Task, cache: RunCache, searcher: Searcher) -> dict[str, Any
     dashboard = Dashboard(task.folder, task.plan.study.name, len(OBJECTIVES[task.tuning.goal]))
     with quietly():
         strategy = searcher.search(training, lambda so_far: dashboard.show(lambda: _trials(so_far)))
+        warn_of_tuning(task.plan.problem, training.costs)
         trials, winner = _trials(strategy), strategy.leaders[0]
         with dashboard.finishing(trials):
             outcome = _described(task, strategy, searcher) | validate(training, strategy.leaders, test)
@@ -53,6 +56,7 @@ def _described(task: Task, strategy: Strategy, searcher: Searcher) -> dict[str, 
         "program": method._keys if isinstance(method, Program) else None,
         "algorithms": list(space.configs),
         "citation": method.citation,
+        "objective_kind": objective_kind(space.problem),
         "request": task.tuning.model_dump(),
         "search": {"sampler": searcher.sampler_name, "race": isinstance(strategy, Race)},
         "training_instances": len(training.instances),

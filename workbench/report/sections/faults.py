@@ -9,6 +9,7 @@ import pandas as pd
 from workbench.analysis import caveats
 from workbench.analysis.scores import beyond_proof, new_bests
 from workbench.core.running.performing import UNMETERED
+from workbench.experiment.reference_points import reference_fault
 from workbench.experiment.store.results import Results
 from workbench.report import numbers as n
 from workbench.report.document import Section, Table
@@ -35,7 +36,32 @@ def alerts(results: Results) -> list[str]:
             return "But it does not hold: evaluated again, the stored solution is infeasible or gives another value."
         return f"Its stored solution was evaluated again and holds; it is saved as {verdict['file']}."
 
-    return [*caveats.beyond_proof(beyond_proof(runs), maximise), *caveats.new_bests(new_bests(runs), maximise, checked)]
+    records = new_bests(runs)
+    announced = (
+        _noisy_records(results, records) if results.has_estimates else caveats.new_bests(records, maximise, checked)
+    )
+    return [*caveats.beyond_proof(beyond_proof(runs), maximise), *announced]
+
+
+def _noisy_records(results: Results, candidates: pd.DataFrame) -> Iterator[str]:
+    """An estimate beats a known value by luck about every other time, so only the test on fresh replications counts."""
+    sign, unconfirmed = -1 if results.study.compare.maximise else 1, 0
+    for row in candidates.itertuples():
+        verdict = results.facts.get("records", {}).get(row.instance, {})
+        if not (verdict.get("holds") and verdict["cost"] == row.cost and "fresh" in verdict):
+            unconfirmed += 1
+            continue
+        fresh = verdict["fresh"]
+        yield (
+            f"New best on {row.instance}: the solution of {row.algorithm} has a mean of {fresh['objective']:.6g} on "
+            f"{fresh['replications']:,} fresh replications, against {sign * row.reference_value:.10g} known "  # type: ignore[operator]
+            f"({n.p_clause(fresh['p'])}). It is saved as {verdict['file']}."
+        )
+    if unconfirmed:
+        yield (
+            f"On {n.counted(unconfirmed, 'instance')} an estimate is better than the best known value, but no test on "
+            "fresh replications confirms it. That is no record, since the best of several estimates is a lucky one."
+        )
 
 
 def _distrusted(runs: pd.DataFrame) -> Iterator[str]:
@@ -53,6 +79,8 @@ def _distrusted(runs: pd.DataFrame) -> Iterator[str]:
 
 def faults_section(results: Results) -> Section:
     runs, findings = results.runs, [*alerts(results), *_distrusted(results.runs)]
+    if fault := reference_fault(results):
+        findings.append(f"Warning: {fault}.")
     if len(runs) < results.planned:
         findings.append(f"The study is unfinished: {len(runs):,} of {results.planned:,} runs are stored.")
     for status, verb in (("failed", "failed"), ("infeasible", "ended infeasible")):

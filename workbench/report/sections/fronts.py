@@ -40,10 +40,18 @@ def fronts_section(results: Results) -> Section | None:
     columns = [n.words("Instance", instances), n.words("Algorithm", labels), n.counts("Replication", replications)]
     columns += [n.numbers(name, own, "{:.6g}".format) for name, own in zip(names, values, strict=True)]
     table = Table("fronts", "The points of the fronts that are drawn.", columns)
-    finding = (
-        "The objective is the hypervolume of a run's front, from a reference point that all runs on an instance share."
-    )
-    return Section("Fronts", figures, [finding], files=[table], lead=[figures[0].name])
+    blocks = [*figures, *_reference_points(results)]
+    return Section("Fronts", blocks, files=[table], lead=[figures[0].name])
+
+
+def _reference_points(results: Results) -> list[Table]:
+    if not (results.is_judged_jointly and results.joint_fronts):
+        return []
+    points = results.joint_fronts.reference_points
+    columns = [n.words("Instance", results.instance_names.iloc[list(points)])]
+    for name, values in zip(results.facts["objectives"], np.array(list(points.values())).T, strict=True):
+        columns.append(n.numbers(name, values, "{:.6g}".format))
+    return [Table("reference-points", "The reference points from which the hypervolumes are measured.", columns)]
 
 
 def _draw(ax: Any, fronts: dict[str, list[np.ndarray]], objectives: dict[str, float]) -> None:

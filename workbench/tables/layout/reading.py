@@ -78,11 +78,13 @@ def read_frame(
     numbers: Sequence[str] = (),
     texts: Sequence[str] = (),
     either: Sequence[str] = (),
+    optional: Sequence[str] = (),
     reading: Reading | None = None,
 ) -> "pd.DataFrame":
     """The named columns of a table, under the names asked for and indexed by the file's row numbers.
 
-    A column in `either` holds numbers if all its cells do, and otherwise text.
+    A column in `either` holds numbers if all its cells do, and otherwise text. One in `optional` holds text,
+    and is left out if the table lacks it.
     """
     import pandas as pd
 
@@ -96,6 +98,7 @@ def read_frame(
     read = sound_numbers(table, [places[name] for name in numeric])
     for name in (name for name in places if name not in numeric):
         check_labels(f"{table.source}: column '{name}'", table.texts(places[name]), could_be_numbers=name in either)
+    places |= {name: table.headers.index(name) for name in optional if name in table.headers}
     index = pd.Index(table.row_numbers, name="row")
     return pd.DataFrame(
         {

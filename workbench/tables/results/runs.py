@@ -14,12 +14,12 @@ from workbench.tables.layout.reading import check_labels, kept_rows, read_table
 from workbench.tables.meaning.matching import column_flag
 from workbench.tables.meaning.numerals import Numbers, read_numbers, spelling
 from workbench.tables.results.evidence import Candidate
+from workbench.tables.results.fronts import OBJECTIVES, ONLY_INSTANCE, Fronts, fronts_in
 from workbench.tables.results.printed import centre, centres, results_heading, rows_of_results
 from workbench.tables.results.readings import SERIES, Layout, Readings
 from workbench.tables.results.vocabulary import FIELDS, role_of, seconds_per_unit
 from workbench.tables.table import Faults, Reading, Table, as_text, named
 
-ONLY_INSTANCE = "all"
 _IN_PLACE_OF_A_NUMBER = re.compile(
     r"infeas\w*|fail\w*|error|crash\w*|time ?(out|limit)|timed out|tle|oom|out of memory|no solution|unsolved"
 )
@@ -33,8 +33,13 @@ class ResultsTable:
     notes: list[str]  # how the table was understood
 
 
-def read_results(source: Any, reading: Reading, algorithms: Collection[str | None], maximise: bool) -> ResultsTable:
-    """From a path or a DataFrame. `algorithms` are names known to be among those compared."""
+def read_results(
+    source: Any, reading: Reading, algorithms: Collection[str | None], maximise: bool, preferred: str | None = None
+) -> ResultsTable | Fronts:
+    """From a path or a DataFrame. `algorithms` are names known to be among those compared.
+
+    A column with the `preferred` header is the objective, unless the reading chooses another.
+    """
     if isinstance(source, pd.DataFrame) and source.index.name is None and pd.api.types.is_string_dtype(source.index):
         source = source.rename_axis("name")
     chosen = [words(header) for header in reading.columns.values()]
@@ -44,6 +49,10 @@ def read_results(source: Any, reading: Reading, algorithms: Collection[str | Non
 
     table = read_table(source, reading.but(where=[]), recognise, results_heading)
     table = kept_rows(rows_of_results(table), reading.where)
+    if preferred and preferred in table.headers and not reading.columns.keys() & {"objective", SERIES}:
+        reading = reading.but(columns=reading.columns | {"objective": preferred})
+    if fronts := fronts_in(table, reading.columns):
+        return fronts
     readings = Readings(numbers := centres(table), reading.columns, algorithms, maximise)
     if not reading.columns and not isinstance(source, pd.DataFrame):
         _require_header(table, readings.found.columns)
@@ -131,7 +140,10 @@ def _warn_of_pooling(readings: Readings, layout: Layout, runs: pd.DataFrame, run
             warn(f"{table.source}: rows that differ in '{each.header}' are taken as runs on one instance")
     if run and (twice := labels.assign(own=run.cells.codes).duplicated()).any():
         number = table.row_numbers[twice.argmax()]
-        warn(f"{table.source}: row {number} has the same labels and run as an earlier one, and counts as a further run")
+        warn(
+            f"{table.source}: row {number} has the same labels and run as an earlier one, and counts as a further run. "
+            f"If the rows of a run are the points of a front, give {column_flag(OBJECTIVES, 'A,B')}"
+        )
 
 
 def _notes(table: Table, layout: Layout, fields: dict[str, Candidate]) -> list[str]:

@@ -31,6 +31,8 @@ MOST_TRACES = 30_000
 def progress_section(results: Results, comparison: Comparison) -> Section | None:
     if not results.study.trace or results.study.compare.metric:
         return None
+    if results.is_judged_jointly:  # a trace holds the hypervolume as the run itself measured it
+        comparison = replace(comparison, runs=results.scores_of(results.runs).loc[comparison.runs.index])
     every = math.ceil(len(comparison.runs) / MOST_TRACES)
     runs = comparison.runs[comparison.runs["algorithm"].isin(comparison.contestants) & comparison.runs["gap"].notna()]
     points = results.sample_traces(every)
@@ -42,6 +44,8 @@ def progress_section(results: Results, comparison: Comparison) -> Section | None
     chosen = "" if target is not None else ", which the middle algorithm reaches on three instances in four"
     target = default_target(comparison.gaps[comparison.contestants]) if target is None else target
     sample = f" One instance in {every} is used." if every > 1 else ""
+    if results.is_judged_jointly:
+        sample += " These gaps are of the hypervolume from the default reference point, not from the joint front's."
     sample += " Runs without a trace are left out, as the findings say." * bool(untraced)
 
     def spelt(gap: float) -> str:

@@ -13,6 +13,7 @@ from workbench.report.citations import cite
 from workbench.report.document import WIDE, Block, Code, Figure, Link, Paragraph, Section, Table, slug
 from workbench.report.figures import tuning as figures
 from workbench.report.figures.style import row_height, thinning_note
+from workbench.report.sections.objective import tuning_objective_findings
 from workbench.report.sections.tuning import ablation, levels
 from workbench.report.sections.tuning.findings import Tuning, amounts, rate_name, stored_test, tuning_findings, verdict
 
@@ -61,7 +62,12 @@ def method_paragraph(label: str, tuning: Tuning, settings: Mapping[str, Any]) ->
 
 
 def all_findings(tuning: Tuning) -> list[str]:
-    return [*tuning_findings(tuning), *ablation.ablation_findings(tuning), *levels.level_findings(tuning)]
+    return [
+        *tuning_findings(tuning),
+        *ablation.ablation_findings(tuning),
+        *levels.level_findings(tuning),
+        *tuning_objective_findings(tuning),
+    ]
 
 
 def outcome_blocks(tuning: Tuning) -> list[Block]:
