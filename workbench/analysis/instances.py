@@ -15,9 +15,11 @@ from workbench.analysis.inference import (
     sign_test,
     tolerant_ranks,
 )
+from workbench.analysis.pairs import MARKS
 from workbench.analysis.scores import Rules, largest
 
 TEST_COLUMNS = ("instance", "algorithm", "against", "u", "a", "p", "least_p", "test")
+NO_MARK = -1
 _KINDS = ("int32", "int16", "int16", *["float64"] * 4, "int8")
 
 
@@ -59,9 +61,13 @@ def instance_tests(runs: pd.DataFrame, rules: Rules, relative: bool) -> pd.DataF
     tests = {name: np.concatenate([part[row] for part in parts]) for row, name in enumerate(TEST_COLUMNS)}
     parts.clear()
     tests["p_holm"] = holm(tests["p"])
-    tests["mark"] = np.select([tests["p_holm"] >= ALPHA, tests["a"] > 0.5], [1, 0], 2)
+    is_significant = tests["p_holm"] < ALPHA
+    # Where even the least p that a test can give would not survive the correction, it has no mark.
+    could_be_significant = tests["least_p"] * np.count_nonzero(~is_significant) < ALPHA
+    marks = np.where(tests["a"] > 0.5, MARKS.index("better"), MARKS.index("worse"))
+    tests["mark"] = np.select([is_significant, could_be_significant], [marks, MARKS.index("equal")], NO_MARK)
     words = {"instance": instances, "algorithm": labels, "against": labels}
-    words |= {"test": pd.Index(["mann-whitney", "sign"]), "mark": pd.Index(["better", "equal", "worse"])}
+    words |= {"test": pd.Index(["mann-whitney", "sign"]), "mark": pd.Index(MARKS)}
     for name, texts in words.items():
         tests[name] = pd.Categorical.from_codes(tests[name], texts)
     return pd.DataFrame(tests, copy=False)

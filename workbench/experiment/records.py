@@ -11,7 +11,8 @@ import numpy as np
 from scipy import stats
 
 from workbench.analysis.scores import new_bests, rounding_of
-from workbench.core.bases.noisy import ESTIMATE, NoisyProblem, Replications
+from workbench.core.bases.noisy import NoisyProblem
+from workbench.core.evaluation.sampling import ESTIMATE, Replications
 from workbench.core.model.problem import Solution, sign_of
 from workbench.core.model.storing import is_same_cost, restored
 from workbench.core.seeds import derive_seed
@@ -61,7 +62,7 @@ def check_records(database: sqlite3.Connection, plan: Plan, folder: Path) -> Non
 def _fresh_test(problem: NoisyProblem, solution: Solution, known: float, seed: int) -> dict[str, float]:
     """Return the mean of new replications, and the p of Student's one-sided test that it beats the known value."""
     count = max(FEWEST_REPLICATIONS, MORE_REPLICATIONS * solution.get("replications", 0))
-    values = Replications(problem, seed, ESTIMATE).costs(solution["value"], 0, count)
+    values = Replications(problem.sample, seed, ESTIMATE).costs(solution["value"], 0, count)
     savings = sign_of(problem) * (known - values) - rounding_of(known)
     if not np.isfinite(savings).all():
         p = 1.0

@@ -2,21 +2,24 @@
 
 import contextlib
 import dataclasses
+import itertools
 import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import InputError, warn
+from workbench.core.seeds import fingerprint
 from workbench.experiment import redoing
 from workbench.experiment.audit import audit, probe
+from workbench.experiment.effects import INSTANCES, effects_of
 from workbench.experiment.execution.jobs import Job, RunOptions, turn
 from workbench.experiment.execution.workers import Workers
 from workbench.experiment.invocation import Options, plugin_names, progress_bar, results_folder
 from workbench.experiment.records import check_records
 from workbench.experiment.reference_points import reference_fault
 from workbench.experiment.store import schema
-from workbench.experiment.store.registration import follow_labels, get_fact, register
+from workbench.experiment.store.registration import config_identity, follow_labels, get_fact, register, set_fact
 from workbench.experiment.store.results import Results, open_results
 from workbench.experiment.study.instances import count_instances
 from workbench.experiment.study.keys import Design
@@ -92,13 +95,26 @@ class _Invocation:
 
     def complete(self, database: sqlite3.Connection, plan: Plan, folder: Path, retry_failed: bool) -> None:
         self._fill(database, plan, folder, retry_failed)
-        if (design := plan.study.design) and design.confirm:
+        if design := plan.study.design:
+            self._note_effects(database, plan, design)
+        if design and design.confirm:
             try:
                 confirmation = _confirmation(plan, design, open_results(folder))
             except InputError as error:
                 warn(f"no confirmation runs were made: {error}")
             else:
                 self._fill(database, dataclasses.replace(plan, configs=[*plan.configs, confirmation]), folder, False)
+
+    def _note_effects(self, database: sqlite3.Connection, plan: Plan, design: Design) -> None:
+        """The factors are tried at the design's first point and at its last."""
+        points = [config for config in plan.configs if config.role == "point"]
+        asked = fingerprint([config_identity(plan, point) for point in (points[0], points[-1])], design.factors)
+        if get_fact(database, "design effects of") != asked:
+            instances = list(itertools.islice(plan.instances(), INSTANCES))
+            effects = effects_of(design.factors, [points[0], points[-1]], plan.problem, instances, self.workers)
+            with database:
+                set_fact(database, "design effects", effects)
+                set_fact(database, "design effects of", asked)
 
     def _fill(self, database: sqlite3.Connection, plan: Plan, folder: Path, retry: bool) -> None:
         config_ids = register(database, plan, folder, self.probes)

@@ -7,7 +7,7 @@ from typing import Any
 from workbench.core.model.problem import Problem, Solution
 from workbench.core.model.result import plain
 from workbench.core.model.storing import is_same_cost
-from workbench.experiment.store.results import CPU_SECONDS
+from workbench.experiment.store.results import CPU_SECONDS, OPERATORS
 from workbench.experiment.store.schema import Row
 
 OTHER_RESULT, FAILURE = "does not repeat", "the error"
@@ -29,6 +29,7 @@ def told(row: Row) -> str:
 def metrics_of(text: str | None) -> dict[str, Any]:
     metrics = json.loads(text or "{}")
     metrics.pop(CPU_SECONDS, None)
+    metrics.pop(OPERATORS, None)
     return metrics
 
 

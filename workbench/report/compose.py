@@ -20,6 +20,7 @@ from workbench.report.sections.comparison.progress import progress_section
 from workbench.report.sections.comparison.published import published_section
 from workbench.report.sections.comparison.tree import tree_section
 from workbench.report.sections.design.experiment import design_section
+from workbench.report.sections.fairness import fairness_section
 from workbench.report.sections.faults import faults_section
 from workbench.report.sections.fronts import fronts_section
 from workbench.report.sections.methods import methods_sections
@@ -123,6 +124,7 @@ def _sections(study: Reported, tables: list[ResultTable] | None = None) -> Itera
     own = [_own_table(basis, table) for table in specs if (basis := study.source_for(table))]
     yield Section("", [], tuning_faults(results))
     yield faults_section(results)
+    yield fairness_section(results)
     if metric := spec.compare.metric:
         better = "higher" if spec.compare.maximise else "lower"
         yield Section("", [], [f"Costs and gaps below are those of the metric {metric}, of which {better} is better."])

@@ -4,7 +4,6 @@ The searches are retrospective approximation (Pasupathy, 2010). So few replicati
 those that are hard to tell apart.
 """
 
-import functools
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -22,18 +21,20 @@ from workbench.core.evaluation.sampling import SEARCH, Replications, SampleMean
 from workbench.core.model.budget import Budget
 from workbench.core.model.problem import cost_of, sign_of
 from workbench.core.run.algorithm import Algorithm, Outcome
-from workbench.core.run.meter import UNLIMITED, charge_unseen, is_traced, limit_evaluations
+from workbench.core.run.meter import charge_unseen, is_traced, limit_evaluations
 from workbench.core.run.refunds import Refunds
 from workbench.core.run.results import COST, COUNT, SECONDS, points_of
-from workbench.core.run.run import Run
+from workbench.core.run.run import SHORTEST_TIME, Run
 
 USUAL_BUDGET = 20_000  # replications
 ESTIMATE_SHARE, FEWEST_TO_ESTIMATE, MOST_TO_ESTIMATE = 0.1, 30, 2000
 RACE_SHARE = 0.1
+SEARCH_SHARE = 1 - RACE_SHARE - ESTIMATE_SHARE
 SEARCHES, GROWTH = 4, 3  # each search's sample is so many times as large as the last
 LAST_EVALUATIONS = 100  # about so many are made in the last search, which sets the size of its sample
 UNCOUNTED = 3  # the evaluations that a search's own budget leaves out, such as that of its start
-PILOT = 3  # replications, which are timed if the budget is in seconds
+FEWEST_IN_A_HURRY = 2  # replications for the estimate, if the budget is in seconds
+FEWEST_IN_A_STALL = 30  # solutions; a sample is so small that a stall takes at least this many
 
 
 class Found(NamedTuple):
@@ -46,14 +47,13 @@ class Found(NamedTuple):
 def solve_noisy(problem: NoisyProblem, method: Algorithm, run: Run) -> Outcome:
     if not (run.budget.evaluations or run.budget.seconds):
         limit_evaluations(run.meter, USUAL_BUDGET)
-    replications = Replications(problem.sample, run.seed, SEARCH)
-    whole = _replications_in_budget(problem, method, run, replications)
-    before_estimate = whole - _size_of_estimate(whole)
-    found = _searches(problem, method, run, replications, int(before_estimate * (1 - RACE_SHARE)))
-    # Where the time, a stall or the target has ended the searches early, the rest shrinks in proportion.
+    whole = int(run.tally.limit)
+    found = _searches(problem, method, run, int((whole - _size_of_estimate(whole)) * (1 - RACE_SHARE)))
     if run.budget.seconds or run.budget.stall or run.budget.target is not None:
-        whole = min(whole, max(2 * FEWEST_TO_ESTIMATE, round(run.evaluations / (1 - RACE_SHARE - ESTIMATE_SHARE))))
-        before_estimate = max(run.evaluations, whole - _size_of_estimate(whole))
+        # The searches may have ended early, so the race and the estimate shrink in proportion.
+        fewest = FEWEST_IN_A_HURRY if run.budget.seconds else FEWEST_TO_ESTIMATE
+        whole = min(whole, max(run.evaluations + fewest, round(run.evaluations / SEARCH_SHARE)))
+    before_estimate = whole - _size_of_estimate(whole)
     winner, means = race(problem, [each.x for each in found], before_estimate - run.evaluations, run)
     size = max(1, whole - run.evaluations)
     charge_unseen(run.meter, size)
@@ -66,34 +66,19 @@ def solve_noisy(problem: NoisyProblem, method: Algorithm, run: Run) -> Outcome:
     return Outcome(solution)
 
 
-def _replications_in_budget(problem: NoisyProblem, method: Algorithm, run: Run, replications: Replications) -> int:
-    """Under a limit in seconds, their number is judged from the time that a few of them take."""
-    most = int(run.tally.limit)
-    if not run.budget.seconds or most < 2 * FEWEST_TO_ESTIMATE:
-        return most
-    x = unevaluated_state(problem, method, np.random.default_rng(run.seed)).solution()["value"]
-    violation_of = violation_evaluator(problem)
-    if violation_of and violation_of(x):  # it may not be simulated
-        return most if most < UNLIMITED else USUAL_BUDGET
-    began = run.seconds
-    SampleMean(replications, 0, PILOT, functools.partial(charge_unseen, run.meter))(x)
-    run.children.operators["estimate"] += PILOT
-    seconds_each = max(1e-7, (run.seconds - began) / PILOT)
-    return min(most, max(2 * PILOT, int(run.budget.seconds / seconds_each)))
-
-
 def _size_of_estimate(whole: int) -> int:
     usual = max(FEWEST_TO_ESTIMATE, int(ESTIMATE_SHARE * whole))
     return min(usual, MOST_TO_ESTIMATE, (whole + 1) // 2)
 
 
-def _searches(problem: NoisyProblem, method: Algorithm, run: Run, replications: Replications, room: int) -> list[Found]:
+def _searches(problem: NoisyProblem, method: Algorithm, run: Run, room: int) -> list[Found]:
     """Each search starts from the result of the last, and shares what that has left with those to come."""
+    replications = Replications(problem.sample, run.seed, SEARCH)
     no_trace = np.empty((0, 3))
     found = [] if run.initial is None else [Found(run.initial["value"], no_trace)]
     first = 0
     for to_come in range(SEARCHES, 0, -1):
-        size = max(1, round(room / SEARCHES / LAST_EVALUATIONS / GROWTH ** (to_come - 1)))
+        size = _size_of_sample(run, room, to_come)
         share = (room - run.evaluations) // to_come
         if share // size <= UNCOUNTED or (found and run.meter.done()):
             continue
@@ -115,10 +100,19 @@ def _searches(problem: NoisyProblem, method: Algorithm, run: Run, replications: 
     return found
 
 
+def _size_of_sample(run: Run, room: int, to_come: int) -> int:
+    """Under a limit in seconds, the replications that there is room for are judged from the pace so far."""
+    planned = float(room)
+    if run.budget.seconds:
+        planned = min(planned, run.evaluations * SEARCH_SHARE * run.budget.seconds / max(run.seconds, SHORTEST_TIME))
+    last_size = min(planned / SEARCHES / LAST_EVALUATIONS, (run.budget.stall or math.inf) / FEWEST_IN_A_STALL)
+    return max(1, round(last_size / GROWTH ** (to_come - 1)))
+
+
 def _budget_of_search(run: Run, share: int, size: int, to_come: int) -> Budget:
     """A search counts solutions, and each costs the run `size` replications."""
     whole = run.budget
-    seconds_left = whole.seconds and max(1e-9, whole.seconds * (1 - RACE_SHARE - ESTIMATE_SHARE) - run.seconds)
+    seconds_left = whole.seconds and max(SHORTEST_TIME, whole.seconds * SEARCH_SHARE - run.seconds)
     return Budget(
         evaluations=share // size - UNCOUNTED,
         seconds=seconds_left and seconds_left / to_come,

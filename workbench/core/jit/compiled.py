@@ -52,7 +52,7 @@ class LateBound(np.ndarray):
 
 
 def call_late(functions: LateBound, index: int, *arguments: Any) -> float:
-    """Call one of the functions, from Python or from compiled code. The arguments are numbers, arrays or a generator."""
+    """Call one of the functions, from Python or from compiled code, with numbers, whole arrays or a generator."""
     return functions.call(index, *arguments)
 
 

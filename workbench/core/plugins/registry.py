@@ -155,7 +155,7 @@ def problem_fits(entry: Entry, problem: str | type[Problem] | None) -> bool:
 
 
 def _is_inherited(entry: Entry, home: Home) -> bool:
-    """A variant has all the families and moves of its original, but only the algorithms that say that they serve variants.
+    """A variant has all the families and moves of its original, but only the algorithms that say that they serve it.
 
     Any other algorithm may rest on the original's cost, and would claim a proof that does not hold.
     """

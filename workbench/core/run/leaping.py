@@ -20,7 +20,7 @@ PATIENCE = 100
 
 def wants_leaps(settings: Any) -> bool:
     """Whether the setting `leaps` is on. A plugin may have a setting of that name, which means something else."""
-    return getattr(settings, "leaps", False) is True and is_declared_by_us(type(settings), "leaps")
+    return getattr(settings, "leaps", False) is True and is_declared_by_us(settings.__class__, "leaps")
 
 
 def takes_leaps(settings: Any, state: Any) -> bool:

@@ -1,9 +1,9 @@
 """Which operators got the evaluations of a run."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from workbench.core.run.meter import FOCUSED_DESCENT, OPERATORS
+from workbench.core.run.meter import CROSSOVER, FOCUSED_DESCENT, OPERATORS, RESTART
 from workbench.core.run.run import Run
 from workbench.core.space.own_moves import shares_of_moves
 
@@ -32,6 +32,11 @@ def operators_used(run: Run, algorithm: str) -> dict[str, int]:
         shares = shares_of_moves(state, rest)
         used.update(apportioned(shares if any(shares.values()) else {"move": 1}, rest))
     return {name: evaluations for name, evaluations in used.items() if evaluations}
+
+
+def given_operators(names: Iterable[str]) -> list[str]:
+    """Those of the operators that an algorithm was given. To restart and to cross solutions is its own design."""
+    return sorted(set(names) - {OPERATORS[RESTART], OPERATORS[CROSSOVER]})
 
 
 def apportioned(shares: Mapping[str, int], total: int) -> dict[str, int]:

@@ -4,7 +4,7 @@ import copy
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, cast
 
 from pydantic import AfterValidator, Field, create_model
 
@@ -57,12 +57,12 @@ def settings_with_moves(base: type[Declaration], marked: Moves, registered: Move
 
     default = "+".join([usual, *(name for name, _ in marked)])
     listed: Any = tuple(dict.fromkeys([default, *usual_choices, *(f"{usual}+{name}" for name in functions)]))
-    kind = Annotated[Literal[listed] | str, AfterValidator(known), Tune()]
+    kind = Annotated[Literal[listed] | str, AfterValidator(known), Tune()]  # type: ignore[valid-type]
     fields: dict[str, Any] = {"moves": (kind, Field(default, description="those in use, joined by +"))}
     for name in functions:
         weight = Field(1.0, ge=0, description=f"how often {name} is tried, where the usual moves together have 1")
         fields[f"{name}_weight"] = Annotated[float, Tune(0.05, 20, log=True, on_request=True)], weight
-    made: Any = create_model("MoveSettings", __base__=base, __module__=__name__, **fields)
+    made = cast(Any, create_model("MoveSettings", __base__=base, __module__=__name__, **fields))
     made._own_moves, made._usual_moves = functions, usual
     return made
 

@@ -52,7 +52,9 @@ class WithOwnMoves(NamedTuple):
 
     def propose(self, rng: np.random.Generator) -> tuple[Any, int]:
         draw = rng.random()
-        return self.inner.propose(rng), _make_plan(self, draw, rng) if draw < self.ends[-1] else USUAL
+        if draw < self.ends[-1]:
+            return self.inner.neighbour(0, rng), _make_plan(self, draw, rng)
+        return self.inner.propose(rng), USUAL
 
     def neighbours(self) -> int:
         return self.now.usual + self.now.own

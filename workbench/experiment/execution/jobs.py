@@ -5,6 +5,7 @@ import math
 import os
 import time
 from collections.abc import Mapping
+from json.encoder import encode_basestring_ascii
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -24,7 +25,7 @@ from workbench.core.seeds import derive_seed
 from workbench.experiment.execution.outside import run_program
 from workbench.experiment.execution.watchdog import Overdue, Watchdog
 from workbench.experiment.store.provenance import data_digest
-from workbench.experiment.store.results import CPU_SECONDS
+from workbench.experiment.store.results import CPU_SECONDS, OPERATORS, operators_text
 from workbench.experiment.store.schema import Row
 from workbench.experiment.study.budgets import formulas
 from workbench.experiment.study.instances import Instance
@@ -66,6 +67,7 @@ class Job(NamedTuple):
     config_id: int
     config: Configuration
     replication: int
+    traced: bool = False  # even if the study is not
 
     @property
     def key(self) -> tuple[int, int, int]:
@@ -113,11 +115,12 @@ def work(jobs: list[Job], options: RunOptions) -> list[Row]:
     return rows
 
 
-def _metrics_text(metrics: dict[str, Any], cpu_seconds: float) -> str:
+def _metrics_text(metrics: dict[str, Any], result: Result) -> str:
     """Most problems have no metrics, and the encoder would take a twentieth of the shortest runs."""
+    cpu_seconds, operators = result.cpu_seconds or 0.0, operators_text(result.operators)
     if not metrics:
-        return f'{{"{CPU_SECONDS}":{cpu_seconds:.7f}}}'
-    return _compact(plain(metrics) | {CPU_SECONDS: round(cpu_seconds, 7)})
+        return f'{{"{CPU_SECONDS}":{cpu_seconds:.7f},"{OPERATORS}":{encode_basestring_ascii(operators)}}}'
+    return _compact(plain(metrics) | {CPU_SECONDS: round(cpu_seconds, 7), OPERATORS: operators})
 
 
 def _cpu_of_children() -> float:
@@ -147,7 +150,8 @@ class _Case:
         return self.instance.budget(config.budget, self.problem, sign, self.options.best_known.get(self.instance.name))
 
     def solve(self, job: Job) -> Result:
-        return perform(self.problem, self.method(job.config), job.seed, self.budget(job.config), self.options.trace)
+        trace = self.options.trace or job.traced
+        return perform(self.problem, self.method(job.config), job.seed, self.budget(job.config), trace)
 
     def row(self, job: Job) -> Row:
         if isinstance(method := self.method(job.config), Program):
@@ -172,7 +176,7 @@ class _Case:
                 result.seconds,
             ),
             error="; ".join(result.warnings) or None,
-            metrics=_metrics_text(metrics, result.cpu_seconds or 0.0),
+            metrics=_metrics_text(metrics, result),
             solution=solution_text(self.problem, result.solution, result.objective) if options.stores else None,
             data=self.data,
             trace=np.array(list(result.trace.values()), dtype="<f8").T.tobytes() if result.trace else None,

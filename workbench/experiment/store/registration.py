@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from workbench.core.bases.pareto import ParetoProblem, signed_objectives
-from workbench.core.compose.composite import leaves_of
+from workbench.core.compose.chain import Chain
+from workbench.core.compose.composite import Composite, leaves_of
 from workbench.core.errors import InputError
 from workbench.core.model.problem import sign_of
 from workbench.core.model.result import plain
@@ -21,6 +22,7 @@ from workbench.experiment.store.provenance import code_identity, environment, fi
 from workbench.experiment.study.budgets import formulas
 from workbench.experiment.study.plan import Configuration, Plan
 from workbench.experiment.study.programs import PREFIX
+from workbench.experiment.study.search_settings import shared_settings
 
 
 def register(database: sqlite3.Connection, plan: Plan, folder: Path, probes: dict[str, Any]) -> list[int]:
@@ -211,6 +213,7 @@ def _register_config(
         database.execute("DELETE FROM runs WHERE arm = ? AND status = 'failed'", known[:1])
     plugin = plugins_of(plan, config)["algorithm"]
     notes = {"citation": plugin.citation, "surroundings": surroundings(plan, config)}
+    notes |= _search_notes(plan, config, plugin)
     notes["other_model"] = getattr(plugin, "_other_model", False) is True
     notes["first_label"] = json.loads(known[1]).get("first_label", config.label) if known else config.label
     definition = plain(dataclasses.asdict(config)) | identity | notes | {"probe": probes.get(config.label)}
@@ -219,6 +222,16 @@ def _register_config(
         "DO UPDATE SET position = excluded.position, definition = excluded.definition RETURNING id",
         (config.label, position, json.dumps(definition)),
     ).fetchall()[0][0]
+
+
+def _search_notes(plan: Plan, config: Configuration, algorithm: Any) -> dict[str, Any]:
+    """What a report needs to tell a general algorithm, its start and its search settings, without any plugin."""
+    leaves = [leaf for leaf in leaves_of(algorithm) if leaf is not Chain]
+    if not any(leaf.searches or issubclass(leaf, Composite) for leaf in leaves):
+        return {}
+    declared = dict.fromkeys(registry.search_settings_of(plan.problem).model_fields)
+    names = list(shared_settings(declared, config.algorithm, plan.problem, plan.where))
+    return {"search_settings": names, "first_searches": leaves[0].searches}
 
 
 def _register_instances(database: sqlite3.Connection, plan: Plan) -> None:

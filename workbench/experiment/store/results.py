@@ -1,6 +1,8 @@
 """Reading a results folder. It needs neither the study file nor its plugins."""
 
 import json
+import re
+from collections import Counter
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 
 CPU_SECONDS = "(cpu seconds)"
 """A run's processor time is stored under this key beside its metrics, of which it is not one."""
+OPERATORS = "(operators)"
+"""So are its evaluations by operator, as a text such as `leap=2400;scaled=1200`."""
 _CHUNK = 20_000  # rows that are Python objects at one time
 _TYPES = {
     **dict.fromkeys(("instance", "algorithm", "replication", "seed", "evaluations"), pa.int64()),
@@ -42,8 +46,8 @@ WHERE instances.position IS NOT NULL AND arms.position IS NOT NULL
 
 
 class Results:
-    """The stored runs of a study. Public: `folder`, `runs`, `cpu_seconds`, `traces`, `solution`, `tuning`,
-    `tunings` and `optuna_study`.
+    """The stored runs of a study. Public: `folder`, `runs`, `cpu_seconds`, `operators`, `traces`, `solution`,
+    `tuning`, `tunings` and `optuna_study`.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -191,7 +195,15 @@ class Results:
         return self._stored[1]
 
     @cached_property
-    def _stored(self) -> tuple[pd.DataFrame, pd.Series]:
+    def operators(self) -> dict[str, dict[str, int]]:
+        """For each label, the evaluations that each operator got over all its runs."""
+        totals: dict[str, Counter[str]] = {}
+        for (label, text), runs in self._stored[2].groupby(self.runs["algorithm"], sort=False).value_counts().items():
+            totals.setdefault(label, Counter()).update({name: runs * each for name, each in operators_in(text).items()})
+        return {label: dict(counts) for label, counts in totals.items()}
+
+    @cached_property
+    def _stored(self) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
         frame = self._select("seed, objective, status, evaluations, seconds, lower_bound, error, metrics")
         places, texts = pd.factorize(self._instances["cell"])
         cells = _frame([json.loads(text) for text in texts]).reindex(columns=list(self.study.instances.grid))
@@ -207,12 +219,13 @@ class Results:
             keys = zip(*(frame[name].tolist() for name in ("instance", "algorithm", "replication")), strict=True)
             metrics[JOINT_HYPERVOLUME] = [self.joint_fronts.hypervolumes.get(run, np.nan) for run in keys]
         cpu = metrics.pop(CPU_SECONDS).astype(float) if CPU_SECONDS in metrics else pd.Series(np.nan, frame.index)
+        operators = metrics.pop(OPERATORS) if OPERATORS in metrics else pd.Series(None, frame.index, dtype=object)
         runs = pd.concat([*parts, metrics.rename(columns=lambda n: f"metric_{n}" if n in taken else n)], axis=1)
         if self.facts.get("maximise"):
             runs = runs.rename(columns={"upper_bound": "metric_upper_bound", "lower_bound": "upper_bound"})
         if self.facts.get("maximise") or (self.study.compare.maximise and not self.study.compare.metric):
             runs.attrs["maximise"] = True  # for `compare`
-        return runs, cpu
+        return runs, cpu, operators
 
     @cached_property
     def traces(self) -> pd.DataFrame:
@@ -279,6 +292,14 @@ class Results:
         return frame.assign(instance=names.take(frame["instance"]), algorithm=labels.take(frame["algorithm"]))
 
 
+def operators_text(operators: dict[str, int]) -> str:
+    return ";".join(f"{name}={evaluations}" for name, evaluations in operators.items())
+
+
+def operators_in(text: str | None) -> dict[str, int]:
+    return {name: int(evaluations) for name, evaluations in re.findall(r"(.+?)=(\d+)(?:;|$)", text or "")}
+
+
 def _parsed(texts: pd.Series) -> pd.DataFrame:
     """A column for each key of these JSON objects."""
     parts = (texts[start : start + _CHUNK].fillna("{}") for start in range(0, max(1, len(texts)), _CHUNK))
@@ -298,6 +319,7 @@ def open_results(folder: str | Path) -> Results:
     """The results in a `folder` that `run` or `tune` wrote, whether it is finished or not.
 
     The answer has `runs`, a DataFrame with a row for each run, and `cpu_seconds`, with the processor time of each.
+    `operators` has, for each label, the evaluations that each operator got.
     `traces` holds the best objective over time, and `tuning` the outcome of a tuning. The method
     `solution(instance, algorithm, replication)` gives a stored solution.
     """

@@ -213,6 +213,7 @@ class Study(Declaration):
     plugins: list[str] = []
     trace: bool = False
     budget: StudyBudget = StudyBudget()
+    search: dict[str, Any] = Field({}, description="search settings, such as the start, for all general algorithms")
     time_limit: float | None = Field(None, gt=0, description="seconds after which a run is ended and has failed")
     instances: Instances = Field(description="a table that says which instances to solve")
     algorithms: list[Contestant] = []

@@ -24,6 +24,7 @@ from workbench.experiment.study.instances import Instance, count_instances, inst
 from workbench.experiment.study.keys import MOST_RUNS, Contestant, Design, Study, Subject
 from workbench.experiment.study.programs import PREFIX, Program, Unread, register_program
 from workbench.experiment.study.reporting import check_report
+from workbench.experiment.study.search_settings import check_search, with_shared_settings
 from workbench.experiment.study.source import StudySource, source_of
 from workbench.tables.files.documents import parse_document
 from workbench.tables.results.best_known import best_known_of
@@ -101,6 +102,7 @@ def plan_study(source: StudySource, tuned: Mapping[str, Mapping[str, Any]] | Non
         load_plugin(path.parent / plugin)
     name = study.instances.problem
     problem = registry.find("problem", name, where=f"{where}: instances.problem") if name else Unread
+    check_search(study.search, problem, f"{where}: search")
     study = _with_programs(study, path.parent, where)
     study = _with_tuned(study, tuned) if tuned else study
     configs: dict[str, Configuration] = {}
@@ -153,7 +155,10 @@ def _with_tuned(study: Study, tuned: Mapping[str, Mapping[str, Any]]) -> Study:
     def keys(entry: Contestant | Design, label: str) -> dict[str, Any]:
         own = entry.model_dump(exclude_unset=True)
         if outcome := tuned.get(label):
-            own["settings"] = outcome["settings"] | (entry.settings if isinstance(entry.tuned, str) else {})
+            found = {
+                name: value for name, value in outcome["settings"].items() if name.split(".")[-1] not in study.search
+            }
+            own["settings"] = found | (entry.settings if isinstance(entry.tuned, str) else {})
             # Where the effort was tuned, it is part of the outcome. Otherwise the study's equal budget comes first.
             is_open = outcome["request"]["goal"] != "gap" or study.budget == StudyBudget()
             if isinstance(entry, Contestant) and is_open and outcome["budget"]:
@@ -166,7 +171,8 @@ def _with_tuned(study: Study, tuned: Mapping[str, Mapping[str, Any]]) -> Study:
 
 
 def make_config(entry: Contestant, study: Study, problem: type[Problem], where: str) -> Configuration:
-    method = configure(entry.name, problem, entry.settings, where)
+    settings = with_shared_settings(study.search, entry.name, entry.settings, problem, where)
+    method = configure(entry.name, problem, settings, where)
     label = entry.label or entry.name
     # The reference is not a contestant: the common budget must not cut its proof short.
     budget = entry.budget or (StudyBudget() if study.compare.reference in (label, entry.name) else study.budget)

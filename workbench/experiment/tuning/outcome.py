@@ -5,6 +5,7 @@ from typing import Any
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
+from workbench.experiment.effects import Effects, effects_of
 from workbench.experiment.reference_points import warn_of_tuning
 from workbench.experiment.store.objective_kinds import objective_kind
 from workbench.experiment.store.optuna_study import OBJECTIVES, frozen_trials, quietly
@@ -35,9 +36,22 @@ def outcome_of(task: Task, cache: RunCache, searcher: Searcher) -> dict[str, Any
             outcome |= ablation(training, winner, strategy.runners_up(), test)
             outcome["importances"] = _importances(strategy, trials)
             outcome["importances_by"] = "surrogate" if isinstance(strategy, Race) else "ped-anova"
+            outcome["effects"] = _effects(training, winner)
             outcome["cost"] = {"runs": training.spent, "seconds": training.seconds}
             outcome["levels"] = _levels(task, training, winner, searcher)
     return outcome
+
+
+def _effects(training: Training, winner: int) -> Effects:
+    """Each tuned setting is tried at the ends of its range, with the others as in the winner."""
+    space, point = training.space, training.points[winner]
+    config, targets = space.config(point), space.targets_of(point)
+    values = {
+        targets[name]: dimension.extremes
+        for name, dimension in space.dimensions.items()
+        if name in point and name in targets and dimension.entry is None
+    }
+    return effects_of(values, [config], space.problem, training.instances, training.cache.workers)
 
 
 def _trials(strategy: Strategy) -> list[FrozenTrial]:

@@ -63,7 +63,7 @@ class RunCache:
     def __init__(
         self, database: sqlite3.Connection, workers: Workers, compare: Compare, data: dict[tuple[str, int], str]
     ) -> None:
-        self._database, self._workers, self._compare, self._data = database, workers, compare, data
+        self._database, self.workers, self._compare, self._data = database, workers, compare, data
         self._trusted: set[str] = set()  # names of configurations
         self._checked = defaultdict[str, float](float)  # shares of what may be spent on each algorithm
 
@@ -78,7 +78,7 @@ class RunCache:
         self._check({names[id(jobs[key].config)]: (jobs[key], run) for key, run in found.items()})
         self._trusted.update(names.values())
         missing = sorted((job for key, job in jobs.items() if key not in found), key=lambda job: job.instance.seed)
-        for rows in self._workers.rows(missing):
+        for rows in self.workers.rows(missing):
             made = {
                 keys[row.instance]: Measurement(row.status, row.objective, row.evaluations, row.seconds, row.error)
                 for row in map(self._as_cost, rows)
@@ -114,7 +114,7 @@ class RunCache:
                 self._checked[job.config.algorithm] += max(1 / (4 * RUNS_AGAIN), (run.seconds or 0) / SECONDS_AGAIN)
                 named = job._replace(config=dataclasses.replace(job.config, label=job.config.algorithm))
                 cases.append((named, Row(*job.key, job.seed, run.status, run.objective, None, run.evaluations)))
-        for _, cause in unrepeated(self._workers, cases, self._as_cost) if cases else ():
+        for _, cause in unrepeated(self.workers, cases, self._as_cost) if cases else ():
             raise StaleRuns(cause)
 
     def runs(self, configs: Sequence[Configuration], instances: Sequence[Instance]) -> pd.DataFrame:

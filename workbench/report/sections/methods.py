@@ -13,6 +13,7 @@ from workbench.report.citations import key_of
 from workbench.report.document import Block, Link, Paragraph, Section
 from workbench.report.sections.budgets import limits_text
 from workbench.report.sections.design.methods import design_methods
+from workbench.report.sections.fairness import given_table
 from workbench.report.sections.objective import objective_definition
 from workbench.report.sections.repeating import environment, repeating_section
 from workbench.report.sections.tuning.section import method_paragraph
@@ -44,6 +45,8 @@ def methods_sections(results: Results, source: Source | None) -> list[Section]:
         blocks += design_methods(results, design)
     if configs:
         blocks += [_described(configs, beside_design=bool(design)), *_settings(results, configs)]
+    if table := given_table(results):
+        blocks.append(table)
     if definition := objective_definition(results):
         blocks.append(Paragraph(definition))
     if source:

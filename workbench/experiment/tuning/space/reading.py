@@ -17,6 +17,7 @@ from workbench.experiment.study.irace.parameters import Entry, ParameterFile, re
 from workbench.experiment.study.keys import Subject
 from workbench.experiment.study.plan import Configuration, Plan, subject_config
 from workbench.experiment.study.programs import Program
+from workbench.experiment.study.search_settings import shared_settings
 from workbench.experiment.study.tuning_keys import Tuning
 from workbench.experiment.tuning.space.dimension import Dimension, dimension_of, domain_of
 from workbench.experiment.tuning.space.space import ALGORITHM, Space, Values
@@ -119,9 +120,14 @@ class _Reader:
         )
         return dataclasses.replace(config, stream="training")
 
+    def _shared(self, label: str) -> dict[str, Any]:
+        """The settings that the study's search table fixes for this algorithm."""
+        return shared_settings(self.plan.study.search, self.configs[label].algorithm, self.plan.problem, self.where)
+
     def _marked(self, label: str) -> Iterator[Parameter]:
         """Where the defaults rule out a usual setting, those that they give in its place are tuned instead."""
-        config, marked = self.configs[label], [setting for setting in self.declared[label].values() if setting.tune]
+        config, shared = self.configs[label], self._shared(label)
+        marked = [setting for setting in self.declared[label].values() if setting.tune and setting.name not in shared]
 
         def fits(setting: Parameter, value: Any) -> bool:
             try:
@@ -174,6 +180,8 @@ class _Reader:
 
     def _dimensions(self, name: str, owners: dict[str, str]) -> list[Dimension]:
         """One, or for a range on a list of numbers one for each entry of its default."""
+        if any(setting in self._shared(label) for label, setting in owners.items()):
+            raise InputError(f"{self._place(name)}: the study's search table fixes it, so it cannot be tuned")
         place, (first, setting) = self._place(name), next(iter(owners.items()))
         declared = self.declared[first][setting]
         dimension = dimension_of(name, self._domain(name, declared), declared, place)

@@ -43,6 +43,10 @@ class Space:
         first = next(iter(self.configs))
         return values.get(ALGORITHM, first) if len(self.configs) > 1 else first
 
+    def targets_of(self, values: Values) -> dict[str, str]:
+        """The setting that each dimension sets, in the algorithm that this point chooses."""
+        return self.targets[self._chosen(values)]
+
     def config(self, values: Values) -> Configuration:
         """An inactive setting keeps its default."""
         config, targets = self.configs[chosen := self._chosen(values)], self.targets[chosen]

@@ -33,6 +33,9 @@ class QapSearch(NamedTuple):
     rotating: np.ndarray  # for each kind of move, whether it has a third facility
     gaps: np.ndarray  # room for the differences between two facilities' flows, and distances, each written twice
 
+    def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
+        return {"+".join("rotate" if rotates else "swap" for rotates in self.rotating): evaluations}
+
     def cost_of_order(self, order: np.ndarray) -> float:
         total = 0.0
         for one in range(len(order)):
