@@ -8,7 +8,7 @@ STUDIES := $(filter-out quickstart $(TUNINGS),$(basename $(notdir $(wildcard exp
 VARIANTS := trucks discounts limits delivery shortage
 BENCHMARKS := $(basename $(notdir $(wildcard experiments/benchmarks/*.py)))
 
-.PHONY: demo test test-lowest lint reference reports bench
+.PHONY: demo test test-studies test-lowest lint reference reports bench
 
 demo: .venv/.product
 	$(BIN)/workbench run experiments/quickstart.toml
@@ -17,6 +17,10 @@ demo: .venv/.product
 test: .venv/.dev
 	$(BIN)/python -m compileall -q workbench
 	$(ONE_THREAD) $(BIN)/pytest $(PARALLEL)
+
+# Every study in experiments/, at a small size and through every format of the report.
+test-studies: .venv/.dev
+	$(ONE_THREAD) $(BIN)/pytest $(PARALLEL) -m studies tests/test_committed_studies.py
 
 # Every direct dependency at its lower bound, in an environment of its own.
 test-lowest: | $(BIN)/pip
