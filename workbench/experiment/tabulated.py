@@ -68,7 +68,7 @@ def compare(
     reading = validated(Reading, options | {"where": where}, "options")
     preferred = JOINT_HYPERVOLUME if best_known is None else None  # known values are of the stored objective
     table = _read(runs, reading, (baseline, reference), bool(maximise), preferred)
-    remarks = []
+    remarks: list[str] = []
     if isinstance(table, Fronts):
         if best_known is not None:
             raise InputError("best_known: the hypervolumes of fronts are measured here, so none is known beforehand")

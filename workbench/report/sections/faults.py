@@ -54,7 +54,7 @@ def _noisy_records(results: Results, candidates: pd.DataFrame) -> Iterator[str]:
         fresh = verdict["fresh"]
         yield (
             f"New best on {row.instance}: the solution of {row.algorithm} has a mean of {fresh['objective']:.6g} on "
-            f"{fresh['replications']:,} fresh replications, against {sign * row.reference_value:.10g} known "  # type: ignore[operator]
+            f"{fresh['replications']:,} fresh replications, against {sign * row.reference_value:.10g} known "
             f"({n.p_clause(fresh['p'])}). It is saved as {verdict['file']}."
         )
     if unconfirmed:

@@ -40,7 +40,7 @@ def fronts_section(results: Results) -> Section | None:
     columns = [n.words("Instance", instances), n.words("Algorithm", labels), n.counts("Replication", replications)]
     columns += [n.numbers(name, own, "{:.6g}".format) for name, own in zip(names, values, strict=True)]
     table = Table("fronts", "The points of the fronts that are drawn.", columns)
-    blocks = [*figures, *_reference_points(results)]
+    blocks: list[Figure | Table] = [*figures, *_reference_points(results)]
     return Section("Fronts", blocks, files=[table], lead=[figures[0].name])
 
 

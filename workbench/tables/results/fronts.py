@@ -92,7 +92,7 @@ def fronts_in(table: Table, chosen: Mapping[str, str]) -> Fronts | None:
         notes.append(f"not used: {named(unused)}")
     points = {run: values[rows] for run, rows in sorted(groups.items(), key=lambda group: group[1][0])}
     headers = [column.header for column in objectives]
-    return Fronts(table.source, points, headers, [*table.notes, "each row is a point of a front", *notes])  # type: ignore[arg-type]
+    return Fronts(table.source, points, headers, [*table.notes, "each row is a point of a front", *notes])
 
 
 def _listed(text: str, table: Table | None = None) -> list[str]:
