@@ -179,6 +179,7 @@ def test_an_irace_folder_is_tuned_as_it_is(folder):
         ('instances = c("a", "b")', "line 10: instances is not supported"),
         ("seed = as.integer(Sys.time())", r"line 10: Sys.time\(\) is not allowed"),
         ("logFile = paste0(", "line 10: .* does not end"),
+        ('testInstancesDir = "./Latter"', "there are no test instances in .*Latter"),
         ("maxExperiments = 0", "give maxExperiments"),
         ('targetRunner = "./absent"', "is not a program that can be run"),
     ],

@@ -57,6 +57,13 @@ def test_a_time_beside_the_cost_may_be_a_trace():
     assert areas(wb.compare(timed, columns={"objectives": "Cost,Time"})) == pytest.approx(AREAS)
 
 
+def test_a_slip_in_the_name_of_an_algorithm_is_warned_of():
+    rows = table()
+    rows.loc[0, "solver"] = "narrow"
+    with pytest.warns(UserWarning, match="has both 'narrow' and 'Narrow'"):
+        wb.compare(rows)
+
+
 def test_a_blank_in_a_front_is_refused_with_its_place():
     table().astype({"Delay": float}).replace({"Delay": {3: np.nan}}).to_csv("fronts.csv", index=False)
     with pytest.raises(wb.InputError, match="row 4, column 'Delay': a point of a front needs a finite value"):

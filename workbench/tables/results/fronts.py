@@ -11,6 +11,7 @@ import pandas as pd
 
 from workbench.core.errors import InputError, unknown
 from workbench.tables.headers import words
+from workbench.tables.layout.reading import check_labels
 from workbench.tables.meaning.matching import chosen_columns, column_flag
 from workbench.tables.meaning.numerals import likely_numbers, sound_numbers
 from workbench.tables.results.evidence import Candidate
@@ -201,5 +202,6 @@ def _values(table: Table, objectives: list[Candidate], labels: Mapping[str, list
     for field, part in labels.items():
         for column in part:
             faults.add_where(column.cells.equal(None), column.at, f"there is no {field}")
+            check_labels(f"{table.source}: column '{column.header}'", table.texts(column.at), could_be_numbers=False)
     faults.refuse()
     return values

@@ -88,6 +88,7 @@ class Scenario:
         """Those to try first. The first one is the defaults."""
         if not (path := self._file("configurationsFile")) or not (lines := list(lines_of(path))):
             return []
+        lines = [(line.replace("\u00a0", " "), where) for line, where in lines]  # as pasted from a web page
         entries, names, found = self.parameters().entries, words_of(lines[0][0]), []
         for name in (name for name in names if name not in entries):
             raise unknown("parameter", name, entries, lines[0][1])
@@ -135,7 +136,10 @@ class Scenario:
         return list(listed.values())
 
     def test_instances(self) -> list[Listed]:
-        return list({instance.line: instance for instance in self._listed("test", "")}.values())
+        listed = self._listed("test", "")
+        if not listed and (place := self._file("testInstancesFile") or self._file("testInstancesDir")):
+            raise InputError(f"{self.path}: there are no test instances in {place}")
+        return list({instance.line: instance for instance in listed}.values())
 
     def _listed(self, part: str, usual: str) -> list[Listed]:
         home, folder = self.path.parent, self._file(f"{part}InstancesDir", usual)
