@@ -14,6 +14,7 @@ from workbench.report import numbers as n
 
 SMALL_SHARE = 0.01
 """A term that explains less of the variation than this is called small, however significant."""
+_WHY_UNTESTED = ("no error to test", "no factor has an effect", "have no finite value")
 
 Titles = tuple[str, str]  # of the response as analysed, and without its transform
 
@@ -26,7 +27,7 @@ def _terms(found: Anova) -> pd.DataFrame:
 def effect_findings(found: Anova, titles: Titles) -> list[str]:
     title, terms = titles[0], _terms(found)
     if terms["p"].isna().all():
-        causes = [note for note in found.notes if "no error to test" in note or "no factor has an effect" in note]
+        causes = [note for note in found.notes if any(words in note for words in _WHY_UNTESTED)]
         return [" ".join([f"No effect on {title} can be tested.", *causes])]
     active = terms[terms["p"] < ALPHA].sort_values("sum_sq", ascending=False, kind="stable")
     if active.empty and found.misfits:
