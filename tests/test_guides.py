@@ -23,6 +23,7 @@ GUIDES = {
     "plugins": "Objective -260.000",
     "own-algorithm": "fixed-threshold",
     "constraints": "Objective 554.",
+    "moves": "did not all get the same",
     "noise": "Its 95% interval is 12.",
     "pareto": "cost of 1% more",
     "python": "From 41.16 to 32.",
