@@ -1,8 +1,9 @@
-"""Default annealing beside every other general algorithm on the JRP, by their mean gaps at equal evaluations.
+"""The general algorithms on the JRP, by their mean gaps at equal evaluations, without and with leaps.
 
-The defaults were chosen on the seeds below 100. The methods on vectors and random search are far behind and slow, so
-they run at the smallest budgets only.
+The defaults were chosen on the seeds below 100.
 """
+
+import itertools
 
 import numpy as np
 from support.common import draw
@@ -10,36 +11,27 @@ from support.common import draw
 import workbench as wb
 
 SEEDS = range(1000, 1040)
-BUDGETS = (80, 300, 1000, 3000, 10_000)  # evaluations for each item
-RIVALS = (
-    *("late-acceptance", "iterated-local-search", "local-search", "tabu", "genetic"),
-    *("large-neighbourhood", "variable-neighbourhood", "scatter-search"),
-)
-ON_VECTORS = ("cma-es", "differential-evolution", "particle-swarm", "ant-colony", "random-search")
+BUDGETS = (80, 300, 1000)  # evaluations for each item
+ALGORITHMS = ("annealing", "tabu", "late-acceptance", "iterated-local-search", "local-search", "large-neighbourhood")
 
 
-def costs(problems, algorithm, evaluations):
-    budget = {"evaluations": evaluations}
-    return np.array([wb.solve(own, algorithm, seed=at, budget=budget).objective for at, own in enumerate(problems)])
+def costs(problems, algorithm, evaluations, leaps):
+    options = {"budget": {"evaluations": evaluations}, "leaps": leaps}
+    return np.array([wb.solve(problem, algorithm, seed=at, **options).objective for at, problem in enumerate(problems)])
 
 
 def main():
-    print("Family, items, evaluations an item: mean gap (%) of annealing, and of the best other algorithm")
-    for family in ("dispersed", "limited"):
-        for items in (10, 30, 100):
-            problems = [draw("jrp", family, seed, items=items) for seed in SEEDS]
-            found = {
-                (name, each): costs(problems, name, each * items)
-                for each in BUDGETS
-                for name in ("annealing", *RIVALS, *(ON_VECTORS if each * items <= 3000 else ()))
-            }
-            # With a limit the optimum is not proven, so the reference is the best of all.
-            best = np.min([[wb.solve(problem).objective for problem in problems], *found.values()], axis=0)
-            for each in BUDGETS:
-                gaps = {name: 100 * (own / best - 1).mean() for (name, budget), own in found.items() if budget == each}
-                ours, rival = gaps.pop("annealing"), min(gaps, key=gaps.get)
-                verdict = "ok" if ours <= 1.25 * gaps[rival] + 0.005 else "BEHIND"
-                print(f"{family:9} {items:3} {each:6,}: {ours:.4f}  {gaps[rival]:.4f} {rival:24} {verdict}", flush=True)
+    print(f"Mean gap (%) without and with leaps: {', '.join(ALGORITHMS)}")
+    for family, items in itertools.product(("dispersed", "limited"), (10, 30, 100)):
+        problems = [draw("jrp", family, seed, items=items) for seed in SEEDS]
+        cases = itertools.product(ALGORITHMS, BUDGETS, (False, True))
+        found = {(name, each, leaps): costs(problems, name, each * items, leaps) for name, each, leaps in cases}
+        # With a limit the optimum is not proven, so the reference is the best of all.
+        best = np.min([[wb.solve(problem).objective for problem in problems], *found.values()], axis=0)
+        gaps = {case: 100 * (values / best - 1).mean() for case, values in found.items()}
+        for each in BUDGETS:
+            cells = [f"{gaps[name, each, False]:.4f}, {gaps[name, each, True]:.4f}" for name in ALGORITHMS]
+            print(f"| `{family}` | {items} | {each:,} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

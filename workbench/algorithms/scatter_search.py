@@ -43,7 +43,9 @@ class ScatterSearch(Improving):
 def scatter(
     state: Any, meter: Meter, rng: np.random.Generator, step: Any, costs: np.ndarray, combined: np.ndarray
 ) -> None:
-    """Member i is in slot i + 1. Members differ in cost, which stands in for a distance between solutions."""
+    """Combine and improve the members until the budget is spent.
+
+    Member i is in slot i + 1. Members differ in cost, which stands in for a distance between solutions."""
     size = len(costs)
     to_draw = size
     is_at_start = True

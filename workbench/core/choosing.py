@@ -25,7 +25,7 @@ class Recommending(Protocol):
     """A problem that knows which of the general algorithms suits it best."""
 
     def recommended_algorithm(self) -> str:
-        """Its name. It comes before every algorithm whose `preference` is 10 or less, as annealing's is."""
+        """Return the name of the default algorithm. It comes before any whose `preference` is 10 or less."""
 
 
 class Choice(NamedTuple):

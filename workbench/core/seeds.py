@@ -29,5 +29,5 @@ def derive_seed(*identity: int | str) -> int:
 
 
 def _spelt(part: int | str) -> str:
-    """As `json.dumps` spells it, which takes several times as long."""
+    """Spell a value as `json.dumps` would, but several times as fast."""
     return str(part) if type(part) is int else encode_basestring_ascii(part) if type(part) is str else json.dumps(part)

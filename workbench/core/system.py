@@ -24,7 +24,7 @@ def usable_cores() -> int:
 
 
 def collect_rarely() -> None:
-    """For a process that is ours alone. Python would look for garbage after every 700 objects, and again at its end."""
+    """Let a process that is ours alone look for garbage less often than every 700 objects, and not at its end."""
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
 
@@ -42,7 +42,7 @@ def collection_paused() -> Iterator[None]:
 
 
 def command_line(words: Iterable[str]) -> str:
-    """For the reader to type. Double quotes work in the shells of every system, so they are used where they can be."""
+    """Spell a command for the reader to type. It prefers double quotes, which work in every system's shell."""
 
     def quoted(word: str) -> str:
         if re.fullmatch(r"[\w@+=:,./-]+", word.replace("\\", "/") if IS_WINDOWS else word):

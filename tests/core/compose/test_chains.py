@@ -149,3 +149,9 @@ def test_a_chain_in_a_study_file_is_tuned_designed_and_compared(cli, write):
     gaps = [100 * (own[f"objective_after_{stage}"] / optima - 1).mean() for stage in stages["Stage"]]
     assert stages["Gap after it (%)"].tolist() == pytest.approx(gaps, abs=1e-9)
     assert stages["Gain (%)"].tolist()[1:] == pytest.approx(-np.diff(gaps), abs=1e-9)
+
+
+def test_a_search_leaves_some_of_the_budget_to_an_exact_method_after_it(draw):
+    problem = draw("jrp", "dispersed", 0, items=20)
+    result = wb.solve(problem, "random-search+exact", budget={"evaluations": 2000})
+    assert (result.status, result.objective) == ("optimal", pytest.approx(wb.solve(problem, "exact").objective))

@@ -95,3 +95,58 @@ def test_the_name_of_an_objective_is_drawn_as_text():
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         ax.figure.savefig(picture := io.StringIO(), format="svg")
     assert all(f">{name}</text>" in picture.getvalue() for name in Priced.objectives)
+
+
+class Dented(wb.ParetoProblem):
+    """The front is a quarter of the unit circle. A weighted sum is least only at its two ends."""
+
+    def box(self):
+        return wb.Box([0, 0], 1, integer=False)
+
+    def costs(self, x):
+        return (1 + x[1]) * np.array([np.cos(x[0] * np.pi / 2), np.sin(x[0] * np.pi / 2)])
+
+
+def test_sweep_aims_into_a_dent_of_the_front():
+    front = wb.solve(Dented(), "sweep", budget={"evaluations": 8000}).solution["front"]
+    points = np.array([member["costs"] for member in front])
+    is_central = np.abs(points[:, 0] - points[:, 1]) < 0.5
+    assert (np.linalg.norm(points[is_central], axis=1) < 1.001).sum() >= 5
+
+
+@pytest.mark.parametrize("algorithm", ["nsga-ii", "sweep"])
+def test_a_run_goes_on_from_a_solution_or_from_an_earlier_front(algorithm):
+    earlier = wb.solve(Dented(), budget={"evaluations": 3000})
+    short = {"budget": {"evaluations": 120}}
+    assert wb.solve(Dented(), algorithm, **short).objective < 0.999 * earlier.objective
+    assert wb.solve(Dented(), algorithm, initial=earlier.solution, **short).objective >= earlier.objective
+    front = wb.solve(Dented(), algorithm, initial=[0.5, 0.0], **short).solution["front"]
+    assert [0.5, 0.0] in [list(member["solution"]) for member in front]
+
+
+class Tied(Dented):
+    def costs(self, x):
+        return x[0] ** 2 + x[1] ** 2, (x[0] - 0.5) ** 2 + (x[1] - 0.5) ** 2
+
+    @wb.constraint(equality=True, tolerance=0)
+    def equal(self, x):
+        return x[0] * x[1] + x[0] + x[1]
+
+
+class Shaky(Dented):
+    def costs(self, x):
+        return super().costs(x) + np.random.default_rng().normal(0, 0.2, 2)
+
+
+class WrongSide(Dented):
+    def reference_point(self):
+        return 0, 0
+
+
+@pytest.mark.parametrize(
+    ("problem", "doubt"),
+    [(Tied, "one point.*equality equal"), (Shaky, "change from call to call"), (WrongSide, "hypervolume is 0")],
+)
+def test_a_front_that_misleads_comes_with_a_warning(problem, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        wb.solve(problem(), initial=[0.0, 0.0], budget={"evaluations": 500})

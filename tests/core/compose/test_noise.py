@@ -60,3 +60,52 @@ def test_a_plain_problem_whose_cost_does_not_repeat_is_told_so():
     study = {"name": "s", "instances": {"problem": "shaky"}, "algorithms": [{"name": "tabu"}]}
     with pytest.raises(wb.InputError, match=r"changes from call to call.*NoisyProblem"):
         wb.run(study | {"budget": {"evaluations": 50}}, jobs=1, progress=False)
+
+
+def test_the_race_is_run_on_replications_that_no_search_has_seen():
+    DRAWS.clear()
+    result = wb.solve(Newsvendor(), "annealing", budget={"evaluations": 5000})
+    demands = [demand for _, demand in DRAWS]
+    searched = result.evaluations - result.operators["race"] - result.operators["estimate"]
+    raced = demands[searched : searched + result.operators["race"]]
+    assert len(raced) > 300
+    assert not set(raced) & set(demands[:searched])
+
+
+def test_the_trace_follows_the_searches():
+    trace = wb.solve(Newsvendor(), "annealing", budget={"evaluations": 5000}, trace=True).trace
+    assert len(trace["objective"]) > 3
+    assert trace["objective"] == sorted(trace["objective"], reverse=True)
+    assert trace["evaluations"] == sorted(trace["evaluations"])
+
+
+@pytest.mark.parametrize("algorithm", ["annealing", "tabu", "local-search", "random-search"])
+def test_a_run_with_a_constraint_spends_its_budget_and_simulates_no_infeasible_solution(algorithm):
+    class Cramped(Newsvendor):
+        @wb.constraint
+        def fits(self, x):
+            return x - 7
+
+    DRAWS.clear()
+    result = wb.solve(Cramped(), algorithm, budget={"evaluations": 4000})
+    assert 3800 < len(DRAWS) == result.evaluations <= 4000
+    assert max(level for level, _ in DRAWS) == result.solution["value"] == 7
+
+
+def test_a_random_constraint_is_noticed():
+    class Shaky(Newsvendor):
+        @wb.constraint
+        def service(self, x):
+            return 5 + np.random.default_rng().normal() - x
+
+    with pytest.warns(UserWarning, match="service.*from call to call"):
+        wb.solve(Shaky(), budget={"evaluations": 500})
+
+
+def test_a_sample_of_two_numbers_is_refused_in_words():
+    class Pair(Newsvendor):
+        def sample(self, x, rng):
+            return x, -x
+
+    with pytest.raises(wb.InputError, match=r"sample\(x, rng\) must return"):
+        wb.solve(Pair())

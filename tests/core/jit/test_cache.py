@@ -1,10 +1,13 @@
 """Compiled code is never stale, and a damaged cache stops nothing."""
 
+import gc
 import os
 import subprocess
 import sys
+import time
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
 
@@ -153,3 +156,20 @@ def _use(outer):
 def test_a_tuple_that_is_passed_by_reference_behaves_like_any_other():
     outer = Outer(10.0, Inner(np.arange(8.0)[1::2], 2), record(calls=0))
     assert (_use(outer), outer.inner.values.tolist(), outer.now.calls) == (2, [60, 3, 5, 7], 1)
+
+
+def test_the_clock_stands_still_while_the_compilers_garbage_is_collected_and_not_after_that():
+    class Garbage:
+        def __del__(self):
+            time.sleep(0.2)
+
+    def seconds_to_collect():
+        garbage = Garbage()
+        garbage.cycle = garbage
+        del garbage
+        started = clock()
+        gc.collect()
+        return clock() - started
+
+    numba.njit(lambda: 1)()
+    assert seconds_to_collect() < 0.2 <= seconds_to_collect()

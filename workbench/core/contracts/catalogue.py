@@ -21,7 +21,7 @@ from workbench.core.run.algorithm import Algorithm
 
 @dataclass(frozen=True)
 class Contract:
-    """Call it to run the check. It raises AssertionError if the promise is broken."""
+    """A check of one promise. Calling it raises AssertionError if the promise is broken."""
 
     subject: str
     promise: str

@@ -19,7 +19,7 @@ _ATOMS = (bool, int, float, complex, str, bytes, np.generic, np.dtype, np.ufunc,
 
 
 def code_hash(*roots: Any) -> str | None:
-    """For a cache of compiled code. None if a plugin's code uses something that cannot be hashed."""
+    """Return a key for compiled code in a cache, or None if a plugin uses something that cannot be hashed."""
     walk = _Walk(for_cache=True)
     digest = walk.digest(roots)
     return None if walk.met_unknown else digest

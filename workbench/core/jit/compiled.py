@@ -123,7 +123,7 @@ def allocating(function: Any, checks_bounds: bool = False) -> Any:
 
 
 def late_bound(functions: Sequence[Any], bound: Any, examples: Sequence[tuple[Any, ...]] | None = None) -> LateBound:
-    """For `call_late`. Each function returns a float, and takes `bound` before the arguments of the call.
+    """Make a table of functions for `call_late`. Each takes `bound` before its arguments, and returns a float.
 
     Without `examples` they run interpreted, also when compiled code calls them. With an example of the arguments of
     each they are compiled, and `bound` is an array. Every call must then have exactly the types of the example.
@@ -227,7 +227,7 @@ def _annotated_classes(function: Any) -> list[type]:
 
 
 def _importable(cls: type) -> bool:
-    """Only then can another process recognise the class in a cache file."""
+    """Whether the class can be imported by name, so that another process can recognise it in a cache file."""
     return cls.__module__ != "__main__" and getattr(sys.modules.get(cls.__module__), cls.__name__, None) is cls
 
 

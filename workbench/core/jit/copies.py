@@ -28,7 +28,7 @@ def copied(function: Any, copies: dict[int, FunctionType], keeps_built_in: bool 
         return value
 
     def copy_of_module(original: Any, names: frozenset[str]) -> ModuleType:
-        """Only the given names are copied. A declaration's class becomes a module too, for its static methods."""
+        """Copy the given names of a module. A declaration's class is treated as a module of its static methods."""
         module = ModuleType(original.__name__)
         for name in names.intersection(dir(original)):
             setattr(module, name, copy_of(getattr(original, name), names - {name}))

@@ -33,5 +33,5 @@ def diagnosed(error: Exception) -> tuple[str, str]:
         rest = re.split(r"Failed in nopython mode pipeline.*\n", text)[-1].strip()
         cause = rest.partition("\n")[0]
     places = re.findall(r'File "(.+?)", line (\d+)', rest)
-    own = [place for place in places if not re.search(r"(^|[/\\])(workbench|numba)[/\\]", place[0])]
-    return f"{own[0][0]}, line {own[0][1]}: " if own else "", cause
+    users = [place for place in places if not re.search(r"(^|[/\\])(workbench|numba)[/\\]", place[0])]
+    return f"{users[0][0]}, line {users[0][1]}: " if users else "", cause

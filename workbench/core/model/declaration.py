@@ -89,7 +89,7 @@ class Parameter:
 
 
 def own_setting(settings: Declaration, declared_by: type[Declaration], name: str) -> Any:
-    """For a setting that was added after a release. If a plugin has one of that name, ours keeps its default."""
+    """Read a setting that is newer than some plugins. If a plugin has one of that name, ours keeps its default."""
     taken = _redeclares(type(settings), declared_by, name)
     return declared_by.model_fields[name].default if taken else getattr(settings, name)
 

@@ -8,7 +8,7 @@ from workbench.core.model.problem import Solution
 
 
 class Need(NamedTuple):
-    """Of one item. Times are in the problem's unit. A plain tuple will do."""
+    """What one item needs today. Times are in the problem's unit. A plain tuple will do."""
 
     quantity: float
     """Before any rounding. Zero or less is no order."""

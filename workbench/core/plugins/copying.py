@@ -53,7 +53,7 @@ class PluginCopy:
                 cloudpickle.unregister_pickle_by_value(module)
 
     def load(self) -> list[registry.Entry]:
-        """In the other process. The registry has yet to adopt the entries."""
+        """Load the plugins in the other process. The registry has yet to adopt their entries."""
         unload_files(self.files)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", WorkbenchWarning)

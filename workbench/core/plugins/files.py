@@ -87,7 +87,7 @@ class PluginFile:
         return _modules_of({self.path, *(str(Path(self.path).parent / name) for name in self.companions)})
 
     def _unload(self) -> None:
-        """So that a file which no longer loads cannot leave its old code in use."""
+        """Forget what a file has registered, so that its old code cannot stay in use if it no longer loads."""
         folder, names = Path(self.path).parent, self._modules()
         packages = {name.partition("/")[0] for name in self.companions if "/" in name}  # perhaps with no file
         for name in {*names, *(top for top in packages if not getattr(sys.modules.get(top), "__file__", None))}:

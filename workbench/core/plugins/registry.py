@@ -94,8 +94,10 @@ def _settle_clash(entry: Entry, rival: Entry) -> None:
     if new == old:
         return
     if entry.built_in != rival.built_in:
-        own = rival if entry.built_in else entry
-        warn(f"the {own.kind} '{own.name}' of {_origin(own).name} is used in place of the built-in one of that name")
+        plugin = rival if entry.built_in else entry
+        warn(
+            f"the {plugin.kind} '{plugin.name}' of {_origin(plugin).name} is used in place of the built-in one of that name"
+        )
     elif not entry.built_in and _origin(entry).name == _origin(rival).name != "__init__.py":
         warn(f"the {entry.kind} '{entry.name}' of {_origin(entry)} is used in place of that of {_origin(rival)}")
     else:

@@ -34,7 +34,7 @@ def searched_cost(problem: Any, solution: Solution) -> float:
 def checked(
     problem: Problem, method: Algorithm, run: Run | None, outcome: Outcome, cost: float, is_feasible: bool
 ) -> Claims:
-    """Without a `run`, its search is not looked at."""
+    """Set what a run claims against the problem's objective. Without a `run`, its search is not looked at."""
     search_fault = _search_fault(problem, run, cost) if run and is_feasible else None
     bound = _claimed_bound(method, outcome, cost, is_feasible)
     warnings = []

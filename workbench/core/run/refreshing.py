@@ -12,7 +12,7 @@ _SNAPSHOT = "_globals_read"
 
 
 def refresh(problem: Problem) -> None:
-    """Only the workbench's own cached properties are dropped. Those of a plugin are its author's business."""
+    """Drop the workbench's cached properties of a problem if a global has changed. A plugin's are left alone."""
     if not _kept_by_the_workbench(type(problem)):
         return
     # It is a hash, since a problem may be pickled and functions may not.

@@ -78,7 +78,7 @@ class UnitCube:
         return self.integer * 0.5 / (self.high / 2 - self.low / 2 + 0.5)
 
     def vectors(self, shares: np.ndarray) -> np.ndarray:
-        """Of one row of shares, or of several."""
+        """Turn one row of shares, or several, into vectors within the box."""
         vectors = 2 * np.minimum(self._first + shares * self._span, self._last)
         if self._has_logs:
             with np.errstate(over="ignore"):

@@ -21,7 +21,7 @@ class DontLookBits(NamedTuple):
 
     @classmethod
     def of(cls, size: int) -> "DontLookBits":
-        """For a new search state with `size` decisions."""
+        """Make the bits for a new search state with `size` decisions."""
         return cls(np.zeros(size, dtype=np.bool_), np.zeros(size, dtype=np.int64), record(first=0, count=0))
 
     def wake(self, decision: int) -> None:
@@ -35,7 +35,7 @@ class DontLookBits(NamedTuple):
 
 @jitable
 def next_awake(bits: DontLookBits) -> int:
-    """It falls asleep. There must be one."""
+    """Take the next decision that is awake, and put it to sleep. There must be one."""
     now = bits.now
     decision = bits.queue[now.first]
     now.first, now.count = (now.first + 1) * (now.first + 1 < len(bits.queue)), now.count - 1

@@ -85,9 +85,9 @@ class WithOwnMoves(NamedTuple):
 
     def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
         names: Any = getattr(self.functions, "names")  # noqa: B009
-        own = dict(zip(names, self.tries.tolist(), strict=True))
-        rest = max(0, evaluations - sum(own.values())) if self.now.usual else 0
-        return shares_of_moves(self.inner, rest) | own
+        tries = dict(zip(names, self.tries.tolist(), strict=True))
+        rest = max(0, evaluations - sum(tries.values())) if self.now.usual else 0
+        return shares_of_moves(self.inner, rest) | tries
 
 
 def shares_of_moves(state: Any, evaluations: int) -> dict[str, int]:
@@ -111,12 +111,13 @@ def _make_plan(search: WithOwnMoves, draw: float, rng: np.random.Generator) -> i
 def with_own_moves(state: Any, bindings: dict[str, Binding], weights: Sequence[float], usual_weight: float) -> Any:
     ends = np.cumsum(weights) / (sum(weights) + usual_weight)
     usual = state.neighbours() if usual_weight else 0
-    own = min(MOST_LISTED, math.ceil(state.neighbours() * (sum(weights) / usual_weight if usual_weight else 1)))
-    plans = np.zeros((own + SPARE_PLANS, state._plan_length()), dtype=np.int64)
+    for_each_usual_move = sum(weights) / usual_weight if usual_weight else 1
+    listed = min(MOST_LISTED, math.ceil(state.neighbours() * for_each_usual_move))
+    plans = np.zeros((listed + SPARE_PLANS, state._plan_length()), dtype=np.int64)
     functions: Any = _joined([_function(name, binding, state, plans) for name, binding in bindings.items()])
     functions.names = list(bindings)
     makers, tries = np.zeros(len(plans), dtype=np.int64), np.zeros(len(bindings), dtype=np.int64)
-    return WithOwnMoves(state, functions, ends, plans, makers, tries, record(row=0, usual=int(usual), own=own))
+    return WithOwnMoves(state, functions, ends, plans, makers, tries, record(row=0, usual=int(usual), own=listed))
 
 
 @not_timed()

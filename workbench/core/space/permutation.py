@@ -71,7 +71,7 @@ class _Operations:
     cost_of_order: Any
 
     def order_was_set(self) -> None:
-        """For a state that keeps more than the order. Called after any change but by an `apply` of its own."""
+        """Update whatever the state keeps beside the order. It is called after any change but its own `apply`."""
 
     def size(self) -> int:
         count = len(self.permutation.order)
@@ -281,7 +281,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 
 @jitable
 def shuffle(things: np.ndarray, count: int, rng: np.random.Generator) -> None:
-    """The first `count` of them."""
+    """Put the first `count` entries in a random order."""
     for at in range(1, count):
         other = random_index(rng, at + 1)
         things[at], things[other] = things[other], things[at]

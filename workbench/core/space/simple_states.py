@@ -55,7 +55,7 @@ class SimpleSearch(Search):
         return self.evaluation.violation(self.x) if self.evaluation.violation else 0.0
 
     def in_phase(self, is_phase_one: bool) -> "SimpleSearch":
-        """In phase one the cost is the violation."""
+        """Return the state for one phase of the search. In phase one the cost is the violation."""
         self.cost_of = self.evaluation.violation if is_phase_one and self.evaluation.violation else self.evaluation.cost
         self.go_to(self.x)
         return self

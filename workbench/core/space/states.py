@@ -21,7 +21,7 @@ from workbench.core.space.wrapping import innermost
 
 
 def new_state(problem: Problem, settings: Any, slots: int, rng: np.random.Generator, is_phase_one: bool = False) -> Any:
-    """In phase one the state's cost is the violation."""
+    """Make a search state for the problem. In phase one its cost is the violation."""
     state = bare_state(problem, settings, slots, rng)
     if isinstance(state, SimpleSearch):  # its evaluation has the constraints, and its space has all the moves
         return state.in_phase(True) if is_phase_one else state

@@ -75,8 +75,8 @@ class _Helper(_Library):
         stub = self.create_ir_module("environment")
         for variable in self._final_module.global_variables:
             if variable.name.startswith("_ZN08NumbaEnv"):
-                own = cgutils.add_global_variable(stub, cgutils.voidptr_t, variable.name)
-                own.linkage, own.initializer = "common", cgutils.voidptr_t(None)
+                declared = cgutils.add_global_variable(stub, cgutils.voidptr_t, variable.name)
+                declared.linkage, declared.initializer = "common", cgutils.voidptr_t(None)
         self._codegen._add_module(binding.parse_assembly(str(stub)))
         self._codegen._engine.finalize_object()
         self._finalize_dynamic_globals()
@@ -87,7 +87,7 @@ class _Helper(_Library):
         return 0
 
     def _get_module_for_linking(self) -> Any:
-        """For a caller that Numba builds in its own way."""
+        """Return the code that Numba links into a caller which it builds in its own way."""
         module = super()._get_module_for_linking().clone()
         self.link_helpers(module)
         return module

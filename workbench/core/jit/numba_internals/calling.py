@@ -25,10 +25,10 @@ def dispatch_method(name: str, options: dict[str, Any]) -> None:
 
     def resolve(self: Any, kind: Any, attribute: str) -> Any:
         """Another NamedTuple may have a field of this name, or a method that takes other arguments."""
-        own = getattr(kind.instance_class, attribute, None)
-        if attribute != name or not inspect.isfunction(own):
+        function = getattr(kind.instance_class, attribute, None)
+        if attribute != name or not inspect.isfunction(function):
             return None
-        bound, parameters = method._resolve(self, kind, attribute), inspect.signature(functools.partial(own, None))
+        bound, parameters = method._resolve(self, kind, attribute), inspect.signature(functools.partial(function, None))
         typed = bound.template.generic
         bound.template.generic = lambda *call: typed(*call).replace(pysig=parameters)
         return bound
@@ -119,8 +119,8 @@ def link_late(call: Callable[..., float]) -> None:
                 data = context.make_array(opaque := types.uint8[::1])(context, builder)
                 populate_array(data, builder.inttoptr(start, data.data.type), [length], [stride], stride, None)
                 kind = context.call_conv.get_function_type(types.float64, (opaque, *kinds)).as_pointer()
-                callee, own = builder.inttoptr(address, kind), types.float64(opaque, *kinds)
-                builder.store(_called(context, builder, callee, own, (data._getvalue(), *values)), result)
+                callee, signature = builder.inttoptr(address, kind), types.float64(opaque, *kinds)
+                builder.store(_called(context, builder, callee, signature, (data._getvalue(), *values)), result)
             with interpreted:
                 api = context.get_python_api(builder)
                 boxed = [
@@ -149,7 +149,7 @@ def _boxed(context: Any, builder: ir.IRBuilder, kind: Any, value: Any) -> Any:
 
 
 def address_of(dispatcher: Any, arguments: tuple[Any, ...]) -> int:
-    """Of the function compiled for these types. It must return a float."""
+    """Return the address of the function as compiled for these types. The function must return a float."""
     if arguments not in dispatcher.overloads:
         dispatcher.compile(types.float64(*arguments))
     built = dispatcher.overloads[arguments]
