@@ -38,6 +38,8 @@ class Calibration(NamedTuple):
         descent_length: The evaluations that the descent took.
         has_settled: Whether the descent came to an end before its share of the budget did.
         momentum: What the latter half of the descent gained, in units of the mean uphill move.
+        steepness: What the whole descent gained for each decision, in units of the typical uphill move. That is
+            the geometric mean of the sample, on which a few very large moves have little effect.
         uphill_changes: The changes in cost of the sampled uphill moves.
         feasible_share: The share of the sampled moves that led to a feasible solution, among those that were refused.
     """
@@ -45,6 +47,7 @@ class Calibration(NamedTuple):
     descent_length: int
     has_settled: bool
     momentum: float
+    steepness: float
     uphill_changes: np.ndarray
     feasible_share: float
 
@@ -56,6 +59,11 @@ class Calibration(NamedTuple):
         lowest_shown = min(ALWAYS_SHOWN_RATE, FEWEST_ACCEPTED / len(self.uphill_changes))
         shown_rate = max(rate, lowest_shown)
         return _temperature_by_bisection(self.uphill_changes, shown_rate) * math.sqrt(rate / shown_rate)
+
+    @property
+    def spread(self) -> float:
+        """The ratio of the mean uphill move to the typical one is 1 if all are alike, and grows as they differ."""
+        return float(self.uphill_changes.mean()) / _geometric_mean(self.uphill_changes)
 
     @property
     def ceiling(self) -> float:
@@ -92,16 +100,29 @@ def calibrate_for_steering(state: Any, run: Run) -> Calibration:
 def calibrate(state: Any, run: Run, longest_descent: int, sample_size: int) -> Calibration:
     """Descend for at most `longest_descent` evaluations, and then sample at most `sample_size` uphill moves."""
     sample = np.zeros(sample_size)
+    first_cost = state.cost()
     descent_length, has_settled, gain, sampled, refused = run.execute(
         _descend_and_sample, state, rule_of("metropolis"), longest_descent, sample
     )
+    steepness = _steepness(first_cost - state.cost(), sample[:sampled], state.size())
     if not sampled:  # every move is level or infeasible, so any temperature will do to begin with
         finite_cost = np.nan_to_num(state.cost(), posinf=0)
         sample[0] = GUESSED_UPHILL_SHARE * abs(finite_cost) or 1.0
         sampled = refused = 1
     uphill_changes = sample[:sampled]
     momentum = gain / uphill_changes.mean() if math.isfinite(gain) else 0.0
-    return Calibration(descent_length, has_settled, momentum, uphill_changes, sampled / refused)
+    return Calibration(descent_length, has_settled, momentum, steepness, uphill_changes, sampled / refused)
+
+
+def _steepness(gain: float, uphill_changes: np.ndarray, size: int) -> float:
+    """The steepness counts as zero if it cannot be measured: from an infeasible start, or with no uphill move."""
+    if not math.isfinite(gain) or not len(uphill_changes):
+        return 0.0
+    return gain / (size * _geometric_mean(uphill_changes))
+
+
+def _geometric_mean(changes: np.ndarray) -> float:
+    return math.exp(np.log(changes).mean())
 
 
 def _descend_and_sample(

@@ -86,7 +86,7 @@ def _level_ends(level_length: str, count: int, moves: float) -> tuple[np.ndarray
         ends = np.cumsum(LENGTH_RATIO ** np.linspace(0, 1, count))
         ends *= mean_moves * count / ends[-1]
     else:
-        ends = mean_moves * np.arange(1, count + 1)
+        ends = mean_moves * np.arange(1.0, count + 1, dtype=float)
     if level_length == "accepted":
         return ends, max(1.0, ACCEPTED_SHARE * moves)
     return ends, float(UNLIMITED)

@@ -47,7 +47,7 @@ class Pass(NamedTuple):
         first_rate: The acceptance rate at its start.
         last_rate: The acceptance rate just before the closing descent.
         exponent: The rate falls such that rate^−exponent grows evenly. Near zero that is a geometric fall. With a
-            larger exponent the pass lingers where few moves are accepted, and time is needed.
+            larger exponent the pass lingers where few moves are accepted, and with −1 the fall is linear.
     """
 
     length: float

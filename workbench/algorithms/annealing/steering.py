@@ -12,6 +12,7 @@ import numpy as np
 
 from workbench.algorithms.acceptance import rule_of
 from workbench.algorithms.annealing.calibration import calibrate_for_steering
+from workbench.algorithms.annealing.hot_passes import hot_passes, starts_hot
 from workbench.algorithms.annealing.moves import empty_log, end_level, restart, try_moves
 from workbench.algorithms.annealing.passes import GEOMETRIC, Pass, automatic_passes, equal_passes
 from workbench.algorithms.annealing.settings import Settings, acceptances, chosen_rates, component
@@ -32,7 +33,9 @@ def steered_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.ndar
     calibration = calibrate_for_steering(state, run)
     temperature_at = functools.cache(calibration.temperature)
     ceiling, feasible_share = calibration.ceiling, calibration.feasible_share
-    if settings.reheats == "auto":
+    if starts_hot(settings, state, run, calibration):
+        plans = hot_passes(settings, state, run)
+    elif settings.reheats == "auto":
         plans = automatic_passes(state, run, calibration)
     else:
         plans = equal_passes(state, run, calibration, 1 + settings.reheats)

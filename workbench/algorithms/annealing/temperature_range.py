@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 from workbench.algorithms.annealing.calibration import THOROUGH_SAMPLE_SIZE, Calibration, calibrate
-from workbench.algorithms.annealing.passes import levelled_rates
+from workbench.algorithms.annealing.hot_passes import starts_hot
+from workbench.algorithms.annealing.passes import HOTTEST_RATE, levelled_rates
 from workbench.algorithms.annealing.settings import LEAST_FALL, Settings, chosen_rates, component
 from workbench.core.search.meter import UNLIMITED, evaluations_left
 from workbench.core.search.run import Run
@@ -27,7 +28,10 @@ def temperature_range(settings: Settings, state: Any, run: Run) -> tuple[float, 
     state.restore(START)
 
     length = state.effort() if is_unlimited else evaluations_left(run.meter)
-    first_rate, last_rate = chosen_rates(settings, *levelled_rates(calibration, state.size(), length))
+    first_rate, last_rate = levelled_rates(calibration, state.size(), length)
+    if starts_hot(settings, state, run, calibration):
+        first_rate = HOTTEST_RATE
+    first_rate, last_rate = chosen_rates(settings, first_rate, last_rate)
     hot = _first_temperature(component(settings, "first_temperature"), calibration, first_rate, state)
     cold = calibration.temperature(last_rate)
     if initial != "auto":
