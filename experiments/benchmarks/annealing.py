@@ -10,6 +10,14 @@ from support.strangers import MaxCut, PlainTour, Tardiness
 
 import workbench as wb
 
+JRP_INSTANCES = {10: 100, 30: 60, 100: 30}  # by the number of items
+FIRST_JRP_SEED = 50_000  # the defaults were chosen on other seeds
+EVALUATIONS_PER_ITEM = (80, 300, 1000, 3000, 10_000)
+MOST_EVALUATIONS, FEWEST_INSTANCES = 3_000_000, 12  # for one schedule; a large budget is tried on fewer instances
+# From so many evaluations an item, a schedule is dropped if on the first instances it is this far behind the best.
+SCREENED_FROM, SCREENING_INSTANCES, HOPELESS_POINTS = 1000, 2, 0.15
+ALLOWED_RATIO, ALLOWED_POINTS = 1.25, 0.005
+
 
 def cases():
     """Each with its larger budget. None of these instances had a part in choosing the defaults."""
@@ -39,13 +47,17 @@ def typical_rise(problem):
     return float(changes[np.isfinite(changes) & (changes > 0)].mean())
 
 
-def best_by_hand(problem, budget, seeds):
-    """One geometric pass, from eight starts a factor of three apart, and over four ranges."""
+def hand_set_schedules(problem):
+    """Each is one geometric pass. There are eight starts a factor of three apart, and four ranges."""
     hottest = 3 * typical_rise(problem)
-    grid = [
+    return [
         {"initial_temperature": hottest / 3**step, "final_temperature": hottest / 3**step / fall, "reheats": 0}
         for step, fall in itertools.product(range(8), (3, 15, 100, 3000))
     ]
+
+
+def best_by_hand(problem, budget, seeds):
+    grid = hand_set_schedules(problem)
     finalists = sorted(grid, key=lambda settings: mean_cost(problem, "annealing", seeds[:1], budget, **settings))[:6]
     return min(finalists, key=lambda settings: mean_cost(problem, "annealing", seeds[1:], budget, **settings))
 
@@ -63,6 +75,44 @@ def against_the_grid():
             by_hand = mean_cost(problem, "annealing", seeds, budget, **best_by_hand(problem, budget, chosen_on))
             cells.append(f"{evaluations:>10,} {above(mean_cost(problem, 'annealing', seeds, budget), by_hand):>7}")
         print(f"  {name:30}", *cells, flush=True)
+
+
+def without_leaps():
+    """The best schedule is chosen on the very runs that are reported, which favours it."""
+    print(
+        "Mean gaps (%) on the JRP without leaps: the default, the best of 32 hand-set schedules, and the most allowed"
+    )
+    for family, (items, count) in itertools.product(("dispersed", "limited"), JRP_INSTANCES.items()):
+        problems = [draw("jrp", family, FIRST_JRP_SEED + number, items=items) for number in range(count)]
+        cases = [(problem, reference_value(problem), hand_set_schedules(problem)) for problem in problems]
+        for per_item in EVALUATIONS_PER_ITEM:
+            evaluations = per_item * items
+            used = min(count, max(FEWEST_INSTANCES, MOST_EVALUATIONS // evaluations))
+            schedules = range(32)
+            if per_item >= SCREENED_FROM:
+                first_gaps = [mean_gap(cases[:SCREENING_INSTANCES], evaluations, number) for number in schedules]
+                schedules = np.flatnonzero(np.array(first_gaps) <= min(first_gaps) + HOPELESS_POINTS)
+            by_hand = [mean_gap(cases[:used], evaluations, number) for number in schedules]
+            default = mean_gap(cases[:used], evaluations, None)
+            allowed = ALLOWED_RATIO * min(by_hand) + ALLOWED_POINTS
+            cell = f"{family}, {items} items, {per_item:,} an item, {used} instances"
+            verdict = "holds" if default <= allowed else "MISSED"
+            print(f"  {cell:52} {default:.4f} {min(by_hand):.4f} {allowed:.4f} {verdict}", flush=True)
+
+
+def mean_gap(cases, evaluations, schedule):
+    """The gap is in percent, and is that of the hand-set schedule of this number, or with None that of the default."""
+    gaps = []
+    for seed, (problem, reference, schedules) in enumerate(cases):
+        settings = {} if schedule is None else schedules[schedule]
+        cost = mean_cost(problem, "annealing", [seed], {"evaluations": evaluations}, leaps=False, **settings)
+        gaps.append(cost / reference - 1)
+    return 100 * np.mean(gaps)
+
+
+def reference_value(problem):
+    """This is the optimum. Under a limit it is the best of the problem's own method and of annealing with leaps."""
+    return min(wb.solve(problem).objective, wb.solve(problem, "annealing", leaps=True).objective)
 
 
 class Slow(MaxCut):
@@ -96,6 +146,6 @@ def published_grid():
 
 
 if __name__ == "__main__":
-    for part in (published_grid, against_the_grid, seconds_against_evaluations):
+    for part in (published_grid, without_leaps, against_the_grid, seconds_against_evaluations):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()
