@@ -23,12 +23,6 @@ def ours(target, runs):
     return trials[trials[-1]["leader"]]["parameters"]
 
 
-def _is_active(part, values):
-    """The scenarios' conditions are all of the form `name == 'value'`."""
-    name, _, wanted = part.get("when", "").partition(" == ")
-    return not name or values[name] == wanted.strip("'")
-
-
 def plain_optuna(target, runs):
     """Its default sampler, on the mean of fixed instances. There are about four times as many trials as instances."""
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -38,7 +32,7 @@ def plain_optuna(target, runs):
     while runs >= instances:
         trial, values = study.ask(), {}
         for name, part in target.space.items():
-            if not _is_active(part, values):
+            if not target.is_active(name, values):
                 continue
             if "choices" in part:
                 values[name] = trial.suggest_categorical(name, part["choices"])

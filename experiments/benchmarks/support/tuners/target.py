@@ -20,11 +20,23 @@ class Target:
         self.algorithm, self.budget = tune["algorithm"], Budget(evaluations=tune["evaluations"])
         self.start = {"algorithm": self.algorithm} if "algorithm" in self.space else {}
         self.start |= tune["settings"]
+        self.require_inside(self.start)
         plan = plan_study(self.study | {"tune": {"algorithm": self.algorithm, "training": TRAINING, "test": TEST}})
         self.problems = [case.build() for part in split_instances(plan, plan.study.tune)[:2] for case in part]
         self.reference_values = [
             self._reference_value(problem, scenario["compare"]["reference"]) for problem in self.problems
         ]
+
+    def is_active(self, name, values):
+        """The scenarios' conditions are all of the form `name == 'value'`."""
+        parent, _, wanted = self.space[name].get("when", "").partition(" == ")
+        return not parent or values[parent] == wanted.strip("'")
+
+    def require_inside(self, values):
+        """Our tuner may keep a default such as "auto", which the others cannot choose. No scenario may allow that."""
+        for name, part in self.space.items():
+            if self.is_active(name, values) and not _is_inside(values.get(name), part):
+                raise ValueError(f"{name} = {values.get(name)!r} is outside the space that all tuners share")
 
     def _method(self, values):
         settings = dict(values)
@@ -46,4 +58,11 @@ class Target:
         return result.objective / self.reference_values[instance] - 1
 
     def tested(self, values):
+        self.require_inside(values)
         return float(np.mean([self.gap(values, at, 2**40 + at) for at in range(TRAINING, len(self.problems))]))
+
+
+def _is_inside(value, part):
+    if "choices" in part:
+        return value in part["choices"]
+    return isinstance(value, int | float) and part["low"] <= value <= part["high"]
