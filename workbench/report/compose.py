@@ -19,6 +19,7 @@ from workbench.report.sections.comparison.overview import comparison_sections
 from workbench.report.sections.comparison.progress import progress_section
 from workbench.report.sections.comparison.published import published_section
 from workbench.report.sections.comparison.tree import tree_section
+from workbench.report.sections.cut_off import cut_off_section
 from workbench.report.sections.design.experiment import design_section
 from workbench.report.sections.faults import faults_section
 from workbench.report.sections.fronts import fronts_section
@@ -136,6 +137,7 @@ def _sections(study: Reported, tables: list[ResultTable] | None = None) -> Itera
     else:
         later.insert(0, Section("Tables", own, lead=[table.name for table in own]))
     later += [*tuning_sections(results), fronts_section(results), stages_section(results), moves_section(results)]
+    later += [cut_off_section(results)]
     later += [simulated_section(results, spec.simulate)] if spec.simulate else []
     yield from filter(None, [*later, *methods_sections(results, source)])
 

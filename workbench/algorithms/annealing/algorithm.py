@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.algorithms.annealing.extent import foreseen_run
 from workbench.algorithms.annealing.leaps import leaping_passes, takes_leaps
 from workbench.algorithms.annealing.levels import levelled_passes
 from workbench.algorithms.annealing.moves import HISTORY
@@ -28,6 +29,10 @@ class Annealing(Settings):
   title = {Optimization by simulated annealing},
   journal = {Science}, volume = {220}, number = {4598}, pages = {671--680}, year = {1983}
 }"""
+
+    def describe_run(self, size: int, evaluations: int) -> dict[str, float]:
+        """Tell the tuner what these settings amount to, with `size` decisions and a budget of `evaluations`."""
+        return foreseen_run(self, size, evaluations)
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         state = self.begin(problem, run, slots=2)

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.algorithms.acceptance import rule_of
 from workbench.algorithms.annealing.calibration import Calibration
+from workbench.algorithms.annealing.extent import Extent, moves_per_level, record_cut_off
 from workbench.algorithms.annealing.moves import empty_log, end_level, restart, try_moves
 from workbench.algorithms.annealing.passes import Pass, automatic_passes, open_length
 from workbench.algorithms.annealing.schedules import Named, sampled, temperatures
@@ -38,6 +39,8 @@ def levelled_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.nda
     plans = automatic_passes(state, run, calibration) if chooses_passes and calibration else None
     may_freeze = chooses_passes and not calibration and (np.diff(levels) <= 0).all()
     frozen_share = FROZEN_SHARE if may_freeze else math.inf
+    extent = Extent(len(levels), len(reheated_levels), pass_count - 1)
+    first_evaluation = run.evaluations
 
     for number in itertools.count() if fills_budget else range(pass_count):
         if settings.moves_per_item == "auto":  # all the levels to come get equal parts of what is left
@@ -46,7 +49,7 @@ def levelled_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.nda
             moves = _evaluations_to_share(state, run, plans, attempt) / levels_to_come
             time_share = len(levels) / levels_to_come if run.budget.seconds else 0.0
         else:
-            moves = float(max(1, round(settings.moves_per_item * state.size())))
+            moves = float(moves_per_level(settings.moves_per_item, state.size()))
             time_share = 0.0
         if number:
             _begin_further_pass(settings, state, run)
@@ -54,6 +57,8 @@ def levelled_passes(settings: Settings, state: Any, run: Run) -> Iterator[np.nda
         ends, most_uphill = _level_ends(component(settings, "level_length"), len(levels), moves)
         log = empty_log(len(levels))
         rows, reached = run.execute(climb_down, state, rule, levels, ends, most_uphill, time_share, frozen_share, log)
+        if not fills_budget and run.meter.done():
+            record_cut_off(run, state, extent, (run.evaluations - first_evaluation) / moves)
         yield log[:rows]
 
         coldest = levels[reached - 1]

@@ -31,10 +31,22 @@ def temperatures(
 
     Each c makes the last level equal the geometric one's, so schedules differ in shape and not in effort.
     """
-    last_level = max(0, math.floor(math.log(final / initial) / math.log(cooling) + ROUNDING))
+    last_level = last_level_of(initial, final, cooling)
     if last_level > MOST_LEVELS:
         raise InputError(f"cooling: {cooling} gives over {MOST_LEVELS:,} levels; raise moves_per_item instead")
-    level = np.arange(last_level + 1)
+    return temperature_at(np.arange(last_level + 1), schedule, initial, final, cooling, curve)
+
+
+def last_level_of(initial: float, final: float, cooling: float) -> int:
+    """Levels are numbered from 0, and the last is the lowest geometric one that is not below `final`."""
+    return max(0, math.floor(math.log(final / initial) / math.log(cooling) + ROUNDING))
+
+
+def temperature_at(
+    level: Any, schedule: Any, initial: float, final: float, cooling: float, curve: Sequence[float]
+) -> Any:
+    """Apply the formula of a named schedule to the number of one level, or to an array of such numbers."""
+    last_level = last_level_of(initial, final, cooling)
     if schedule == "geometric" or last_level == 0:
         return initial * cooling**level
     last_ratio = cooling**last_level  # of the last temperature to the first

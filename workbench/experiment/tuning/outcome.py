@@ -11,6 +11,7 @@ from workbench.experiment.tuning.ablation import ablation
 from workbench.experiment.tuning.dashboard import Dashboard
 from workbench.experiment.tuning.levels import levels_of, validate_level
 from workbench.experiment.tuning.runs import RunCache
+from workbench.experiment.tuning.search.descriptors import Descriptors
 from workbench.experiment.tuning.search.racing import Race
 from workbench.experiment.tuning.search.searching import Searcher, Strategy
 from workbench.experiment.tuning.task import Task
@@ -46,7 +47,7 @@ def _described(task: Task, strategy: Strategy, searcher: Searcher) -> dict[str, 
     training, space = strategy.training, strategy.training.space
     winner = training.points[strategy.leaders[0]]
     method, first = space.config(winner).method(space.problem), task.space.described()
-    default = space.default.method(space.problem)
+    default, descriptors = space.default.method(space.problem), Descriptors(training)
     return {
         "algorithm": method.name.removeprefix(PREFIX),
         "command": method._command if isinstance(method, Program) else None,
@@ -59,6 +60,7 @@ def _described(task: Task, strategy: Strategy, searcher: Searcher) -> dict[str, 
         "training_data": task.training_data,
         "defaults_allowed": training.eligible[0],
         "trials": strategy.records(),
+        "descriptors": {"tuned": descriptors.of(space.config(winner)), "default": descriptors.of(space.default)},
         "defaults": {
             "algorithm": space.default.algorithm,
             "settings": space.default.settings,

@@ -80,7 +80,10 @@ class Training:
 
     def admits(self, values: Values) -> bool:
         """Whether it is new and allowed."""
-        return fingerprint(values) not in self._known and not self.space.refusal(values)
+        return self.is_new(values) and not self.space.refusal(values)
+
+    def is_new(self, values: Values) -> bool:
+        return fingerprint(values) not in self._known
 
     def widen(self, name: str, upwards: bool) -> None:
         dimensions = self.space.dimensions | {name: self.space.dimensions[name].widened(upwards)}

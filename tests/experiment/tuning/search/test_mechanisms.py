@@ -14,7 +14,7 @@ from workbench.experiment.study.plan import plan_study
 from workbench.experiment.tuning.runs import Measurement
 from workbench.experiment.tuning.search.scores import Scores, trial_scores
 from workbench.experiment.tuning.search.searching import Searcher
-from workbench.experiment.tuning.search.surrogate import GaussianProcess
+from workbench.experiment.tuning.search.surrogate import GaussianProcess, Surrogate
 from workbench.experiment.tuning.space.dimension import Dimension
 from workbench.experiment.tuning.task import Task
 from workbench.experiment.tuning.training import Training
@@ -34,6 +34,11 @@ class Formula:
         return [Measurement("feasible", cost, 1, 0.0, None) for cost in costs]
 
 
+def depth(settings):
+    """It is above 9 in about 0.6% of the space, where three settings are small together."""
+    return -np.log(1e-6 + settings["a"] * settings["b"] * settings["c"])
+
+
 @pytest.fixture
 def race():
     @wb.register("any")
@@ -43,8 +48,13 @@ def race():
     class Idle(wb.Algorithm):
         def solve(self, problem, run): ...
 
+    class Telling(Idle):
+        def describe_run(self, size, evaluations):
+            return {"depth": depth(dict(self))}
+
     fields = dict.fromkeys(NAMES, (Annotated[float, wb.Tune(0, 1)], 0.9))
     wb.register("idle", problem="any")(create_model("Dials", __base__=Idle, **fields))
+    wb.register("telling", problem="any")(create_model("TellingDials", __base__=Telling, **fields))
 
     def race(miss, noise, seed, **keys):
         instances = {"problem": "any", "grid": {"size": {"from": 1, "to": 31}}}
@@ -65,6 +75,31 @@ def test_the_surrogates_proposals_close_in_on_the_optimum_of_six_settings(race):
     ends = [race(miss, 0.01, seed, runs=300) for seed in range(3)]
     # With mutations of the leaders alone it is over 0.05.
     assert np.mean([miss(training.points[winner]) for training, winner in ends]) < 0.02
+
+
+def test_landmarks_find_a_rare_kind_of_run_to_which_no_slope_leads(race):
+    def miss(settings):
+        return 0 if 9 < depth(settings) < 11 else 1
+
+    def hits(**keys):
+        ends = [race(miss, 0.01, seed, runs=100, **keys) for seed in range(4)]
+        return sum(miss(training.points[winner]) == 0 for training, winner in ends)
+
+    assert hits(algorithm="telling") == 4
+    assert hits(algorithm="idle") <= 2
+    assert hits(algorithm="telling", sampler="random") <= 2  # a chosen sampler proposes every trial
+
+
+def test_the_surrogate_learns_from_a_descriptor(race):
+    def correlation_with_the_truth(algorithm):
+        training, _ = race(lambda settings: np.sin(depth(settings)), 0.01, 0, runs=150, algorithm=algorithm)
+        surrogate = Surrogate(training)
+        surrogate.update()
+        unseen = np.random.default_rng(0).random((200, len(NAMES))) ** 2
+        truth = [np.sin(depth(training.space.values(point))) for point in unseen]
+        return np.corrcoef(surrogate.model.predict(unseen)[0], truth)[0, 1]
+
+    assert correlation_with_the_truth("telling") > 0.8 > correlation_with_the_truth("idle")
 
 
 def fitted(rng):

@@ -28,10 +28,13 @@ class AskAndTell:
         self._waiting: dict[int, optuna.Trial] = {}
         self._is_spent = False  # the sampler has nothing more to propose
 
-    def ask(self, count: int) -> list[int]:
-        """Enter new trials, first the defaults and the study's candidates. There are fewer if the space is used up."""
+    def ask(self, count: int, preferred: Sequence[Values] = ()) -> list[int]:
+        """Enter new trials: the defaults and the study's candidates, then the `preferred` points, then the sampler's.
+
+        There are fewer than `count` if the space is used up.
+        """
         training, entered = self._training, list[int]()
-        while len(entered) < count and (asked := self._next()):
+        while len(entered) < count and (asked := self._next(preferred)):
             entered.append(training.enter(asked[1]))
             self._waiting[entered[-1]] = asked[0]
         return entered
@@ -52,10 +55,12 @@ class AskAndTell:
                 raise
             self._is_spent = True
 
-    def _next(self) -> tuple[optuna.Trial, Values] | None:
+    def _next(self, preferred: Sequence[Values]) -> tuple[optuna.Trial, Values] | None:
         training = self._training
         if len(training.points) < len(training.starts):
             return self._fixed(training.starts[len(training.points)])
+        if (untried := next(filter(training.is_new, preferred), None)) is not None:
+            return self._fixed(untried)
         for _ in range(ATTEMPTS):
             if self._is_spent:
                 return None

@@ -27,7 +27,9 @@ those would look better in every trial, and the surrogate would be sure of it.""
 
 
 class Race:
-    def __init__(self, training: Training, optuna: AskAndTell, surrogate: Surrogate) -> None:
+    def __init__(self, training: Training, optuna: AskAndTell, surrogate: Surrogate, *, tries_landmarks: bool) -> None:
+        """A sampler that the user has chosen proposes every trial itself, so `tries_landmarks` is false for it."""
+        self._tries_landmarks = tries_landmarks
         self.training, self.tuning, self.optuna, self.surrogate = training, training.tuning, optuna, surrogate
         self.leaders: list[int] = []
         self._told = np.empty(0)
@@ -59,7 +61,8 @@ class Race:
         )
         if not made:  # there must be an answer, even if the defaults are forbidden
             count = max(count, 1 + bool(training.space.refusal(training.starts[0])))
-        if count < 1 or not (entered := self.optuna.ask(count)):
+        landmarks = self.surrogate.promising_landmarks() if self._tries_landmarks else []
+        if count < 1 or not (entered := self.optuna.ask(count, landmarks)):
             return False
         self._run([*_dealt(entered, block, width), *pairs])
         self._alive = self.surrogate.best(ELITES, caution=1)

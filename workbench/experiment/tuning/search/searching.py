@@ -37,7 +37,8 @@ class Searcher:
         self.sampler_name = names.get(type(sampler).__name__, type(sampler).__name__)
         optuna = AskAndTell(training, sampler)
         races = tuning.goal == "gap" and tuning.prune
-        strategy = Race(training, optuna, surrogate) if races else Sequential(training, optuna)
+        is_ours = isinstance(sampler, SurrogateSampler)
+        strategy = Race(training, optuna, surrogate, tries_landmarks=is_ours) if races else Sequential(training, optuna)
         unit, shown = "runs" if tuning.runs else "trials", 0
         with progress_bar(unit, tuning.runs or tuning.trials, self._progress) as advance:
             for _ in strategy.steps():

@@ -11,12 +11,17 @@ import numpy as np
 from scipy import linalg, optimize
 from threadpoolctl import ThreadpoolController
 
+from workbench.experiment.tuning.search.descriptors import Descriptors
 from workbench.experiment.tuning.search.scores import Scores, trial_scores
 from workbench.experiment.tuning.space.dimension import Dimension
+from workbench.experiment.tuning.space.space import Values
 from workbench.experiment.tuning.training import Training
 
 MOST_MODELLED = 240  # trials; the time of a fit grows with their cube
 TWIN_CORRELATION = 0.85  # runs that are spent to tell apart trials this alike are wasted
+FIRST_LANDMARK_SHARE = 0.6  # of the first round's trials
+LANDMARKS_PER_ROUND = 4  # in each later round
+LANDMARK_DEVIATIONS = 2.5  # a landmark is hopeful if its mean, less so many standard deviations, is low
 # Normal priors on the logarithms of: a length; the signal's variance; the variance that is a trial's own.
 _CENTRES, _WIDTHS = np.log([0.4, 1.0, 0.02]), np.array([1.0, 1.0, 1.5])
 
@@ -25,17 +30,20 @@ on_one_thread = partial(ThreadpoolController().limit, limits=1, user_api="blas")
 
 
 class GaussianProcess:
-    def __init__(self, dimensions: Sequence[Dimension]) -> None:
-        self._dimensions = dimensions
-        counts = [len(dimensions), 1, 1]
+    def __init__(self, dimensions: Sequence[Dimension], descriptors: Descriptors | None = None) -> None:
+        self._dimensions, self._descriptors = dimensions, descriptors
+        columns = [len(dimension.choices) if dimension.unordered else 1 for dimension in dimensions]
+        columns += [1] * len(descriptors.names if descriptors else ())
+        counts = [len(columns), 1, 1]
         self._centres, self._widths = np.repeat(_CENTRES, counts), np.repeat(_WIDTHS, counts)
-        self._centres[:-2] += np.log(len(dimensions)) / 2  # so that the space does not grow emptier with its settings
+        self._centres[:-2] += np.log(len(columns)) / 2  # so that the space does not grow emptier with its settings
         self._logs = self._centres
-        self._owners = np.repeat(np.arange(len(dimensions)), [len(d.choices) if d.unordered else 1 for d in dimensions])
+        self._owners = np.repeat(np.arange(len(columns)), columns)
 
     @property
     def lengths(self) -> np.ndarray:
-        return np.exp(self._logs[:-2])
+        """These are the kernel's lengths for the settings, without those for the descriptors."""
+        return np.exp(self._logs[: len(self._dimensions)])
 
     def _features(self, units: np.ndarray) -> np.ndarray:
         """An inactive setting is in the middle. Unordered choices are all as far from each other."""
@@ -46,6 +54,8 @@ class GaussianProcess:
                 columns.append(0.5 * (np.floor(own * count)[:, None] == np.arange(count)))
             else:
                 columns.append(np.nan_to_num(own, nan=0.5)[:, None])
+        if self._descriptors:
+            columns.append(np.nan_to_num(self._descriptors.units(units), nan=0.5))
         return np.hstack(columns)
 
     def _kernel(self, logs: np.ndarray, left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -125,7 +135,9 @@ class Surrogate:
         self.training = training
         self._learnt = self._fitted = 0  # the runs that there were at the time
         self._space = training.space
-        self.model = GaussianProcess(list(training.space.dimensions.values()))
+        self.descriptors = Descriptors(training)
+        self.descriptors.explore_space()
+        self.model = GaussianProcess(list(training.space.dimensions.values()), self.descriptors)
         self.means = self.deviations = np.empty(0)  # of the scores; a trial that has left the model is infinitely bad
         self._modelled = np.empty(0, dtype=int)
 
@@ -172,6 +184,17 @@ class Surrogate:
                 chosen.append(at)
         twins = [at for at in range(len(order)) if at not in chosen]
         return order[[*chosen, *twins][:count]].tolist()
+
+    def promising_landmarks(self) -> list[Values]:
+        """Choose the untried landmarks for the next round: the farthest apart at first, and later the most hopeful."""
+        training = self.training
+        untried = [values for values in self.descriptors.landmarks if training.is_new(values)]
+        if not untried or not len(self.means):
+            return untried[: int(FIRST_LANDMARK_SHARE * training.initial_trials)]
+        with on_one_thread():
+            means, deviations = self.model.predict(np.array([training.space.units(values) for values in untried]))
+        order = np.argsort(means - LANDMARK_DEVIATIONS * deviations, kind="stable")
+        return [untried[at] for at in order[:LANDMARKS_PER_ROUND]]
 
     def importances(self) -> dict[str, float]:
         """How much the predicted score varies when one setting alone is drawn afresh, as shares: the total effects."""
