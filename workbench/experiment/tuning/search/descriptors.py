@@ -14,7 +14,8 @@ import numpy as np
 from workbench.core.errors import InputError
 from workbench.core.model.capabilities import can
 from workbench.core.model.problem import Problem, sign_of
-from workbench.experiment.study.budgets import formulas
+from workbench.core.solve import settings_of
+from workbench.experiment.study.budgets import StudyBudget
 from workbench.experiment.study.plan import Configuration
 from workbench.experiment.tuning.space.space import Values
 from workbench.experiment.tuning.training import Training
@@ -43,9 +44,8 @@ class Descriptors:
         self._training = training
         self._known: dict[bytes, list[float]] = {}
         self._known_space = training.space
-        self._classes = {
-            config.algorithm: type(config.method(training.space.problem)) for config in training.space.configs.values()
-        }
+        names = [config.algorithm for config in training.space.configs.values()]
+        self._classes = {name: settings_of(name, training.space.problem) for name in names}
         self.names: list[str] = []
         self.landmarks: list[Values] = []
         """These points are spread evenly over the descriptors, so that rare kinds of run are among them."""
@@ -121,21 +121,25 @@ class Descriptors:
 
     @cached_property
     def _size(self) -> int:
-        """A problem that has no search state has no decisions to count."""
-        if not self._problem.searchable():
+        """The size is that of the search state under the default settings, or 0 if there is no such state."""
+        space, problem = self._training.space, self._problem
+        try:
+            method = space.default.method(space.problem)
+            settings = method if method.searches else problem.search_settings()
+            return int(problem.search(settings, 1, np.random.default_rng(0)).size())
+        except Exception:  # if this is a fault, the runs report it, and the tuning goes on as it does after any fault
             return 0
-        return int(self._problem.search(self._problem.search_settings(), 1, np.random.default_rng(0)).size())
 
     def _evaluations(self, config: Configuration) -> int | None:
-        budget: Any = config.budget
-        if formulas(budget):
-            instance = self._training.instances[0]
-            budget = instance.budget(budget, self._problem, sign_of(self._problem), None)
-        return budget.evaluations
+        evaluations = config.budget.evaluations
+        if not isinstance(evaluations, str):
+            return evaluations
+        formula, instance = StudyBudget(evaluations=evaluations), self._training.instances[0]
+        return instance.budget(formula, self._problem, sign_of(self._problem), None).evaluations
 
 
 def _farthest_first(rows: np.ndarray, count: int) -> list[int]:
-    """Choose up to `count` distinct rows, each as far as possible from those chosen before it (Gonzalez, 1985)."""
+    """Choose up to `count` distinct rows, each as far as possible from those chosen before it."""
     chosen: list[int] = []
     distances = np.full(len(rows), np.inf)
     while len(chosen) < count and distances.any():
