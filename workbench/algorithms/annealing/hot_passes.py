@@ -19,7 +19,7 @@ from workbench.core.search.meter import evaluations_left
 from workbench.core.search.operations import offers
 from workbench.core.search.run import Run
 
-LEAST_SPREAD, LEAST_STEEPNESS = 1.4, 0.5  # see `Calibration`
+LEAST_SPREAD, LEAST_STEEPNESS = 1.4, 0.9  # see `Calibration`
 FEWEST_SWEEPS = 30  # the budget, in units of the number of listed moves
 
 MOVES_FOR_NO_PASS = 15  # for each decision; each factor e by which the budget exceeds this adds one pass
