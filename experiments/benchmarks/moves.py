@@ -83,6 +83,4 @@ def gap_of_suppliers(seed):
 if __name__ == "__main__":
     time_of_moves()
     gaps = np.array([gap_of_suppliers(seed) for seed in SEEDS])
-    print(
-        f"Suppliers: within 0.05% of the best on {(gaps <= 0.05).sum()} of {len(gaps)}; worst {gaps.max():.4f}%"
-    )
+    print(f"Suppliers: within 0.05% of the best on {(gaps <= 0.05).sum()} of {len(gaps)}; worst {gaps.max():.4f}%")

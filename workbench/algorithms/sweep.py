@@ -76,7 +76,8 @@ class Sweep(Composite):
             last = {"value": x}
         if not archive.members:
             return Outcome(front_of(problem, [x], point_of(problem, x)[None]))
-        return Outcome(front_of(problem, archive.members, archive.undominated(), MOST_POINTS))
+        points = archive.undominated()
+        return Outcome(front_of(problem, archive.members, points, MOST_POINTS))
 
 
 def _directions(objectives: int, count: int) -> np.ndarray:

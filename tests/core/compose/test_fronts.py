@@ -109,6 +109,7 @@ class Dented(wb.ParetoProblem):
 
 def test_sweep_aims_into_a_dent_of_the_front():
     front = wb.solve(Dented(), "sweep", budget={"evaluations": 8000}).solution["front"]
+    assert all(member["costs"] == Dented().costs(member["solution"]).tolist() for member in front)
     points = np.array([member["costs"] for member in front])
     is_central = np.abs(points[:, 0] - points[:, 1]) < 0.5
     assert (np.linalg.norm(points[is_central], axis=1) < 1.001).sum() >= 5

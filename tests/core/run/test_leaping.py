@@ -29,15 +29,14 @@ def test_a_temperature_does_not_turn_leaps_off(draw):
 
 
 def test_a_solve_that_names_no_algorithm_leaps_and_says_so(cli, root):
-    out = cli("solve", "jrp-trucks", root / "problems/jrp-trucks/six-items.toml", "-b", "evaluations=2000").out
+    out = cli("solve", "jrp-trucks", root / "problems/jrp-trucks/four-items.toml", "-b", "evaluations=2000").out
     assert "The evaluations went to" in out
     assert "leap" in out
 
 
 def test_a_plugin_keeps_its_own_setting_of_that_name(draw):
     @wb.register("frog")
-    class Frog(wb.Algorithm):
-        searches = True
+    class Frog(wb.Metaheuristic):
         leaps: bool = True
 
         def solve(self, problem, run):

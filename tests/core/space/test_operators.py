@@ -40,7 +40,7 @@ def test_a_repair_that_does_not_suit_a_destroy_method_is_named_with_the_cure():
         def new_size(self, x, rng):
             return x | {"size": 3}
 
-    with pytest.raises(wb.InputError, match=r"(?s)new_size.*after="):
+    with pytest.warns(UserWarning, match=r"new_size does not complete what forget_speed leaves.*after="):
         wb.solve(Unpaired(), budget={"evaluations": 300})
 
 
