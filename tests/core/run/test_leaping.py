@@ -36,7 +36,7 @@ def test_a_solve_that_names_no_algorithm_leaps_and_says_so(cli, root):
 
 def test_a_plugin_keeps_its_own_setting_of_that_name(draw):
     @wb.register("frog")
-    class Frog(wb.Metaheuristic):
+    class Frog(wb.SearchAlgorithm):
         leaps: bool = True
 
         def solve(self, problem, run):

@@ -16,8 +16,8 @@ from workbench.algorithms.annealing.passes import GEOMETRIC, HOTTEST_RATE, Pass
 from workbench.algorithms.annealing.settings import Settings, component
 from workbench.core.run.meter import evaluations_left
 from workbench.core.run.run import Run
-from workbench.core.search.guided import unguided
 from workbench.core.space.search import offers
+from workbench.core.space.wrapping import innermost
 
 LEAST_SPREAD, LEAST_STEEPNESS = 1.4, 0.9  # see `Calibration`
 FEWEST_SWEEPS = 30  # the budget, in units of the number of listed moves
@@ -45,7 +45,7 @@ def starts_hot(settings: Settings, state: Any, run: Run, calibration: Calibratio
 
 def _affords_many_descents(state: Any, run: Run) -> bool:
     """Only a list of moves tells how long a descent takes. With moves that are not listed it may never end."""
-    lists_its_moves = offers(type(unguided(state)), "neighbour")
+    lists_its_moves = offers(type(innermost(state)), "neighbour")
     return lists_its_moves and evaluations_left(run.meter) >= FEWEST_SWEEPS * state.neighbours()
 
 
