@@ -82,7 +82,7 @@ def probe(plan: Plan, workers: Workers) -> dict[str, Any]:
     for instance in itertools.islice(plan.instances(), RUNS_AGAIN if configs else 0):
         jobs = [Job(0, instance, at, config, 1) for at, config in enumerate(short)]
         for row in itertools.chain.from_iterable(workers.rows(jobs)):
-            outcomes = found[configs[row.arm].label]
+            outcomes = found[configs[row.config_id].label]
             outcomes[f"fails on {instance.name}"] = row.status == "failed"
             if row.data:
                 outcomes[row.data] = row.objective

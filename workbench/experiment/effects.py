@@ -67,7 +67,8 @@ def _effect(
         for number, config in enumerate(configs)
         for at, instance in enumerate(instances)
     ]
-    rows = sorted((row for batch in workers.rows(jobs) for row in batch), key=lambda row: row[:3])
+    rows = [row for batch in workers.rows(jobs) for row in batch]
+    rows.sort(key=lambda row: (row.config_id, row.instance))
     if len(configs) < 2 or any(row.status == "failed" for row in rows):
         return {}
     by_value = [rows[at : at + len(instances)] for at in range(0, len(rows), len(instances))]

@@ -42,7 +42,7 @@ def _ioh_files(results: Results) -> Iterator[tuple[str, str]]:
     """A folder for each algorithm. Each instance is a function of dimension 1, and a run's start counts as 1."""
     traces, maximise = results.traces, bool(results.runs.attrs.get("maximise"))
     numbers = {name: number for number, name in enumerate(results.runs["instance"].unique(), start=1)}
-    folders = {config["label"]: f"algorithm-{number}" for number, config in enumerate(results.arms, start=1)}
+    folders = {config["label"]: f"algorithm-{number}" for number, config in enumerate(results.configurations, start=1)}
     traces = traces.assign(evaluations=traces["evaluations"].clip(lower=1).astype("int64"))
     unsolved = results.runs[results.runs["status"] == "infeasible"].set_index(RUN).index
     worst = -math.inf if maximise else math.inf

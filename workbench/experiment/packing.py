@@ -244,7 +244,7 @@ def _add_wheel(out: zipfile.ZipFile) -> str:
 
 
 def _instructions(plan: Plan, stored: Results, home: Path) -> str:
-    commands = ["run"] * bool(stored.arms) + ["tune"] * bool(stored.tuning)
+    commands = ["run"] * bool(stored.configurations) + ["tune"] * bool(stored.tuning)
     lines = [
         f"pip install -r {PUBLISHED}/requirements.txt",
         *([command_line(["cd", home.as_posix()])] if home.parts else []),

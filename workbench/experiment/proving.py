@@ -46,9 +46,9 @@ def stale_results(study: StudySource, folder: Path) -> str | None:
 
             if cause := stale_tuning(plan, copy):
                 return cause
-            if stored.tunings and stored.arms:
+            if stored.tunings and stored.configurations:
                 plan = with_outcomes(study, stored.tunings)
-        return _stale_rows(plan, copy) if stored.arms else None
+        return _stale_rows(plan, copy) if stored.configurations else None
 
 
 def sub_tunings(folder: Path) -> list[Path]:

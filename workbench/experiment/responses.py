@@ -66,7 +66,7 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
     in_percent = design.response in RATES or (design.response == "gap" and is_relative(runs))
     scale = 100 if in_percent else -1 if higher_is_better else 1  # scores hold a maximised metric negated
     pooled = is_pooled(results, design)
-    made_as = {config["label"]: config.get("first_label", config["label"]) for config in results.arms}
+    made_as = {config["label"]: config.get("first_label", config["label"]) for config in results.configurations}
     points, confirmation = (
         observations(runs[runs["algorithm"].isin(results.labels(role))], design, scale, pooled, made_as)
         for role in ("point", "confirmation")
@@ -86,7 +86,7 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
         averaged=True,
         limits=limits.get(design.response, (0, 100 if design.response in RATES else np.inf)),
     )
-    settings = [config["settings"] for config in results.arms if config["role"] == "point"]
+    settings = [config["settings"] for config in results.configurations if config["role"] == "point"]
     whole = frozenset(name for name in design.factors if all(type(own[name]) is int for own in settings))
     maximise = design.response in RATES or higher_is_better
     summary = _summary(results, points.groupby("algorithm")[design.response].mean())
@@ -96,7 +96,7 @@ def analyse_design(results: Results, design: Design) -> DesignAnalysis:
 def _summary(results: Results, means: pd.Series) -> pd.DataFrame:
     """Return a row for each point that has runs."""
     runs = results.scored
-    factors = {config["label"]: config["factors"] for config in results.arms if config["role"] == "point"}
+    factors = {config["label"]: config["factors"] for config in results.configurations if config["role"] == "point"}
     unsolved = runs["status"].isin(BAD).groupby(runs["algorithm"]).mean()
     return pd.DataFrame({"factors": pd.Series(factors)}).assign(mean=means, unsolved=unsolved).dropna(subset="unsolved")
 

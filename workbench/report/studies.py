@@ -18,7 +18,7 @@ class Reported:
     """A study as a report shows it: its algorithms have the labels of `options`."""
 
     def __init__(self, results: Results, options: Report) -> None:
-        names = {config["label"]: config["algorithm"] for config in results.arms}
+        names = {config["label"]: config["algorithm"] for config in results.configurations}
         known = column_labels(results.study, names)
         self.options = options
         self.shown = {label: options.labels.get(label, label) for label in known.values()}
@@ -45,7 +45,7 @@ class Reported:
         if runs["cpu_seconds"].isna().all():
             runs = runs.drop(columns="cpu_seconds")
         # Beside algorithms that are replicated, one that runs once does so because it uses no random numbers.
-        once = frozenset(config["label"] for config in results.arms if config["replications"] == 1)
+        once = frozenset(config["label"] for config in results.configurations if config["replications"] == 1)
         rules = Rules(*results.baseline_and_reference, spec.tolerance, None, spec.maximise, once, self.options.interval)
         design, quoted_as = results.study.design, {shown: label for label, shown in self.shown.items()}
         keys = list(results.study.instances.grid), list(design.factors) if design else []
@@ -67,7 +67,9 @@ def _relabelled(results: Results, shown: Mapping[str, str]) -> Results:
     if all(label == new for label, new in shown.items()):
         return results
     fresh, spec = open_results(results.folder), results.study.compare
-    fresh.arms = [config | {"label": shown.get(config["label"], config["label"])} for config in fresh.arms]
+    fresh.configurations = [
+        config | {"label": shown.get(config["label"], config["label"])} for config in fresh.configurations
+    ]
     for by_label in (fresh.facts.get("tunings", {}), (fresh.facts.get("tuned") or {}).get("settings", {})):
         renamed = {shown.get(label, label): by_label.pop(label) for label in list(by_label)}
         by_label.update(renamed)
@@ -130,7 +132,9 @@ def pooled(studies: Mapping[str, Reported]) -> tuple[Source | None, list[str]]:
 
 def _cautions(studies: list[Results]) -> Iterator[str]:
     meanings: dict[str, set[str]] = {}
-    for config in (config for results in studies for config in results.arms if config["role"] == "contestant"):
+    for config in (
+        config for results in studies for config in results.configurations if config["role"] == "contestant"
+    ):
         meanings.setdefault(config["label"], set()).add(
             repr([config[key] for key in ("algorithm", "settings", "budget")])
         )

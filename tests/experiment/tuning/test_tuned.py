@@ -44,7 +44,7 @@ def findings(folder="results/s"):
 
 
 def settings(results, label):
-    return next(config["settings"] for config in results.arms if config["label"] == label)
+    return next(config["settings"] for config in results.configurations if config["label"] == label)
 
 
 def edit_plugin():
@@ -97,7 +97,7 @@ def test_a_design_varies_the_settings_of_a_tuning_in_another_folder(study):
     del study["tune"], study["algorithms"]
     design = {"algorithm": "bowl", "tuned": "before", "factors": {"n": [1, 100]}, "settings": {"idle": 2}}
     results = wb.run(study | {"design": design}, **QUIETLY)
-    assert [config["settings"] for config in results.arms] == [tuned | {"n": n, "idle": 2} for n in (1, 100)]
+    assert [config["settings"] for config in results.configurations] == [tuned | {"n": n, "idle": 2} for n in (1, 100)]
     for entry, fault in [
         ({"name": "cup", "tuned": "before"}, "none of this algorithm"),
         ({"name": "cup", "tuned": "nowhere"}, "holds no results"),

@@ -78,13 +78,13 @@ class Anova:
         """The best point as a prediction, with its `basis`."""
         if self.regression_fits:
             return self.predict(self.regression.best_point(maximise)) | {"basis": "regression"}
-        point = self.standings(list(self.fit.factors), maximise).index[0]
+        point = self.ranking(list(self.fit.factors), maximise).index[0]
         mean = point_means(self.fit, list(self.fit.factors))[point]
         ends = dict.fromkeys(("mean_low", "mean_high", "new_low", "new_high"), math.nan)
         levels = plain(dict(zip(self.fit.factors, point, strict=True)))
         return {"point": levels, "mean": float(mean), **ends, "inside": True, "basis": "observed"}
 
-    def standings(self, names: Sequence[str], maximise: bool) -> pd.Series:
+    def ranking(self, names: Sequence[str], maximise: bool) -> pd.Series:
         """The mean of the untransformed response for each combination of these factors, best first."""
         return point_means(self.plain_fit, names).sort_values(ascending=not maximise, kind="stable")
 

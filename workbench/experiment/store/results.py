@@ -63,7 +63,8 @@ class Results:
                 )
             ]
             listed = "WHERE position IS NOT NULL ORDER BY position"
-            self.arms = [json.loads(text) for (text,) in database.execute(f"SELECT definition FROM arms {listed}")]
+            definitions = database.execute(f"SELECT definition FROM arms {listed}")
+            self.configurations = self.arms = [json.loads(text) for (text,) in definitions]
             (self.instance_count,) = database.execute("SELECT count(position) FROM instances").fetchone()
         self.study = Study.model_validate(self.facts["study"])
 
@@ -87,11 +88,11 @@ class Results:
     @property
     def planned(self) -> int:
         """The number of runs in the finished study."""
-        return self.instance_count * sum(config["replications"] for config in self.arms)
+        return self.instance_count * sum(config["replications"] for config in self.configurations)
 
     @property
     def citations(self) -> list[str]:
-        methods = [*self.arms, *([self.tuning] if self.tuning else [])]
+        methods = [*self.configurations, *([self.tuning] if self.tuning else [])]
         return [self.facts.get("problem citation", ""), *(entry["citation"] for entry in methods)]
 
     @property
@@ -117,7 +118,7 @@ class Results:
         return study_of(self.study.name, self.tuning)
 
     def labels(self, role: str) -> list[str]:
-        return [config["label"] for config in self.arms if config["role"] == role]
+        return [config["label"] for config in self.configurations if config["role"] == role]
 
     @cached_property
     def baseline_and_reference(self) -> tuple[str | None, str | None]:
@@ -138,18 +139,18 @@ class Results:
     @cached_property
     def joint_fronts(self) -> JointFronts | None:
         """The fronts as judged from their joint front, unless the problem has a reference point of its own."""
-        if self.facts.get("objective kind") != DEFAULT_HYPERVOLUME or not self.arms:
+        if self.facts.get("objective kind") != DEFAULT_HYPERVOLUME or not self.configurations:
             return None
         signs = np.array(list(self.facts["objectives"].values()))
-        replications = {at: config["replications"] for at, config in enumerate(self.arms)}
-        late = [at for at, config in enumerate(self.arms) if config["role"] == "confirmation"]
+        replications = {at: config["replications"] for at, config in enumerate(self.configurations)}
+        late = [at for at, config in enumerate(self.configurations) if config["role"] == "confirmation"]
         with schema.reading(self.folder) as database:
             return joint_fronts(database, signs, replications, late)
 
     @property
     def is_judged_jointly(self) -> bool:
         """Whether `scored` is on the joint hypervolume. Best known values and a program's results are not."""
-        has_programs = any(config["algorithm"].startswith(PREFIX) for config in self.arms)
+        has_programs = any(config["algorithm"].startswith(PREFIX) for config in self.configurations)
         return bool(self.joint_fronts) and not (
             self.study.compare.metric or self.facts.get("best known") or has_programs
         )
@@ -207,7 +208,7 @@ class Results:
         frame = self._select("seed, objective, status, evaluations, seconds, lower_bound, error, metrics")
         places, texts = pd.factorize(self._instances["cell"])
         cells = _frame([json.loads(text) for text in texts]).reindex(columns=list(self.study.instances.grid))
-        factors = _frame([config["factors"] for config in self.arms])
+        factors = _frame([config["factors"] for config in self.configurations])
         parts = [
             self._named(frame.drop(columns="metrics")),
             cells.iloc[places[frame["instance"]]].reset_index(drop=True),
@@ -275,7 +276,7 @@ class Results:
         keys = [pa.chunked_array(chunks[name], pa.int64()).to_numpy() for name in names[:3]]
         order = np.lexsort(keys[::-1])
         order = order[
-            (keys[2] <= np.array([config["replications"] for config in self.arms], dtype=int)[keys[1]])[order]
+            (keys[2] <= np.array([config["replications"] for config in self.configurations], dtype=int)[keys[1]])[order]
         ]
         ordered = {}
         for name in names:  # one at a time, so that only one is held twice
@@ -288,7 +289,7 @@ class Results:
 
     def _named(self, frame: pd.DataFrame) -> pd.DataFrame:
         names = self.instance_names.array
-        labels = pd.array([config["label"] for config in self.arms], dtype="str")
+        labels = pd.array([config["label"] for config in self.configurations], dtype="str")
         return frame.assign(instance=names.take(frame["instance"]), algorithm=labels.take(frame["algorithm"]))
 
 

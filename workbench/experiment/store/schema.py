@@ -55,7 +55,7 @@ class Row(NamedTuple):
     """A row of the table `runs`, and last the digest of its instance's data."""
 
     instance: int
-    arm: int
+    config_id: int  # the column `arm`
     replication: int
     seed: int
     status: str

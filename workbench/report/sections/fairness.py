@@ -31,7 +31,7 @@ def given_to_each(results: Results) -> list[Given]:
     """This leaves out the reference and the points of a design."""
     tunings, reference = finished_tunings(results.facts), results.study.compare.reference
     given = []
-    for config in results.arms:
+    for config in results.configurations:
         if config["role"] != "contestant" or config["label"] == reference:
             continue
         counts = results.operators.get(config["label"], {})

@@ -24,7 +24,9 @@ def alerts(results: Results) -> list[str]:
     runs, maximise = results.scored, results.study.compare.maximise
     # Format 1 did not say which algorithms solve another model, and had just one that does.
     others = [
-        config["label"] for config in results.arms if config.get("other_model", config["algorithm"] == "independent")
+        config["label"]
+        for config in results.configurations
+        if config.get("other_model", config["algorithm"] == "independent")
     ]
     runs = runs[~runs["algorithm"].isin(others)] if others else runs
 

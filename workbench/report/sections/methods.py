@@ -39,7 +39,7 @@ def methods_sections(results: Results, source: Source | None) -> list[Section]:
     """What a paper says of its methods, and for the appendix how to repeat the study."""
     problem = f"problem {results.study.instances.problem}"
     blocks: list[Block] = [Paragraph(_instances(results), {problem: Link("Source", key_of(results.citations[0]))})]
-    configs = [config for config in results.arms if not config["factors"]]
+    configs = [config for config in results.configurations if not config["factors"]]
     design = results.study.design if results.labels("point") else None
     if design:
         blocks += design_methods(results, design)
@@ -110,12 +110,14 @@ def _machines(results: Results) -> str:
 def _instances(results: Results) -> str:
     spec = results.study.instances
     text = f"The problem is {spec.problem}." if spec.problem else "The instances are files."
-    if results.arms:
+    if results.configurations:
         problem = f" of the problem {spec.problem}" * bool(spec.problem)
         text = f"The study has {n.counted(results.instance_count, 'instance')}{problem}."
     if spec.family:
         text += f" Instances are drawn from the family {spec.family}"
-        text += f", {spec.count:,} for each combination of grid values." if spec.grid and results.arms else "."
+        text += (
+            f", {spec.count:,} for each combination of grid values." if spec.grid and results.configurations else "."
+        )
     elif spec.files or spec.irace:
         text += f" Instances are read from {n.listed(spec.files or [str(spec.irace)])}."
     if table := results.study.compare.best_known:

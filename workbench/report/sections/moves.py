@@ -27,7 +27,7 @@ def stages_section(results: Results) -> Section | None:
     if results.study.compare.metric or not any(name.startswith(OBJECTIVE_AFTER) for name in runs):
         return None
     scored, sign = results.scores_of(runs), -1 if results.study.compare.maximise else 1
-    for config in (config for config in results.arms if config["role"] == "contestant"):
+    for config in (config for config in results.configurations if config["role"] == "contestant"):
         own, before = scored[(scored["algorithm"] == config["label"]) & scored["gap"].abs().lt(float("inf"))], None
         for stage in (name.removesuffix(".share") for name in config["settings"] if name.endswith(".share")):
             if OBJECTIVE_AFTER + stage in own and own[OBJECTIVE_AFTER + stage].notna().any():

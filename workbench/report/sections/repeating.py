@@ -15,8 +15,8 @@ _PACKAGES = ("metaheuristic-workbench", "python", "numpy", "scipy", "numba", "pa
 
 
 def repeating_section(results: Results) -> Section:
-    configs = [config for config in results.arms if not config["factors"]]
-    blocks: list[Block] = [_algorithms(configs, len(configs) < len(results.arms))] if configs else []
+    configs = [config for config in results.configurations if not config["factors"]]
+    blocks: list[Block] = [_algorithms(configs, len(configs) < len(results.configurations))] if configs else []
     (machine, *versions), *later = map(environment, results.sittings)
     changes = dict.fromkeys(part for own in later for part in own if part not in (machine, *versions))
     text = f"The study began on {machine} with {n.listed(versions)}."
@@ -25,7 +25,9 @@ def repeating_section(results: Results) -> Section:
         text += f" Processor time was {share:.0%} of wall-clock time"
         text += ", so the runs spent time waiting, as on a busy machine." if share < BUSY_MACHINE else "."
     runs_tune = bool(finished_tunings(results.facts))
-    commands = ["run"] * bool(results.arms) + ["tune"] * bool((results.tuning and not runs_tune) or not results.arms)
+    commands = ["run"] * bool(results.configurations) + ["tune"] * bool(
+        (results.tuning and not runs_tune) or not results.configurations
+    )
     file, plugins = results.facts["file"], results.study.plugins
     needs = f", beside {n.listed(plugins)}" if plugins else ""
     blocks += [

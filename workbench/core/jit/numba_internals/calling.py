@@ -119,8 +119,8 @@ def link_late(call: Callable[..., float]) -> None:
                 data = context.make_array(opaque := types.uint8[::1])(context, builder)
                 populate_array(data, builder.inttoptr(start, data.data.type), [length], [stride], stride, None)
                 kind = context.call_conv.get_function_type(types.float64, (opaque, *kinds)).as_pointer()
-                callee, signature = builder.inttoptr(address, kind), types.float64(opaque, *kinds)
-                builder.store(_called(context, builder, callee, signature, (data._getvalue(), *values)), result)
+                callee, typed = builder.inttoptr(address, kind), types.float64(opaque, *kinds)
+                builder.store(_called(context, builder, callee, typed, (data._getvalue(), *values)), result)
             with interpreted:
                 api = context.get_python_api(builder)
                 boxed = [

@@ -60,7 +60,7 @@ def design_section(results: Results, design: Design) -> Section | None:
 
 def _description(results: Results, analysis: DesignAnalysis) -> str:
     design = analysis.design
-    points = [config for config in results.arms if config["role"] == "point"]
+    points = [config for config in results.configurations if config["role"] == "point"]
     fixed = {name: value for name, value in points[0]["settings"].items() if name not in design.factors}
     text = (
         f"A {design.kind} design on {design.algorithm} has {n.counted(len(points), 'point')} and "
@@ -87,7 +87,7 @@ def _description(results: Results, analysis: DesignAnalysis) -> str:
 
 def _points(results: Results, analysis: DesignAnalysis, titles: tuple[str, str]) -> Table:
     design, runs = analysis.design, results.scored
-    configs = [config for config in results.arms if config["role"] != "contestant"]
+    configs = [config for config in results.configurations if config["role"] != "contestant"]
     labels = [config["label"] for config in configs]
     both = pd.concat([analysis.observations, analysis.confirmation], ignore_index=True)
     means = {titles[1]: both[design.response].astype(float)}
@@ -124,7 +124,7 @@ def _points(results: Results, analysis: DesignAnalysis, titles: tuple[str, str])
 
 
 def _aliases(results: Results, design: Design) -> Table:
-    points = pd.DataFrame([config["factors"] for config in results.arms if config["role"] == "point"])
+    points = pd.DataFrame([config["factors"] for config in results.configurations if config["role"] == "point"])
     aliases = alias_table(points[points.isin(design.factors).all(axis=1)])
     columns = [n.words("Effect", aliases["effect"]), n.words("Aliased with", aliases["aliases"])]
     return Table("aliases", "Aliases, up to three-factor interactions.", columns)
@@ -141,7 +141,7 @@ def _confirmation(results: Results, analysis: DesignAnalysis, titles: tuple[str,
     statuses = results.scored.loc[results.scored["algorithm"].isin(results.labels("confirmation")), "status"]
     if statuses.empty:
         return
-    settings = next(config["factors"] for config in results.arms if config["role"] == "confirmation")
+    settings = next(config["factors"] for config in results.configurations if config["role"] == "confirmation")
     if analysis.design.response not in RATES and (unsolved := statuses.isin(BAD).sum()):
         yield (
             f"{unsolved:,} of the {len(statuses):,} confirmation runs at {n.assignments(settings)} failed or ended "

@@ -106,25 +106,25 @@ def best_findings(found: Anova, titles: Titles, best: Mapping[str, Any], maximis
     if not found.fit.data.total:
         return []
     (title, plain_title), point, extreme = titles, best["point"], "highest" if maximise else "lowest"
-    standings = found.standings(list(point), maximise)
+    ranking = found.ranking(list(point), maximise)
     pooled = ", averaged over the other factors" * (len(point) < len(found.fit.factors))
     pooled += ", with blocks levelled" * (not found.fit.data.is_balanced)
     observed = (
-        f"Of the points run{pooled}, {n.assignments(dict(zip(point, standings.index[0], strict=True)))} has the "
-        f"{extreme} mean {plain_title}, {response_text(standings.iloc[0], found)}."
+        f"Of the points run{pooled}, {n.assignments(dict(zip(point, ranking.index[0], strict=True)))} has the "
+        f"{extreme} mean {plain_title}, {response_text(ranking.iloc[0], found)}."
     )
     if not found.regression_fits:
         flaws = n.listed(found.misfits or ["lack of fit"])
         text = f"The regression fails its test of {flaws}, so no optimum is drawn from it. {observed}"
         as_fitted = point_means(found.fit, list(point)).sort_values(ascending=not maximise, kind="stable").index
-        if place := as_fitted.tolist().index(standings.index[0]):
+        if place := as_fitted.tolist().index(ranking.index[0]):
             first = n.assignments(dict(zip(point, as_fitted[0], strict=True)))
             text += f" By mean {title} it is {n.ordinal(place + 1)} of {len(as_fitted):,}, and {first} is first."
         return [text]
     predicted = f"{n.assignments(point)}, where it predicts {title} to be {response_text(best['mean'], found)}"
-    own = standings.get(tuple(point.values()))
-    place = 1 if own is None else 1 + int((standings > own if maximise else standings < own).sum())
-    standing = f"mean {plain_title} that point is {n.ordinal(place)} of {len(standings):,}"
+    own = ranking.get(tuple(point.values()))
+    place = 1 if own is None else 1 + int((ranking > own if maximise else ranking < own).sum())
+    standing = f"mean {plain_title} that point is {n.ordinal(place)} of {len(ranking):,}"
     if found.plain_fit is not found.fit and (place > 1 or own is None):
         text = f"{observed} On the transformed scale the regression is {extreme} at {predicted}"
         text += (

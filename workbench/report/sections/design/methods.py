@@ -29,7 +29,7 @@ def design_methods(results: Results, design: Design) -> list[Paragraph]:
 
 
 def _runs(results: Results, design: Design) -> Paragraph:
-    points = [config for config in results.arms if config["role"] == "point"]
+    points = [config for config in results.configurations if config["role"] == "point"]
     first, runs = points[0], sum(config["replications"] for config in points)
     subject, kind = f"The algorithm {design.algorithm}", f"{design.kind} design"
     factors = [_factor(name, levels, design) for name, levels in design.factors.items()]

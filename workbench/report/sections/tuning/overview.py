@@ -21,7 +21,7 @@ def tuning_faults(results: Results) -> list[str]:
     ]
     if waiting := [_name(label) for label, outcome in results.facts.get("tunings", {}).items() if not outcome]:
         faults.append(f"The tuning of {n.listed(waiting)} is unfinished. Run the same command again to resume.")
-    if results.arms and (cause := results.facts.get("runs doubted")):
+    if results.configurations and (cause := results.facts.get("runs doubted")):
         faults.append(
             f"The runs of this study were made before a change, and may be stale: {cause}. `workbench run --redo` "
             "checks them."
