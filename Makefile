@@ -38,7 +38,10 @@ lint: .venv/.dev
 reference: .venv/.product
 	$(BIN)/python docs/make_reference.py
 
-reports: $(addprefix report-,$(STUDIES) $(TUNINGS) jrp-variants)
+reports: $(addprefix report-,$(STUDIES) $(TUNINGS) jrp-variants what-matters)
+
+report-what-matters: .venv/.product
+	$(BIN)/python experiments/what_matters.py reports/what-matters
 
 report-jrp-variants: .venv/.product
 	for variant in $(VARIANTS); do $(BIN)/workbench run experiments/jrp-variants/$$variant.toml || exit 1; done

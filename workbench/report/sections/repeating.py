@@ -25,9 +25,9 @@ def repeating_section(results: Results) -> Section:
         text += f" Processor time was {share:.0%} of wall-clock time"
         text += ", so the runs spent time waiting, as on a busy machine." if share < BUSY_MACHINE else "."
     runs_tune = bool(finished_tunings(results.facts))
-    commands = ["run"] * bool(results.configurations) + ["tune"] * bool(
-        (results.tuning and not runs_tune) or not results.configurations
-    )
+    commands = ["run"] if results.configurations else []
+    if (results.tuning and not runs_tune) or not commands:
+        commands.append("tune")
     file, plugins = results.facts["file"], results.study.plugins
     needs = f", beside {n.listed(plugins)}" if plugins else ""
     blocks += [
