@@ -8,11 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from workbench.core.bases.pareto import ParetoProblem, front_of, point_of
+from workbench.core.model.budget import Budget
 from workbench.core.model.declaration import Positive, Tune
 from workbench.core.model.problem import Family
 from workbench.core.plugins.registry import register
 from workbench.core.run.algorithm import Algorithm, Outcome
-from workbench.core.run.run import Run
+from workbench.core.run.run import SHORTEST_TIME, Run
 from workbench.core.solve import solve
 from workbench.core.space.box import Box
 from workbench.problems.multi_item.jrp import public as jrp
@@ -21,6 +22,10 @@ from workbench.problems.multi_item.jrp_variants.shortage import Shortage, ShortI
 
 MOST_FACTOR, MOST_MULTIPLE = 4.0, 30  # in the box of the general algorithms
 HIGHEST_SHARE = 0.9995
+FAR_SHORT = 2 * (1 - HIGHEST_SHARE)
+"""If a heuristic's plan leaves more than this share short, the optimal plan will not reach the highest share either."""
+WITHOUT_PROOF = Budget(evaluations=600)
+"""The exact method finds its plan within so many evaluations. The rest of its time goes to the proof."""
 
 
 @register("jrp-service")
@@ -64,15 +69,15 @@ class Service(ParetoProblem):
 
     def reference_point(self) -> tuple[float, float]:
         """A little worse than both ends of the front."""
-        (_, least_share), (most_cost, _) = map(self.costs, self._ends.values())
+        (_, least_share), (most_cost, _) = map(self.costs, self._ends)
         return 1.1 * most_cost, least_share - 0.1 * max(1 - least_share, 1e-3)
 
     def plan(self, solution: dict[str, Any]) -> list[dict[str, Any]]:
         """A row for each plan of the front, with what a further 1% of the units costs since the row before."""
         rows = []
         before: tuple[float, float] | None = None
-        for own in solution["front"]:
-            (cost, share), x = own["costs"], own["solution"]
+        for member in solution["front"]:
+            (cost, share), x = member["costs"], member["solution"]
             price = (cost - before[0]) / (100 * (share - before[1])) if before and share > before[1] else None
             row = {"share_served": share, "cost": cost, "cost_of_1%_more": price, "base_cycle": x["base_cycle"]}
             rows.append(
@@ -82,26 +87,28 @@ class Service(ParetoProblem):
         return rows
 
     @functools.cached_property
-    def _optima(self) -> dict[float, dict[str, Any]]:
-        return {}
-
-    @functools.cached_property
-    def _ends(self) -> dict[float, dict[str, Any]]:
-        """The cheapest plan and one that serves nearly all, by their costs of a unit short."""
-        cheapest = best_plan(self, 0.0)
-        penalty = cheapest["base_cycle"] * min(item.holding_cost for item in self.items if item.demand)
-        while self.costs(plan := best_plan(self, penalty))[1] < HIGHEST_SHARE:
-            penalty *= 4
-        return {0.0: cheapest, penalty: plan}
+    def _ends(self) -> list[dict[str, Any]]:
+        return ends_of(self)
 
 
-def best_plan(problem: Service, shortage_cost: float) -> dict[str, Any]:
-    """The optimum if every unit short costs this much. No cheaper plan serves as many units."""
+def ends_of(problem: Service, budget: Budget | None = None) -> list[dict[str, Any]]:
+    """Find the cheapest plan, and one that serves nearly all. The budget is for each plan that is tried."""
+    cheapest = plan_for(problem, 0.0, budget=budget)
+    penalty = cheapest["base_cycle"] * min(item.holding_cost for item in problem.items if item.demand)
+    while 1 - problem.costs(plan_for(problem, penalty, "eynan-kropp"))[1] > FAR_SHORT:
+        penalty *= 4
+    while problem.costs(plan := plan_for(problem, penalty, budget=budget))[1] < HIGHEST_SHARE:
+        penalty *= 4
+    return [cheapest, plan]
+
+
+def plan_for(
+    problem: Service, shortage_cost: float, algorithm: str = "exact", budget: Budget | None = None
+) -> dict[str, Any]:
+    """A plan for the case that every unit short costs this much. If it is optimal, no cheaper one serves as many."""
     shared = {"demand", "demand_sd", "order_cost", "holding_cost", "lead_time"}
     items = [ShortItem(**item.model_dump(include=shared), shortage_cost=shortage_cost) for item in problem.items]
-    if shortage_cost not in (known := problem._optima):
-        known[shortage_cost] = solve(Shortage(major_cost=problem.major_cost, items=items)).solution
-    found = known[shortage_cost]
+    found = solve(Shortage(major_cost=problem.major_cost, items=items), algorithm, budget=budget).solution
     return {key: found[key] for key in ("base_cycle", "multiples")} | {"z": [z or 0.0 for z in found["z"]]}
 
 
@@ -115,7 +122,8 @@ class Dichotomic(Algorithm):
     points: Annotated[int, Tune(5, 100)] = Field(20, ge=2, le=1000, description="the most plans to find")
 
     def solve(self, problem: Service, run: Run) -> Outcome:
-        plans = list(problem._ends.values())
+        is_hurried = run.budget.seconds is not None
+        plans = ends_of(problem, WITHOUT_PROOF) if is_hurried else list(problem._ends)
         costs = [problem.costs(plan) for plan in plans]
         gaps = [(costs[0], costs[1])]
         while len(plans) < self.points and gaps and not run.meter.done():
@@ -124,11 +132,18 @@ class Dichotomic(Algorithm):
             if right[1] > left[1]:
                 run.meter.spend()
                 units = (right[1] - left[1]) * sum(item.demand for item in problem.items)
-                cost, share = problem.costs(plan := best_plan(problem, (right[0] - left[0]) / units))
+                time_left = Budget(seconds=max(SHORTEST_TIME, run.tally.seconds - run.seconds)) if is_hurried else None
+                cost, share = problem.costs(plan := plan_for(problem, (right[0] - left[0]) / units, budget=time_left))
                 if left[1] + 1e-9 < share < right[1] - 1e-9:
                     plans.append(plan)
                     gaps += [(left, (cost, share)), ((cost, share), right)]
-        return Outcome(front_of(problem, plans, np.array([point_of(problem, plan) for plan in plans])))
+                    if run.follows_progress:
+                        run.meter.improves(-problem.objective(_front(problem, plans)))
+        return Outcome(_front(problem, plans))
+
+
+def _front(problem: Service, plans: list[dict[str, Any]]) -> dict[str, Any]:
+    return front_of(problem, plans, np.array([point_of(problem, plan) for plan in plans]))
 
 
 @register("serviced", problem="jrp-service")

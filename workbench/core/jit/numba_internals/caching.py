@@ -9,6 +9,7 @@ from numba.core import caching
 from numba.core.runtime import rtsys
 from numba.cpython import hashing  # noqa: F401  it defines symbols, as `rtsys` does, which stored code may use
 
+from workbench.core.jit.clock import not_timed
 from workbench.core.system import collection_paused
 
 LONGEST_WAIT = 120  # seconds, after which a process compiles for itself
@@ -22,7 +23,7 @@ def cache_on_disk(dispatcher: Any) -> None:
     load_or_compile = dispatcher.compile
 
     def compile_in_turn(signature: Any) -> Any:
-        with collection_paused(), cache.turn:
+        with not_timed(), collection_paused(), cache.turn:
             return load_or_compile(signature)
 
     dispatcher.compile = compile_in_turn
