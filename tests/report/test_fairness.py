@@ -56,7 +56,7 @@ def test_the_search_table_gives_all_general_algorithms_the_same():
     assert sum(results.operators["tabu"].values()) == results.runs.query("algorithm == 'tabu'")["evaluations"].sum()
     report = report_of(results)
     assert UNEQUAL not in report
-    assert "| tabu | eynan-kropp | leap 50%, scaled" in report or "| tabu | eynan-kropp | scaled 50%, leap" in report
+    assert "| tabu | eynan-kropp | leap 90%, scaled 10% |" in report
 
 
 def test_a_tuning_leaves_the_search_table_alone():

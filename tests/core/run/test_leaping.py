@@ -17,7 +17,7 @@ def test_an_algorithm_leaps_only_when_it_is_asked_to_and_then_ends_near_the_opti
             wb.solve(problem, algorithm, budget={"evaluations": 2400}, **more) for more in ({}, {"leaps": True})
         )
         assert "leap" not in plain.operators
-        assert 1100 < leaping.operators["leap"] < 1300
+        assert 2100 < leaping.operators["leap"] < 2200
         assert sum(leaping.operators.values()) == leaping.evaluations
         gaps.append(leaping.objective / wb.solve(problem, "exact").objective - 1)
     assert np.mean(gaps) < 2e-4

@@ -12,8 +12,8 @@ from workbench.core.run.steps import leap
 from workbench.core.space.search import BEST, Leaping
 from workbench.core.space.wrapping import innermost
 
-OPENING_SHARE = 0.5
-"""The opening takes at most this share of the budget, or of the stall."""
+OPENING_SHARE = 0.9
+"""The opening takes at most this share of the budget, or of the stall. The rest is enough for a last descent."""
 PATIENCE = 100
 """It ends sooner after so many leaps in a row with no new best."""
 
