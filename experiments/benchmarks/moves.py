@@ -23,10 +23,10 @@ def pair(model, items, multiples, choices, rng):
     multiples[rng.integers(0, len(items))] -= 1
 
 
-def time_of_moves():
+def time_of_moves(**settings):
     problem, times = draw("jrp", "dispersed", items=30), {"scaled": [], "step": [], "pair": []}
     for seed, moves in itertools.product(range(7), times):
-        result = wb.solve(problem, "annealing", seed=seed, moves=moves, budget={"evaluations": 300_000})
+        result = wb.solve(problem, "annealing", seed=seed, moves=moves, budget={"evaluations": 300_000}, **settings)
         times[moves].append(result.cpu_seconds / result.evaluations)
     for moves, seconds in times.items():
         print(f"{moves}: {1e9 * min(seconds):.0f} ns a move, {min(seconds) / min(times['scaled']):.1f} times the usual")
@@ -81,6 +81,9 @@ def gap_of_suppliers(seed):
 
 
 if __name__ == "__main__":
+    print("The automatic schedule")
     time_of_moves()
+    print("A cold schedule, where the usual moves are refused from a bound")
+    time_of_moves(initial_temperature=1, final_temperature=0.01)
     gaps = np.array([gap_of_suppliers(seed) for seed in SEEDS])
     print(f"Suppliers: within 0.05% of the best on {(gaps <= 0.05).sum()} of {len(gaps)}; worst {gaps.max():.4f}%")

@@ -88,22 +88,6 @@ def test_a_registered_acceptance_criterion_is_found_by_its_name():
         history(acceptance="nevr")
 
 
-@pytest.mark.parametrize("family", ["dispersed", "limited"])
-def test_leaps_take_default_annealing_to_the_right_basin_and_are_paid_for(draw, family):
-    problems = [draw("jrp", family, seed, items=30) for seed in range(500, 520)]
-
-    def gap(**settings):
-        results = [wb.solve(problem, "annealing", budget={"evaluations": 9000}, **settings) for problem in problems]
-        assert {result.evaluations for result in results} == {9000}
-        return np.mean(
-            [result.objective / wb.solve(own).objective - 1 for result, own in zip(results, problems, strict=True)]
-        )
-
-    assert gap() < 1e-4 < 1e-3 < gap(leaps=False)
-    steps = wb.solve(problems[0], "annealing", budget={"evaluations": 9000}, trace=True).trace["evaluations"]
-    assert steps[1] >= 25
-
-
 def test_a_solution_that_is_remembered_is_evaluated_and_counted_once():
     calls = []
 

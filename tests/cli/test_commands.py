@@ -12,7 +12,7 @@ def test_solve_gives_the_fixed_json_keys(cli, write):
     result = cli("solve", "jrp", write("items.csv", ITEMS), "-p", "major_cost=40", "--json").json
     assert list(result) == [
         *("problem", "algorithm", "settings", "seed", "objective", "solution"),
-        *("metrics", "lower_bound", "status", "evaluations", "seconds"),
+        *("metrics", "lower_bound", "status", "evaluations", "seconds", "operators"),
     ]
     assert (result["status"], round(result["objective"], 4)) == ("optimal", 2067.6508)
 

@@ -138,7 +138,7 @@ def test_an_upgrade_goes_on_if_the_rows_repeat(upgraded, monkeypatch):
 
 def test_an_upgrade_of_an_algorithm_or_a_family_is_noticed(upgraded, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("workbench.algorithms.annealing.algorithm.takes_leaps", lambda *_: False)
+        patch.setattr("workbench.algorithms.annealing.algorithm._passes", lambda *_: [])
         with pytest.raises(wb.InputError, match=r"give: 'annealing' does not repeat[^;]* Add --redo"):
             run(BUILT_IN)
     family = registry.find("family", "dispersed", "jrp")

@@ -50,7 +50,7 @@ def test_the_classic_cost_as_a_model_has_the_classic_results(limits):
         proof, optimum = wb.solve(own), wb.solve(built_in).objective
         assert (proof.algorithm, proof.status) == ("exact", "optimal")
         assert optimum * (1 - 1e-8) <= proof.lower_bound <= optimum * (1 + 1e-12)
-        assert wb.solve(own, "annealing").objective == pytest.approx(optimum, rel=1e-9)
+        assert wb.solve(own, "annealing", leaps=True).objective == pytest.approx(optimum, rel=1e-9)
         for name in ("exact", "independent", "c-rand", *(() if limits else ("eynan-kropp", "silver", "rand"))):
             assert wb.solve(own, name).objective == pytest.approx(wb.solve(built_in, name).objective, rel=1e-8)
 
