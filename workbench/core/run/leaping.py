@@ -14,6 +14,8 @@ from workbench.core.space.wrapping import innermost
 
 OPENING_SHARE = 0.9
 """The opening takes at most this share of the budget, or of the stall. The rest is enough for a last descent."""
+ROUGH_SHARE = 0.15
+"""This takes its place if the state says that its leaps leave much for the search to do."""
 PATIENCE = 100
 """It ends sooner after so many leaps in a row with no new best."""
 
@@ -29,15 +31,17 @@ def takes_leaps(settings: Any, state: Any) -> bool:
 
 def open_with_leaps(state: Any, run: Run) -> None:
     """Leap from the best solution again and again, and end at the best solution."""
+    inner = innermost(state)
+    share = ROUGH_SHARE if hasattr(inner, "_leaps_are_rough") and inner._leaps_are_rough() else OPENING_SHARE
     has_a_length = run.tally.limit < UNLIMITED or run.budget.seconds
-    most = UNLIMITED if has_a_length else run.evaluations + int(OPENING_SHARE * state.effort())
-    run.execute(_leap_from_the_best, state, most)
+    most = UNLIMITED if has_a_length else run.evaluations + int(share * state.effort())
+    run.execute(_leap_from_the_best, state, share, most)
 
 
-def _leap_from_the_best(state: Any, meter: Meter, rng: np.random.Generator, most: int) -> None:
+def _leap_from_the_best(state: Any, meter: Meter, rng: np.random.Generator, share: float, most: int) -> None:
     tally = meter.tally
-    longest_wait = min(PATIENCE * state.size(), OPENING_SHARE * tally.stall)
-    while tally.evaluations < most and share_spent(meter) < OPENING_SHARE:
+    longest_wait = min(PATIENCE * state.size(), share * tally.stall)
+    while tally.evaluations < most and share_spent(meter) < share:
         if tally.evaluations - tally.improved_at >= longest_wait or not leap(state, meter, rng):
             break
         state.restore(BEST)

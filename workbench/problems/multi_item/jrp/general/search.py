@@ -227,6 +227,10 @@ class ModelSearch(NamedTuple):
             self.multiples[item], self.choices[item] = self.saved[slot, item], self.saved[slot, count + item]
         settle(self, self.saved[slot, -1])
 
+    def _leaps_are_rough(self) -> bool:
+        """A leap chooses each item's multiple by itself, and so it cannot heed a joint cost."""
+        return not separates(self.model)
+
     def _shares_of_moves(self, evaluations: int) -> dict[str, int]:
         others = {"rescale": int(self.now.rescalings_tried), "close or open": int(self.now.regroupings_tried)}
         return {name_of_steps(self.now): max(0, evaluations - sum(others.values()))} | others
