@@ -161,7 +161,9 @@ def time_to_target():
             for problem, optimum, seed in zip(problems, optima, SEEDS, strict=True):
                 target = optimum * (1 + 1e-6)
                 if isinstance(solver, str):
-                    result = wb.solve(problem, solver, seed=seed, budget={"target": target, "seconds": PATIENCE})
+                    budget = {"target": target, "seconds": PATIENCE}
+                    settings = {"leaps": True} if solver == "annealing" else {}
+                    result = wb.solve(problem, solver, seed=seed, budget=budget, **settings)
                     seconds, best = result.seconds if result.objective <= target else math.inf, result.objective
                 else:
                     seconds, best = race(solver, Model(problem), target, seed)

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.jit.compiled import by_reference, compiled, jitable, outlined, vectorised
+from workbench.problems.multi_item.jrp.golden import narrowing
 
-GOLDEN = (math.sqrt(5) - 1) / 2
 CYCLE_TOLERANCE = 1e-6
 """Relative. The cost is flat at its minimum, so it is then right to about 1e-13."""
 SLACK = 1e-12
@@ -159,23 +159,16 @@ def cost_at(costs: Costs, multiples: np.ndarray, curve: Curve, cycle: float) -> 
     return curve.ordering / cycle + curve.holding * cycle / 2 + safety_cost(costs, multiples, cycle)
 
 
+_narrow = narrowing(cost_at, ties_go_left=False)
+
+
 @jitable
 def golden_section(costs: Costs, multiples: np.ndarray, curve: Curve, shortest: float, longest: float) -> float:
-    """The best base cycle between `shortest` and `longest` (Kiefer, 1953)."""
+    """The best base cycle between `shortest` and `longest`."""
     low, high = bracket(curve)
     low, high = min(max(low, shortest), longest), min(max(high, shortest), longest)
     if high - low > CYCLE_TOLERANCE * low:
-        left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
-        at_left, at_right = cost_at(costs, multiples, curve, left), cost_at(costs, multiples, curve, right)
-        while high - low > CYCLE_TOLERANCE * low:
-            if at_left < at_right:
-                high, right, at_right = right, left, at_left
-                left = high - GOLDEN * (high - low)
-                at_left = cost_at(costs, multiples, curve, left)
-            else:
-                low, left, at_left = left, right, at_right
-                right = low + GOLDEN * (high - low)
-                at_right = cost_at(costs, multiples, curve, right)
+        low, high, _, _ = _narrow(costs, multiples, curve, low, high, CYCLE_TOLERANCE)
     # At a bound the cost is not flat, so the bound must be hit exactly.
     return low if low == shortest else high if high == longest else (low + high) / 2
 

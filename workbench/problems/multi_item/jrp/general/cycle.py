@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from workbench.core.jit.compiled import call_late, compiled, jitable
-from workbench.problems.multi_item.jrp.cost import GOLDEN, SLACK, allowed_range
+from workbench.problems.multi_item.jrp.cost import SLACK, allowed_range
 from workbench.problems.multi_item.jrp.general.evaluator import (
     NUDGE,
     Evaluator,
@@ -15,6 +15,7 @@ from workbench.problems.multi_item.jrp.general.evaluator import (
     separates,
 )
 from workbench.problems.multi_item.jrp.general.functions import JOINT_BREAKS
+from workbench.problems.multi_item.jrp.golden import narrowing
 
 SEARCH_TOLERANCE, FINAL_TOLERANCE = 1e-7, 1e-12
 """Relative, of the base cycle. The second is for a jump that was not declared, where the cost is not flat."""
@@ -30,23 +31,21 @@ GRID = np.geomspace(0.01, 100, 185)
 """The ratios to a first estimate at which the final search looks, 5% apart."""
 
 
+@jitable
+def _cost_at(model: Evaluator, multiples: np.ndarray, choices: np.ndarray, cycle: float) -> float:
+    return plan_cost(model, cycle, multiples, choices)
+
+
+_narrow = narrowing(_cost_at, ties_go_left=True)
+
+
 @compiled
 def golden_section(
     model: Evaluator, multiples: np.ndarray, choices: np.ndarray, low: float, high: float, tolerance: float
 ) -> tuple[float, float]:
-    """The best base cycle that was tried between `low` and `high`, and its cost (Kiefer, 1953)."""
-    left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
-    at_left, at_right = plan_cost(model, left, multiples, choices), plan_cost(model, right, multiples, choices)
-    while high - low > tolerance * low:
-        if at_left <= at_right:
-            high, right, at_right = right, left, at_left
-            left = high - GOLDEN * (high - low)
-            at_left = plan_cost(model, left, multiples, choices)
-        else:
-            low, left, at_left = left, right, at_right
-            right = low + GOLDEN * (high - low)
-            at_right = plan_cost(model, right, multiples, choices)
-    return (left, at_left) if at_left <= at_right else (right, at_right)
+    """The best base cycle that was tried between `low` and `high`, and its cost."""
+    _, _, cycle, cost = _narrow(model, multiples, choices, low, high, tolerance)
+    return cycle, cost
 
 
 @compiled

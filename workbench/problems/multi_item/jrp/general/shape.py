@@ -12,8 +12,9 @@ import numpy as np
 
 from workbench.core.errors import InputError
 from workbench.core.jit.compiled import compiled, jitable
-from workbench.problems.multi_item.jrp.cost import GOLDEN, SLACK
+from workbench.problems.multi_item.jrp.cost import SLACK
 from workbench.problems.multi_item.jrp.general.evaluator import NUDGE, Evaluator, cost_of_item
+from workbench.problems.multi_item.jrp.golden import GOLDEN
 
 FINE, COARSE = 0.0025, 0.1
 """The relative distance between samples: for a proof or a scan, and for the start of a search."""
