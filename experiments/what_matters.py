@@ -114,6 +114,7 @@ def draw(gaps, path):
 
 
 def report(gaps):
+    short, long = (shares_of_variance(np.log(gaps[evaluations] + SMALL_GAP).mean()) for evaluations in BUDGETS)
     return f"""# The neighbourhood, the metaheuristic or the tuning?
 
 A result of a metaheuristic has three makers. The neighbourhood says which moves there are, the metaheuristic chooses
@@ -121,6 +122,11 @@ among them, and the tuning sets its parameters. This report crosses three neighb
 default against tuned settings, on the joint replenishment problem.
 
 ## How much each one explains
+
+With leaps among the choices, the neighbourhood explains {short[0]:.0f}% of the differences at {BUDGETS[0]:,}
+evaluations, and {long[0]:.0f}% at {BUDGETS[1]:,}. The metaheuristic explains {short[1]:.0f}% and {long[1]:.0f}%, and
+the tuning {short[2]:.0f}% and {long[2]:.0f}%. The rest lies in their interactions, such as a tuning that makes up for
+a poor move. So a paper that gives a strong move to only one of its algorithms measures that move.
 
 **Table 1.** The percent of the variance among the combinations that each factor explains, with 95% intervals.
 
@@ -140,10 +146,13 @@ scale is linear below {SMALL_GAP}%, and logarithmic above.
 There are {INSTANCES} `dispersed` instances of {ITEMS} items, which had no part in choosing any default. Each
 combination makes {REPLICATIONS} runs on each. All start with every item on every order. The neighbourhoods change one
 multiple by one, or by a step that grows with the multiple, or they also open with [leaps](../../docs/moves.md#leaps).
-Tabu search and iterated local search have restarts or kicks as a part of their method.
+Tabu search and iterated local search have restarts or kicks as a part of their method. Tabu search and descents go
+through the list of moves, which holds only the steps of one. So the first two neighbourhoods are the same to tabu
+search.
 
 Each metaheuristic is tuned anew for each neighbourhood and budget, with {TUNING_RUNS} runs on other instances. The
-tuning covers the settings that the algorithm marks for it, and cannot change the start or the moves.
+tuning covers the settings that the algorithm marks for it, and cannot change the start or the moves. Its result is
+used even where it is worse than the default.
 
 Gaps span several powers of ten. So Table 1 is on the logarithm of an instance's mean gap plus {SMALL_GAP} points,
 averaged over the instances. A factor's share is the variance of its levels' means, divided by that of all the

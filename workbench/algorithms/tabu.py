@@ -143,8 +143,9 @@ def _moves_in_a_step(state: Any, meter: Meter, candidates: float, window: int) -
 
 @jitable
 def _is_among(cost: float, costs: np.ndarray) -> bool:
-    is_found = False
+    tolerance = NOISE * abs(cost)
     if cost < math.inf:
         for other in costs:
-            is_found |= abs(cost - other) <= NOISE * abs(cost)
-    return is_found
+            if abs(cost - other) <= tolerance:
+                return True
+    return False
