@@ -128,6 +128,9 @@ evaluations, and {long[0]:.0f}% at {BUDGETS[1]:,}. The metaheuristic explains {s
 the tuning {short[2]:.0f}% and {long[2]:.0f}%. The rest lies in their interactions, such as a tuning that makes up for
 a poor move. So a paper that gives a strong move to only one of its algorithms measures that move.
 
+At the smaller budget the leaps take nine tenths of it, which is why the results with leaps are all alike. Without
+leaps, the metaheuristic matters more than the size of the steps.
+
 **Table 1.** The percent of the variance among the combinations that each factor explains, with 95% intervals.
 
 {table_of_shares(gaps)}

@@ -37,6 +37,7 @@ def first_finding(results):
         ({"settings": {"leaps": True}}, "Operators: scaled for annealing; leap, scaled for tabu."),
         ({"budget": {"evaluations": 800}}, "Budget: 400 evaluations for annealing; 800 evaluations for tabu."),
         ({"name": "silver+tabu", "label": "tabu"}, "Start: ones for annealing; silver for tabu."),
+        ({"name": "particle-swarm", "label": "tabu"}, "Start: ones for annealing; random points beside ones for tabu."),
         ({"tuned": True}, "Tuning: none for annealing; 60 runs for tabu."),
     ],
 )
@@ -45,6 +46,12 @@ def test_the_first_finding_names_a_difference_in_what_the_algorithms_got(tabu, d
     finding = first_finding(run("annealing", {"name": "tabu"} | tabu, **keys))
     assert UNEQUAL in finding
     assert difference in finding
+
+
+def test_budgets_that_the_algorithms_chose_are_compared_too():
+    levels = {"initial_temperature": 16, "final_temperature": 1, "cooling": 0.5, "moves_per_item": 1}
+    finding = first_finding(run("annealing", {"name": "annealing", "label": "short", "settings": levels}, budget={}))
+    assert "its own (about 50 evaluations) for short" in finding
 
 
 def test_the_search_table_gives_all_general_algorithms_the_same():

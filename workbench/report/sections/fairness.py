@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from workbench.core.run.meter import OPERATORS, VECTOR
 from workbench.core.run.operators_used import given_operators
 from workbench.experiment.store.results import Results
 from workbench.experiment.store.tunings import finished_tunings
@@ -38,10 +39,10 @@ def given_to_each(results: Results) -> list[Given]:
         names = config.get("search_settings")  # an earlier release did not store them
         search = {name: config["settings"][name] for name in names or () if name in config["settings"]}
         is_general = names is not None
-        start = _start(config, search) if is_general else None
+        start = _start(config, search, counts) if is_general else None
         shares = {name: count / sum(counts.values()) for name, count in counts.items()} if is_general else {}
         others = {name: value for name, value in search.items() if _stem(name) not in ("start", *_SHOWN_AS_OPERATORS)}
-        budget = limits_text(config["budget"]) or "its own"
+        budget = limits_text(config["budget"]) or _own_budget(results, config["label"])
         given.append(Given(config["label"], is_general, start, shares, others, budget, tunings.get(config["label"])))
     return given
 
@@ -50,13 +51,24 @@ def _stem(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _start(config: Mapping[str, Any], search: Mapping[str, Any]) -> str:
+def _start(config: Mapping[str, Any], search: Mapping[str, Any], operators: Mapping[str, int]) -> str:
     """A chain whose first stage has no search settings starts from that stage's solution."""
     first, is_chain, _ = config["algorithm"].partition("+")
     starts = [value for name, value in search.items() if _stem(name) == "start"]
     if is_chain and not config.get("first_searches"):
         return first.strip()
-    return n.setting(starts[0]) if starts else "the problem's"
+    start = n.setting(starts[0]) if starts else "the problem's"
+    if not is_chain and set(operators) == {OPERATORS[VECTOR]}:  # the start is only its first best solution
+        return f"random points beside {start}"
+    return start
+
+
+def _own_budget(results: Results, label: str) -> str:
+    """An algorithm that is given no budget chooses one, and that may be far larger than another's."""
+    evaluations = results.runs.loc[results.runs["algorithm"] == label, "evaluations"].dropna()
+    if evaluations.empty:
+        return "its own"
+    return f"its own (about {n.counted(round(float(f'{evaluations.mean():.2g}')), 'evaluation')})"
 
 
 def given_table(results: Results) -> Table | None:
