@@ -204,3 +204,10 @@ def test_the_search_moves_the_base_cycle_to_meet_a_constraint(excess, equality, 
     least = least_by_brute_force(problem, cycles, 40 if len(cycles) == 1 else 12)
     assert result.status == "feasible" and least * 0.999 < result.objective <= least * (1 + 1e-8)
     assert wb.jrp.cost(problem, result.solution["multiples"]) == pytest.approx(result.objective)
+
+
+def test_with_no_time_to_test_the_shape_there_is_a_plan_but_no_proof(root):
+    problem = wb.load("jrp-delivery", root / "problems/jrp-delivery/six-items.toml")
+    hurried = wb.solve(problem, "exact", budget={"seconds": 1e-6})
+    assert (hurried.status, hurried.lower_bound) == ("feasible", None)
+    assert wb.solve(problem, "exact", budget={"seconds": 600}).status == "optimal"

@@ -271,7 +271,7 @@ class ModelData(JrpData):
             return self._interpreted(model, functions)
         model = model._replace(functions=functions, native=True)
         with not_timed():
-            fault = first_difference(model, interpreted, scale, multiples)
+            fault = first_difference(model, interpreted, scale, multiples, not is_built_in(self.item_cost))
         return self._interpreted(model, fault) if fault else model
 
     def _interpreted(self, model: Evaluator, reason: str) -> Evaluator:

@@ -1,5 +1,6 @@
 """The methods that others are measured against: proofs, bounds and the scan."""
 
+import math
 from typing import ClassVar
 
 import numpy as np
@@ -24,7 +25,7 @@ from workbench.problems.multi_item.jrp.general.proof import (
     tolerance_of,
 )
 from workbench.problems.multi_item.jrp.general.relaxation import relax_resources
-from workbench.problems.multi_item.jrp.general.shape import COARSE, find_minima
+from workbench.problems.multi_item.jrp.general.shape import COARSE, FINE, find_minima, require_minima
 from workbench.problems.multi_item.jrp.model import Model
 from workbench.problems.multi_item.jrp.problem import Jrp
 
@@ -113,8 +114,12 @@ def _powers(problem: Model) -> np.ndarray:
 
 
 def best_with(problem: Model, allowed: np.ndarray | None, run: Run) -> tuple[Plan, float]:
-    """The best plan with these multiples or the model's own, and a bound that holds if the samples missed nothing."""
-    minima = problem.minima
+    """The best plan with these multiples or the model's own, and a bound that holds if the samples missed nothing.
+
+    The bound is minus infinity if the time was too short to take those samples.
+    """
+    is_hurried = _lacks_time_for_fine_samples(problem, run)
+    minima = problem.rough_minima if is_hurried else problem.minima
     model = problem.evaluator if allowed is None else problem.evaluator._replace(allowed=allowed)
     if not problem.resource_limit:
         run.default_to(MOST_SPANS)
@@ -122,7 +127,7 @@ def best_with(problem: Model, allowed: np.ndarray | None, run: Run) -> tuple[Pla
         plan = polished(model, plan)
     else:
         run.default_to(MOST_LIMITED_SPANS * FEW_ITEMS // min(len(problem.views), FEW_ITEMS))
-        if allowed is None:
+        if allowed is None and not is_hurried:
             multipliers, minima, bound, plan = problem.relaxation
         else:
             known = outline(model, problem.costs, find_minima(model, COARSE)).plan
@@ -130,7 +135,17 @@ def best_with(problem: Model, allowed: np.ndarray | None, run: Run) -> tuple[Pla
         plan, higher = limited_optimum(model, minima, multipliers, polished(model, plan), run)
         bound = max(bound, higher)
     run.meter.improves(plan.cost)
-    return plan, min(bound, plan.cost)
+    return plan, -math.inf if is_hurried else min(bound, plan.cost)
+
+
+def _lacks_time_for_fine_samples(problem: Model, run: Run) -> bool:
+    """The samples for a proof cannot be cut short. So their time is judged from that of the coarse ones."""
+    if not run.budget.seconds or "minima" in vars(problem):
+        return False
+    model, before = problem.evaluator, run.seconds
+    vars(problem)["rough_minima"] = minima = find_minima(model, COARSE)
+    require_minima(model, minima, problem.names)
+    return run.seconds + (run.seconds - before) * COARSE / FINE > run.tally.seconds
 
 
 def _proven(problem: Model, run: Run) -> Outcome:
@@ -144,4 +159,6 @@ def _proven(problem: Model, run: Run) -> Outcome:
             f"the objective of the best plan is {cost:.10g}, but major_cost and item_cost add up to {plan.cost:.10g}. "
             "A proof rests on those two, so put the whole cost into item_cost, and let it depend on its arguments alone"
         )
+    if bound == -math.inf:
+        return Outcome(solution)
     return Outcome(solution, min(bound, cost), optimal=closes(plan, bound, PROOF_TOLERANCE))

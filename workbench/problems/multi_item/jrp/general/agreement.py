@@ -28,9 +28,12 @@ def difference(model: Evaluator, interpreted: LateBound, points: Iterable[Point]
     return None
 
 
-def first_difference(model: Evaluator, interpreted: LateBound, cycle: float, multiples: np.ndarray) -> str | None:
-    """Try every choice of every item, and the joint cost, at a few base cycles around this one."""
-    for offset in range(int((model.last_choice - model.first_choice).max()) + 1):
+def first_difference(
+    model: Evaluator, interpreted: LateBound, cycle: float, multiples: np.ndarray, at_every_choice: bool
+) -> str | None:
+    """Try each item, at its first choice or at all, and the joint cost, at a few base cycles around this one."""
+    most_choices = int((model.last_choice - model.first_choice).max()) + 1
+    for offset in range(most_choices if at_every_choice else 1):
         choices = np.minimum(model.first_choice + offset, model.last_choice)
         compiled, expected = (trial_costs(each, cycle, multiples, choices) for each in (model.functions, interpreted))
         for row, column in np.argwhere(~np.isclose(compiled, expected, rtol=AGREEMENT, atol=0)):
