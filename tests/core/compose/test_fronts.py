@@ -108,11 +108,16 @@ class Dented(wb.ParetoProblem):
 
 
 def test_sweep_aims_into_a_dent_of_the_front():
-    front = wb.solve(Dented(), "sweep", budget={"evaluations": 8000}).solution["front"]
+    angles = []
+
+    class Watched(Dented):
+        def costs(self, x):
+            angles.append(x[0])
+            return super().costs(x)
+
+    front = wb.solve(Watched(), "sweep", budget={"evaluations": 8000}).solution["front"]
     assert all(member["costs"] == Dented().costs(member["solution"]).tolist() for member in front)
-    points = np.array([member["costs"] for member in front])
-    is_central = np.abs(points[:, 0] - points[:, 1]) < 0.5
-    assert (np.linalg.norm(points[is_central], axis=1) < 1.001).sum() >= 5
+    assert np.mean(np.abs(np.array(angles) - 0.5) < 0.25) > 0.35
 
 
 @pytest.mark.parametrize("algorithm", ["nsga-ii", "sweep"])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from workbench.core.bases.noisy import NoisyProblem
-from workbench.core.choosing import default_method, needs_nothing, preference_of
+from workbench.core.choosing import configure, default_method, needs_nothing, preference_of
 from workbench.core.compose.performing import require_declarations_hold
 from workbench.core.contracts import runs, states
 from workbench.core.errors import InputError, unknown
@@ -17,6 +17,8 @@ from workbench.core.model.problem import Problem, name_of
 from workbench.core.model.validation import validated
 from workbench.core.plugins import registry
 from workbench.core.run.algorithm import Algorithm
+
+CHECKABLE = "problem", "family", "algorithm", "move"
 
 
 @dataclass(frozen=True)
@@ -38,16 +40,17 @@ def contracts(name: str, instances: Sequence[Problem] = ()) -> list[Contract]:
     """The checks of `workbench check`, as functions that raise AssertionError if they fail.
 
     Args:
-        name: A registered problem, family or algorithm.
+        name: A registered problem, family, algorithm or move.
         instances: The instances to check it on. By default they come from the problem's example and families.
 
     >>> import workbench as wb
     >>> for contract in wb.contracts("silver"):
     ...     contract()
     """
-    entries = [entry for entry in registry.entries() if entry.name == name and entry.kind not in registry.FUNCTIONS]
+    checkable = [entry for entry in registry.entries() if entry.kind in CHECKABLE]
+    entries = [entry for entry in checkable if entry.name == name]
     if not entries:
-        raise unknown("name", name, dict.fromkeys(entry.name for entry in registry.entries()))
+        raise unknown("name", name, dict.fromkeys(entry.name for entry in checkable))
     found = [contract for entry in entries for contract in _of_entry(entry, instances)]
     if not found:
         raise InputError(
@@ -71,6 +74,11 @@ def _of_entry(entry: registry.Entry, given: Sequence[Problem]) -> Iterator[Contr
             cases = cases | {runs.Counting.name: runs.Counting()}
         for title, problem in cases.items():
             yield from _of_algorithm(entry.plugin, problem, title)
+        return
+    if entry.kind == "move":
+        for title, problem in cases.items():
+            method = configure("annealing", type(problem), {"moves": entry.name})
+            yield from (_contract(f"{entry.name} on {title}", check, problem, method) for check in runs.CHECKS)
         return
     for title, problem in cases.items():
         require_declarations_hold(problem)
