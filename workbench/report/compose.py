@@ -21,7 +21,7 @@ from workbench.report.sections.comparison.published import published_section
 from workbench.report.sections.comparison.tree import tree_section
 from workbench.report.sections.cut_off import cut_off_section
 from workbench.report.sections.design.experiment import design_section
-from workbench.report.sections.fairness import fairness_section
+from workbench.report.sections.fairness import fairness_section, idle_settings_section
 from workbench.report.sections.faults import faults_section
 from workbench.report.sections.fronts import fronts_section
 from workbench.report.sections.methods import methods_sections
@@ -141,7 +141,7 @@ def _sections(study: Reported, tables: list[ResultTable] | None = None) -> Itera
     else:
         later.insert(0, Section("Tables", own, lead=[table.name for table in own]))
     later += [*tuning_sections(results), fronts_section(results), stages_section(results), moves_section(results)]
-    later += [cut_off_section(results)]
+    later += [cut_off_section(results), idle_settings_section(results)]
     later += [simulated_section(results, spec.simulate)] if spec.simulate else []
     yield from filter(None, [*later, *methods_sections(results, source)])
 

@@ -106,7 +106,7 @@ def fairness_section(results: Results) -> Section:
     findings = []
     if differences := list(_differences(general)):
         findings.append(f"{UNEQUAL}, so a difference between them may be due to this. {' '.join(differences)}")
-    return Section("", [], [*findings, *_effects(results)], evidence={UNEQUAL: TABLE})
+    return Section("", [], [*findings, *_changes_of_operators(results)], evidence={UNEQUAL: TABLE})
 
 
 def _differences(general: Sequence[Given]) -> Iterator[str]:
@@ -148,21 +148,32 @@ def _value_of(given: Given, name: str) -> str:
     return "/".join(dict.fromkeys(n.setting(value) for key, value in given.search.items() if _stem(key) == name))
 
 
-def _effects(results: Results) -> Iterator[str]:
-    """The remarks on the settings that a design or a tuning has varied."""
+def _effects(results: Results) -> dict[str, Mapping[str, Any]]:
+    """Return the remarks on the settings that a design or a tuning has varied, under words that say which it was."""
     tunings = dict(finished_tunings(results.facts))
     if results.tuning and not tunings:
         tunings[results.tuning["algorithm"]] = results.tuning
     places = {"In the design": results.facts.get("design effects") if results.study.design else None}
     for label, tuning in tunings.items():
         places[f"In the tuning of {'the design' if label == DESIGN else label}"] = tuning.get("effects")
-    for place, effects in places.items():
-        for name, effect in (effects or {}).items():
+    return {place: effects for place, effects in places.items() if effects}
+
+
+def _changes_of_operators(results: Results) -> Iterator[str]:
+    for place, effects in _effects(results).items():
+        for name, effect in effects.items():
             if changes := effect.get("operators"):
                 cases = [f"{', '.join(names) or 'no moves'} with {n.setting(value)}" for value, names in changes]
                 yield f"{place}, {name} changes the operators: they are {'; '.join(cases)}."
-        if idle := [name for name, effect in (effects or {}).items() if effect.get("idle")]:
-            yield (
+
+
+def idle_settings_section(results: Results) -> Section:
+    """Its findings come last, since a setting that changes nothing explains no difference."""
+    findings = []
+    for place, effects in _effects(results).items():
+        if idle := [name for name, effect in effects.items() if effect.get("idle")]:
+            findings.append(
                 f"{place}, {n.listed(idle)} changed nothing: with the same seeds, the values that were tried gave the "
                 "very same runs."
             )
+    return Section("", [], findings)
