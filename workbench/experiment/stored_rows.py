@@ -39,7 +39,7 @@ def changed_metrics(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]
 
 def metric_change(old: Mapping[str, Any], new: Mapping[str, Any], again: Mapping[str, Any]) -> str | None:
     """Describe a metric that has changed. One that differs between `new` and `again`, such as a time, is ignored."""
-    unsteady = changed_metrics(new, again)
+    unsteady = [name for name in new if repr(new[name]) != repr(again.get(name))]  # a clock may differ very little
     for name in changed_metrics(old, new):
         if name not in unsteady:
             return f"had {name} = {old[name]}, and now has {new[name]}"
